@@ -1,0 +1,1 @@
+"""What the user states, validated: risk, finance, plant, tariff grid and scenario source."""

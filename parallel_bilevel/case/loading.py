@@ -1,0 +1,98 @@
+"""From a TOML file to a `Case`, with errors that name the key, the value and the rule."""
+
+import json
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from ..errors import InputError, suggest
+from ..readers.text import read_text
+from .schema import Case
+
+MAX_CASE_BYTES = 1_000_000
+
+
+def load_case(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Case:
+    """Read and check a case file. `changes` replaces values: `{"pv.cost_per_kwp": 900}`."""
+    path = Path(path)
+    text = read_text(path, MAX_CASE_BYTES)
+    try:
+        stated = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: is not valid TOML: {error}.{_line_of(error, text)}") from None
+    case = _validate(stated, str(path))
+    case._path, case._folder, case._text = path, path.absolute().parent, text
+    return changed(case, changes or {})
+
+
+def changed(case: Case, changes: Mapping[str, Any]) -> Case:
+    """A copy of the case with new values at the given dotted keys. `None` changes nothing."""
+    changes = {key: value for key, value in changes.items() if value is not None}
+    if not changes:
+        return case
+    stated = case.model_dump(exclude_unset=True)
+    for key, value in changes.items():
+        *tables, name = key.split(".")
+        table = stated
+        for part in tables:
+            table = table.setdefault(part, {})
+            if not isinstance(table, dict):
+                raise InputError(f"{case.path}: {key}: '{part}' is a value, and has no keys.")
+        table[name] = value.tolist() if hasattr(value, "tolist") else value
+    copy = _validate(stated, f"{case.path}, with the options given")
+    copy._path, copy._folder, copy._text = case._path, case._folder, case._text
+    return copy
+
+
+def _validate(stated: dict[str, Any], place: str) -> Case:
+    try:
+        return Case.model_validate(stated)
+    except ValidationError as failure:
+        # A misspelt key is also a missing key. The spelling is the cause.
+        first = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        raise InputError(f"{place}: {_explain(first)}") from None
+
+
+def _explain(error: Mapping[str, Any]) -> str:
+    location = error["loc"]
+    key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location)[1:]
+    match error["type"]:
+        case "extra_forbidden":
+            return f"unknown key {key}. {suggest(location[-1], _keys_at(location[:-1]))}"
+        case "missing":
+            return f"{key} is missing."
+        case "value_error":
+            rule = str(error["ctx"]["error"])
+            return f"{key}{': ' if key else ''}{rule}{'' if rule.endswith('?') else '.'}"
+        case "model_type" | "dict_type":
+            rule = "must be a table of keys"
+        case _:
+            rule = error["msg"].replace("Input should", "must").replace("a valid ", "a ")
+            rule = rule.replace("a integer", "a whole number").replace(" after validation", "")
+    value = json.dumps(error["input"], default=str, ensure_ascii=False)
+    return f"{key} = {value[:80]}: {rule}."
+
+
+def _keys_at(location: tuple[Any, ...]) -> list[str]:
+    section: Any = Case
+    for part in location:
+        if part in section.model_fields:
+            section = _section_in(section.model_fields[part].annotation) or section
+    return list(section.model_fields)
+
+
+def _section_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_section_in, get_args(annotation))), None)
+
+
+def _line_of(error: Exception, text: str) -> str:
+    _, _, position = str(error).partition("(at line ")
+    if not position:
+        return ""
+    return f" The line is: {text.split(chr(10))[int(position.split(',')[0]) - 1].strip()[:120]}"

@@ -1,0 +1,113 @@
+"""CVaR: the mean profit of the worst `1 - alpha` of the probability."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from .compiled import kernel, step
+
+
+class Tail(NamedTuple):
+    """Enough for a rank to weigh its own scenarios. Equal profits enter in scenario order."""
+
+    mass: float
+    threshold: float  # the highest profit in the tail: the value at risk
+    last_scenario: int  # the last at that profit to enter,
+    last_mass: float  # and how much of its probability does
+
+
+def tail_mass(alpha: float, probability: Floats) -> float:
+    """`1 - alpha`. A tail thinner than the least likely scenario is the worst scenario, exactly."""
+    return max(1 - alpha, float(probability.min(where=probability > 0, initial=1.0)))
+
+
+def find_tail(profits: Floats, probability: Floats, scenarios: Ints, mass: float) -> tuple[Tail, float]:
+    """The worst `mass` of probability among the scenarios, and its mean profit."""
+    threshold, last, last_mass, mean = _find_tail(profits, probability, mass, np.empty((2, len(profits))))
+    return Tail(mass, threshold, int(scenarios[last]), last_mass), mean
+
+
+def cvar(profits: Floats, probability: Floats, alpha: float) -> float:
+    scenarios = np.arange(len(profits))
+    return find_tail(profits, probability, scenarios, tail_mass(alpha, probability))[1]
+
+
+@kernel
+def fill_tail_weights(
+    profits: Floats,
+    probability: Floats,
+    rows: Ints,
+    first_scenario: int,
+    tail: Tail,
+    scale: float,
+    weights: Floats,
+) -> None:
+    """The weights `q` of a rank's rows, times `scale`. Over all ranks they sum to `scale`."""
+    for index, row in enumerate(rows):
+        mass = probability[row] if profits[row] < tail.threshold else 0.0
+        if profits[row] == tail.threshold and first_scenario + row <= tail.last_scenario:
+            is_last = first_scenario + row == tail.last_scenario
+            mass = tail.last_mass if is_last else probability[row]
+        weights[index] = mass / tail.mass * scale
+
+
+@kernel
+def expectation(values: Floats, probability: Floats) -> float:
+    """A sum in scenario order: the rounding of a BLAS product depends on its threads."""
+    total = 0.0
+    for index in range(len(values)):
+        total += probability[index] * values[index]
+    return total
+
+
+@kernel
+def _find_tail(
+    profits: Floats, probability: Floats, mass: float, scratch: Floats
+) -> tuple[float, int, float, float]:
+    threshold = _quantile(profits, probability, mass, scratch[0], scratch[1])
+    below = shortfall = 0.0
+    for index in range(len(profits)):
+        inside = probability[index] if profits[index] < threshold else 0.0
+        below += inside
+        shortfall += inside * (threshold - profits[index])
+    left, last, last_mass = max(mass - below, 0.0), 0, 0.0
+    for index in range(len(profits)):
+        if profits[index] == threshold and probability[index] > 0:
+            last, last_mass = index, left
+            if left <= probability[index]:
+                break
+            left -= probability[index]
+    return threshold, last, last_mass, threshold - shortfall / mass
+
+
+@step
+def _quantile(
+    profits: Floats, probability: Floats, mass: float, values: Floats, masses: Floats
+) -> float:
+    """Weighted quickselect: keep the side of a pivot that holds the quantile."""
+    count = 0
+    for index in range(len(profits)):
+        values[count], masses[count] = profits[index], probability[index]
+        count += probability[index] > 0
+    pivot, draw = math.nan, 1
+    while count > 0:
+        draw = draw * 48271 % 2147483647  # a fixed, patternless order of pivots
+        pivot = values[draw % count]
+        below = equal = 0.0
+        for index in range(count):
+            below += masses[index] if values[index] < pivot else 0.0
+            equal += masses[index] if values[index] == pivot else 0.0
+        if below < mass <= below + equal:
+            break
+        go_down = mass <= below
+        if not go_down:
+            mass -= below + equal
+        kept = 0
+        for index in range(count):
+            value = values[index]
+            values[kept], masses[kept] = value, masses[index]
+            kept += value < pivot if go_down else value > pivot
+        count = kept
+    return pivot

@@ -1,0 +1,1 @@
+"""Ranks, the scenario tree and the launch guard: all that knows MPI."""

@@ -1,0 +1,78 @@
+"""The processes of a job, with plain collectives. One process needs no MPI library."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from ..errors import InputError, RunError
+
+Value = TypeVar("Value")
+
+
+class Ranks:
+    def __init__(self, comm: Any = None) -> None:
+        """`comm` is an mpi4py communicator, or `None` for this process alone."""
+        self.rank: int = comm.Get_rank() if comm is not None else 0
+        self.size: int = comm.Get_size() if comm is not None else 1
+        self.comm = comm if self.size > 1 else None
+        self.is_root = self.rank == 0
+        self.wait_seconds = 0.0
+
+    def broadcast(self, value: Any) -> Any:
+        return value if self.comm is None else self._timed(self.comm.bcast, value)
+
+    def gather(self, value: Any) -> list[Any]:
+        """Every rank's value on rank 0, and an empty list elsewhere."""
+        return [value] if self.comm is None else self._timed(self.comm.gather, value) or []
+
+    def allgather(self, value: Value) -> list[Value]:
+        return [value] if self.comm is None else self._timed(self.comm.allgather, value)
+
+    def scatter(self, values: Sequence[Any] | None) -> Any:
+        if self.comm is None:
+            assert values is not None
+            return values[0]
+        return self._timed(self.comm.scatter, values)
+
+    def together(self, action: Callable[[], Value]) -> Value:
+        """Run `action` on every rank. If it fails on any, all raise the same error."""
+        if self.comm is None:
+            return action()
+        failure = None
+        try:
+            value = action()
+        except Exception as error:
+            failure = error
+        errors = self.allgather(failure and self.portable(failure))
+        if any(errors):
+            raise shared_error(errors) from failure
+        return value
+
+    def portable(self, error: BaseException) -> InputError | RunError:
+        """The error in a form that can be sent to other ranks."""
+        if isinstance(error, InputError | RunError):
+            return error
+        return RunError(describe_fault(error))
+
+    def _timed(self, collective: Callable[[Any], Any], value: Any) -> Any:
+        start = time.perf_counter()
+        result = collective(value)
+        self.wait_seconds += time.perf_counter() - start
+        return result
+
+
+def shared_error(errors: Sequence[InputError | RunError | None]) -> InputError | RunError:
+    """The first of the ranks' errors, naming its rank unless the master has it too."""
+    rank, error = next((rank, error) for rank, error in enumerate(errors) if error)
+    return type(error)(f"on rank {rank}: {error}" if rank else str(error))
+
+
+def describe_fault(error: BaseException) -> str:
+    """An unexpected exception on one line, with the place that raised it."""
+    import traceback
+
+    if isinstance(error, MemoryError):
+        return "out of memory. Use fewer scenarios, or more machines."
+    frames = traceback.extract_tb(error.__traceback__)
+    place = f" (at {frames[-1].filename}, line {frames[-1].lineno})" if frames else ""
+    return f"{type(error).__name__}: {error}{place}"

@@ -1,0 +1,64 @@
+"""Rank 0 leads, and every rank, itself included, does its share of what it asks."""
+
+from collections.abc import Callable
+from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
+
+from .ranks import Ranks, shared_error
+
+Worker = TypeVar("Worker")
+Value = TypeVar("Value")
+Arguments = ParamSpec("Arguments")
+
+
+class Team(Generic[Worker]):
+    def __init__(self, ranks: Ranks, worker: Worker) -> None:
+        self.ranks = ranks
+        self.worker = worker
+
+    def run(self, lead: Callable[[], Value]) -> Value | None:
+        """Collective. Rank 0 runs `lead` and gets its value, while the others serve `ask`.
+
+        An error on any rank ends the call on all of them, with the same message.
+        """
+        if not self.ranks.is_root:
+            self._serve()
+            return None
+        try:
+            value = lead()
+        except BaseException as error:
+            self.ranks.broadcast((None, self.ranks.portable(error)))
+            raise
+        self.ranks.broadcast((None, None))
+        return value
+
+    def ask(
+        self,
+        task: Callable[Concatenate[Worker, Arguments], Value],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> list[Value]:
+        """On rank 0: have every rank call `task` on its worker, and list the answers by rank."""
+        if self.ranks.size == 1:
+            return [task(self.worker, *args, **kwargs)]
+        self.ranks.broadcast((task, (args, kwargs)))
+        answers, errors = zip(*self._answer(task, args, kwargs), strict=True)
+        if any(errors):
+            raise shared_error(errors)
+        return list(answers)
+
+    def _serve(self) -> None:
+        while True:
+            task, details = self.ranks.broadcast(None)
+            if task is not None:
+                self._answer(task, *details)
+            elif details is not None:
+                raise details
+            else:
+                return
+
+    def _answer(self, task: Callable[..., Any], args: Any, kwargs: Any) -> list[Any]:
+        try:
+            reply = task(self.worker, *args, **kwargs), None
+        except Exception as error:
+            reply = None, self.ranks.portable(error)
+        return self.ranks.gather(reply)

@@ -1,0 +1,1 @@
+"""Text and tables, read the way people save them."""

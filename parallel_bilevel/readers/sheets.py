@@ -1,0 +1,110 @@
+"""A CSV file or a workbook as rows of text."""
+
+import csv
+import io
+import re
+import zipfile
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date, time
+from pathlib import Path
+
+from ..errors import InputError
+from .text import decode, read_bytes
+
+MAX_TABLE_BYTES = 500_000_000
+MAX_UNPACKED_BYTES = 300_000_000
+
+Row = tuple[int, list[str]]  # the row's number as an editor shows it, and its cells
+
+_DELIMITERS = ",;\t|"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    place: str  # the file, and the sheet where there are several
+    rows: Callable[[], Iterator[Row]]  # from the top at each call, without blank rows
+    usually_decimal_point: bool
+
+
+def read_sheets(path: Path, limit: int = MAX_TABLE_BYTES) -> list[Sheet]:
+    content = read_bytes(path, limit)
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return _workbook_sheets(content, path)
+    return [_text_sheet(decode(content, path), path)]
+
+
+def _text_sheet(text: str, path: Path) -> Sheet:
+    declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
+    delimiter = declared[1] if declared else _delimiter_of(text[:200_000])
+
+    def rows() -> Iterator[Row]:
+        lines = (line[0] for line in re.finditer(r".*\n|.+", text))
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        try:
+            for cells in reader:
+                if "".join(cells).strip() and not cells[0].startswith("#"):
+                    yield reader.line_num, cells
+        except csv.Error as error:
+            raise InputError(f"{path}: row {reader.line_num}: is not CSV: {error}.") from None
+
+    return Sheet(str(path), rows, usually_decimal_point=delimiter == ",")
+
+
+def _delimiter_of(sample: str) -> str:
+    """The delimiter that splits the most lines into the same number of cells."""
+    lines = [re.sub(r'"[^"]*"', "", line) for line in sample.split("\n")[:300]]
+
+    def agreeing_lines(delimiter: str) -> float:
+        counts = Counter(line.count(delimiter) for line in lines if delimiter in line)
+        # Decimal commas can be as regular as a delimiter, so the comma loses a draw.
+        return max(counts.values(), default=0) - (0.5 if delimiter == "," and counts else 0)
+
+    return max(_DELIMITERS, key=agreeing_lines)
+
+
+def _workbook_sheets(content: bytes, path: Path) -> list[Sheet]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    def sheet(name: str) -> Sheet:
+        def rows() -> Iterator[Row]:
+            try:
+                table = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            except CalamineError as error:
+                raise InputError(f"{path}: sheet '{name}' cannot be read ({error}).") from None
+            for number, values in enumerate(table, start=1):
+                cells = [_as_text(value) for value in values]
+                if "".join(cells).strip():
+                    yield number, cells
+
+        several = len(workbook.sheet_names) > 1
+        return Sheet(f"{path}, sheet '{name}'" if several else str(path), rows, False)
+
+    try:
+        if content.startswith(b"PK"):
+            _check_unpacked_size(content, path)
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    except (CalamineError, zipfile.BadZipFile) as error:
+        raise InputError(f"{path}: is not a workbook that can be read ({error}).") from None
+    return [sheet(name) for name in workbook.sheet_names]
+
+
+def _check_unpacked_size(content: bytes, path: Path) -> None:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+    if size > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"{path}: unpacks to {size / 1e6:,.0f} MB, and the limit for a workbook is "
+            f"{MAX_UNPACKED_BYTES / 1e6:,.0f} MB. Save the table as CSV."
+        )
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, float):
+        if value.is_integer():
+            return str(int(value))
+        # A true number is never ambiguous: keep 1.234 from looking like a thousand.
+        text = repr(value)
+        return text + "0" if text[-4:-3] == "." else text
+    return value.isoformat() if isinstance(value, date | time) else str(value)

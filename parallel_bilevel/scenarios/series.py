@@ -1,0 +1,82 @@
+"""The scenarios' numbers, and what a source of them offers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ..arrays import Flags, Floats
+from ..case.section import LARGEST
+from ..case.timeline import Timeline
+
+PER_CLASS = ("demand", "competitor_price")
+PROBABILITY_TOLERANCE = 1e-6
+
+
+class Series(NamedTuple):
+    """Arrays by [scenario, period]; those in `PER_CLASS` by [scenario, class, period]."""
+
+    buy_price: Floats
+    sell_price: Floats
+    pv_yield: Floats
+    demand: Floats
+    competitor_price: Floats
+
+
+def empty_series(scenarios: int, classes: int, periods: int) -> Series:
+    return Series(
+        *(
+            np.empty((scenarios, classes, periods) if name in PER_CLASS else (scenarios, periods))
+            for name in Series._fields
+        )
+    )
+
+
+def take(series: Series, rows: slice | np.ndarray) -> Series:
+    return Series(*(values[rows] for values in series))
+
+
+def bytes_per_scenario(classes: int, periods: int) -> int:
+    return 8 * periods * sum(classes if name in PER_CLASS else 1 for name in Series._fields)
+
+
+def batches(count: int, periods: int, periods_a_batch: int = 200_000) -> Iterator[slice]:
+    """Split scenarios into runs whose working arrays stay small."""
+    size = max(1, periods_a_batch // periods)
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+def value_rules(column: str, values: Floats) -> Iterator[tuple[Flags, str]]:
+    """Where a column's values keep each of its rules, with what to say where they do not."""
+    yield np.abs(values) <= LARGEST, f"must be a finite number, at most {LARGEST:g} in size"
+    if column.endswith(("demand", "pv_yield")):
+        yield values >= 0, "must not be negative"
+
+
+@dataclass(frozen=True)
+class Outline:
+    """All that is known of the scenarios without their hourly numbers."""
+
+    timeline: Timeline
+    count: int
+    origin: str  # in words, for the summary
+    labels: tuple[str, ...] = ()  # empty where they are 1, 2, 3, ...
+    stated_probability: Floats | None = None  # None where all are equal
+    recipe: str = ""  # identifies drawn scenarios without their numbers
+    warnings: list[str] = field(default_factory=list)
+
+    def probability(self) -> Floats:
+        if self.stated_probability is None:
+            return np.full(self.count, 1 / self.count)
+        return self.stated_probability / self.stated_probability.sum()
+
+    def label(self, scenario: int) -> str:
+        return self.labels[scenario] if self.labels else str(scenario + 1)
+
+
+class Source(Protocol):
+    outline: Outline
+
+    def read(self, start: int, stop: int) -> Series:
+        """The scenarios from `start` up to `stop`."""

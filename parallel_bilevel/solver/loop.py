@@ -1,0 +1,162 @@
+"""The decomposition: propose a plan, evaluate it on the ranks, add its cut, until the bounds meet."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ..model.problem import Choice
+from ..model.risk import expectation, tail_mass
+from ..parallel import signals
+from ..results.records import GAP_CLOSED, Iteration
+from .master import Master, Proposal
+from .monitor import Clock, Observer
+from .passes import Passes, Scope
+from .shortcuts import Screen, sample_of
+from .state import DEFAULT_GAP, Goal, Incumbent, Outcome, State, rounding
+
+_SAMPLE_GAP = 1e-5
+
+
+def new_state(passes: Passes) -> State:
+    problem = passes.problem
+    max_modules = np.full(len(problem.battery_kwh), problem.max_modules)
+    return State(Master(problem.group_starts, max_modules, passes.distinct_entries()))
+
+
+class Search:
+    def __init__(
+        self,
+        passes: Passes,
+        goal: Goal,
+        state: State,
+        clock: Clock,
+        observer: Observer,
+        after_pass: Callable[[State], None] = lambda state: None,
+        sample: Scope | None = None,
+    ) -> None:
+        """With `sample`, solve that sample of the scenarios as if it were all of them."""
+        self.passes, self.goal, self.state, self.clock = passes, goal, state, clock
+        self._observer, self._after_pass = observer, after_pass
+        self._scope = sample or Scope(None, tail_mass(goal.alpha, passes.probability))
+        self._screen = Screen(passes, self._scope)
+        self._earlier_seconds = state.history[-1].seconds if state.history else 0.0
+
+    def run(self) -> Outcome:
+        state = self.state
+        if not state.evaluated:
+            for choice in self._opening():
+                self._evaluate(choice)
+                if self._stop_reason():
+                    break
+        reason = self._close_gap()
+        plans = state.best(self.goal.top)
+        if reason == GAP_CLOSED and self.goal.gap <= DEFAULT_GAP:
+            plans = self._settle_equal_values(plans)
+        bound = max(state.bound, plans[0].value)
+        self._log(bound)
+        return Outcome(plans, bound, reason, state.history)
+
+    def _opening(self) -> list[Choice]:
+        """The plans to try first: those that settle a sample, or else a middling one."""
+        master = self.state.master
+        if sample := sample_of(self.passes, self._scope):
+            goal, state = Goal(self.goal.alpha, max(self.goal.gap, _SAMPLE_GAP)), State(master.fresh())
+            rehearsal = Search(self.passes, goal, state, self.clock, Observer(), sample=sample)
+            return [rehearsal.run().plans[0].choice]
+        options = [np.flatnonzero(each) for each in np.split(master.allowed, master.group_starts[1:-1])]
+        battery, *levels = (int(each[len(each) // 2]) for each in options)
+        return [Choice(battery, tuple(levels), int(master.max_modules[battery]))]
+
+    def _close_gap(self) -> str:
+        state, goal = self.state, self.goal
+        while True:
+            best = state.best(goal.top)
+            # With fewer than K tariffs known, any new tariff would make the list.
+            cutoff = best[-1].value if len(best) == goal.top else -math.inf
+            proposal = state.master.propose(self._floor(cutoff), lambda: bool(self._stop_reason()))
+            state.open_bound = min(state.open_bound, proposal.bound)
+            if proposal.choice and self._sizes_are_proven(proposal):
+                state.master.retire(proposal.choice.levels)
+                state.retired_bound = max(state.retired_bound, proposal.estimate)
+                if state.open_bound > cutoff + goal.tolerance(best[-1].value):
+                    continue
+            if state.open_bound <= cutoff + goal.tolerance(best[-1].value):
+                proven = state.bound <= best[0].value + goal.tolerance(best[0].value)
+                return GAP_CLOSED if proven else "numerical_limit"
+            self._log(max(state.bound, best[0].value))
+            self._after_pass(state)
+            if reason := self._stop_reason():
+                return reason
+            if proposal.choice is None:
+                return "numerical_limit"
+            self._try(proposal.choice)
+
+    def _floor(self, cutoff: float) -> float:
+        """Only plans above the floor are worth the master's search."""
+        if cutoff == -math.inf:
+            return cutoff
+        if self.goal.gap > DEFAULT_GAP:
+            return cutoff + 0.99 * self.goal.tolerance(cutoff)
+        return cutoff - rounding(cutoff)  # low enough to find the incumbent, and so a tight bound
+
+    def _sizes_are_proven(self, proposal: Proposal) -> bool:
+        assert proposal.choice is not None
+        known = self.state.by_tariff.get(proposal.choice.levels)
+        if known is None:
+            return False
+        no_better = proposal.estimate <= known.value + self.goal.tolerance(known.value)
+        return no_better or proposal.choice in self.state.evaluated
+
+    def _try(self, choice: Choice) -> None:
+        """Most plans fail on the scenarios near the tail. Only one proposed again gets them all."""
+        if scope := self._screen.scope_for(choice):
+            design = self.passes.problem.design(choice)
+            self.state.master.add_cut(self.passes.evaluate(design, scope).cut)
+        else:
+            self._evaluate(choice)
+
+    def _evaluate(self, choice: Choice) -> Incumbent:
+        value, cut, profits = self.passes.evaluate(self.passes.problem.design(choice), self._scope)
+        plan = Incumbent(choice, value, expectation(profits, self._screen.probability))
+        self.state.master.add_cut(cut)
+        self.state.record(plan)
+        self._screen.watch_tail(profits)
+        return plan
+
+    def _settle_equal_values(self, plans: list[Incumbent]) -> list[Incumbent]:
+        """Between plans of equal value prefer less investment, then lower prices."""
+        settled: list[Incumbent] = []
+        for value in (plan.value for plan in plans):
+            taken = {plan.choice.levels for plan in settled}
+            settled.append(self._preferred(value - rounding(value), taken))
+        return settled
+
+    def _preferred(self, floor: float, taken: set[tuple[int, ...]]) -> Incumbent:
+        state, problem = self.state, self.passes.problem
+
+        def preference(choice: Choice) -> tuple[object, ...]:
+            investment = problem.investment(problem.design(choice))
+            return investment, choice.levels, choice.pv_modules, choice.battery
+
+        while True:
+            known = [c for c, plan in state.evaluated.items() if plan.value > floor]
+            listed = [] if self._stop_reason() else state.master.plans_above(floor, taken)
+            unseen = [choice for choice in listed if choice not in state.evaluated]
+            choice = min((c for c in known + unseen if c.levels not in taken), key=preference)
+            if choice in state.evaluated:
+                return state.evaluated[choice]
+            self._evaluate(choice)
+
+    def _stop_reason(self) -> str | None:
+        if signal := self.passes.signal or signals.received():
+            return signal
+        return "time_limit" if self.clock.remaining <= 0 else None
+
+    def _log(self, bound: float) -> None:
+        state = self.state
+        seconds = self._earlier_seconds + self.clock.elapsed
+        best = state.best(1)[0].value
+        row = Iteration(len(state.history) + 1, seconds, bound, best, len(state.master.retired))
+        state.history.append(row)
+        self._observer.iteration(row)

@@ -1,0 +1,58 @@
+"""The master as a MIP in HiGHS: for masters too large for the search, and as its check."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import highspy
+import numpy as np
+
+from ..model.problem import Choice
+
+if TYPE_CHECKING:
+    from .master import Master
+
+
+def solve_by_mip(master: "Master", should_stop: Callable[[], bool]) -> tuple[Choice | None, float]:
+    """The best plan whose tariff is not retired, and HiGHS's bound on it."""
+    cuts, starts = master.cuts, master.group_starts
+    modules, objective = starts[-1], starts[-1] + 1  # the columns after the one-hot entries
+    # Measured from each group's best entry, coefficients are small, and so are rounding errors.
+    tops = np.maximum.reduceat(cuts[:, :-1], starts[:-1], axis=1)
+    cuts[:, :-1] -= np.repeat(tops, np.diff(starts), axis=1)
+    offset = tops.sum(axis=1).min()
+
+    highs = highspy.Highs()
+    options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "threads": 1}
+    for name, value in (options | {"mip_feasibility_tolerance": 1e-9}).items():
+        highs.setOptionValue(name, value)
+    upper = np.append(master.allowed, [master.max_modules.max(), math.inf])
+    highs.addVars(len(upper), np.append(np.zeros(objective), -math.inf), upper)
+    integer = np.full(objective, highspy.HighsVarType.kInteger)
+    highs.changeColsIntegrality(objective, np.arange(objective), integer)
+    highs.changeColCost(objective, 1.0)
+    highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+
+    def add_row(lower: float, upper: float, columns: Any, values: Any) -> None:
+        values = np.broadcast_to(values, len(columns)).astype(np.float64)
+        highs.addRow(lower, upper, len(columns), np.asarray(columns), values)
+
+    for start, end in pairwise(starts):
+        add_row(1, 1, range(start, end), 1)
+    add_row(-math.inf, 0, [*range(starts[1]), modules], [*-master.max_modules, 1])
+    for cut, top in zip(cuts, tops.sum(axis=1), strict=True):
+        add_row(-math.inf, top - offset, range(objective + 1), [*-cut, 1])
+    for levels in master.retired:
+        add_row(-math.inf, len(levels) - 1, starts[1:-1] + levels, 1)
+
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
+    highs.run()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return None, -math.inf
+    bound, solution = highs.getInfo().mip_dual_bound + offset, highs.getSolution()
+    if not solution.value_valid:
+        return None, bound if math.isfinite(bound) else math.inf
+    values = np.array(solution.col_value)
+    battery, *chosen = (int(values[start:end].argmax()) for start, end in pairwise(starts))
+    return Choice(battery, tuple(chosen), round(values[modules])), bound

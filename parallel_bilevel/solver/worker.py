@@ -1,0 +1,47 @@
+"""A rank's part in a pass over the scenarios."""
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..model.problem import Design, Problem
+from ..model.recourse import Recourse
+from ..model.risk import Tail, fill_tail_weights
+from ..parallel import signals
+from ..scenarios.loading import OwnScenarios
+
+
+class Worker:
+    """Wherever a method takes `subset`, that is rising scenario numbers, or `None` for all."""
+
+    def __init__(self, scenarios: OwnScenarios, problem: Problem, recourse: Recourse) -> None:
+        self.scenarios, self.problem, self.recourse = scenarios, problem, recourse
+        self._owned = owned = scenarios.owned
+        self.probability = scenarios.outline.probability()[owned.start : owned.stop].copy()
+        self._all_rows = self._rows = np.arange(len(owned))
+        self._profits = np.empty(len(owned))
+
+    def rows(self, subset: Ints | None) -> Ints:
+        """The positions, in this rank's slice, of its scenarios in the subset."""
+        if subset is None:
+            return self._all_rows
+        first, last = subset.searchsorted((self._owned.start, self._owned.stop))
+        return subset[first:last] - self._owned.start
+
+    def evaluate(
+        self, design: Design, subset: Ints | None, part: int, parts: int
+    ) -> tuple[Floats, float, str | None]:
+        """The profits of one part of its rows, their magnitude, and any signal to stop."""
+        self._rows = rows = self.rows(subset)
+        rows = rows[len(rows) * part // parts : len(rows) * (part + 1) // parts]
+        magnitude = self.recourse.evaluate(design, rows, self._profits)
+        return self._profits[rows], magnitude, signals.received()
+
+    def cut_terms(self, tail: Tail, scale: float) -> Ints:
+        """This rank's part of the cut at the design last evaluated."""
+        rows, weights = self._rows, np.empty(len(self._rows))
+        first = self._owned.start
+        fill_tail_weights(self._profits, self.probability, rows, first, tail, scale, weights)
+        return self.recourse.terms(rows, weights)
+
+    def highest_rival(self) -> Floats:
+        return self.recourse.highest_rival(self.probability)
