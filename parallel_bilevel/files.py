@@ -99,6 +99,12 @@ def label_hdf5(file: Any, kind: str, version: int) -> None:
     file.attrs["format_version"] = version
 
 
+def as_text(label: str) -> str:
+    """Keep a spreadsheet from running a CSV cell as a formula."""
+    is_formula = label.lstrip().startswith(("=", "+", "-", "@")) and not label[1:].isdigit()
+    return f"'{label}" if is_formula else label
+
+
 def _temporary_name(path: Path) -> Path:
     # Random, because two jobs on two hosts can share both the path and the process id.
     return path.with_name(f".{path.name[:100]}.{os.urandom(6).hex()}.tmp")

@@ -1,1 +1,1 @@
-"""What the user states, validated: risk, finance, plant, tariff grid and scenario source."""
+"""What the user states, validated: risk, finance, plant, tariffs, calendar and scenario source."""

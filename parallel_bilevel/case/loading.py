@@ -11,7 +11,9 @@ from pydantic import BaseModel, ValidationError
 
 from ..errors import InputError, suggest
 from ..readers.text import read_text
+from .customers import OWN, SHARED
 from .schema import Case
+from .tariff import SharedTariff
 
 MAX_CASE_BYTES = 1_000_000
 
@@ -36,16 +38,40 @@ def changed(case: Case, changes: Mapping[str, Any]) -> Case:
         return case
     stated = case.model_dump(exclude_unset=True)
     for key, value in changes.items():
-        *tables, name = key.split(".")
-        table = stated
-        for part in tables:
-            table = table.setdefault(part, {})
-            if not isinstance(table, dict):
-                raise InputError(f"{case.path}: {key}: '{part}' is a value, and has no keys.")
-        table[name] = value.tolist() if hasattr(value, "tolist") else value
+        for each in _keys_meant(case, key):
+            _assign(stated, each, value.tolist() if hasattr(value, "tolist") else value, case.path)
     copy = _validate(stated, f"{case.path}, with the options given")
     copy._path, copy._folder, copy._text = case._path, case._folder, case._text
     return copy
+
+
+def restored(stated: str, text: str, path: str) -> Case:
+    """A case from the JSON that `as_json` wrote. The files that it names are not opened."""
+    case = _validate(json.loads(stated), path)
+    case._path, case._text = Path(path), text
+    return case
+
+
+def as_json(case: Case) -> str:
+    """Every value, defaults included."""
+    return case.model_dump_json(exclude_none=True)
+
+
+def _keys_meant(case: Case, key: str) -> list[str]:
+    """With several classes, `tariff.step` is the step of every tariff."""
+    if case.customers and key.startswith("tariff."):
+        return [each.key(key) for each in case.classes if each.owner == each.name]
+    return [key]
+
+
+def _assign(table: Any, key: str, value: Any, path: Path) -> None:
+    *tables, name = key.split(".")
+    try:
+        for part in tables:
+            table = table[int(part)] if isinstance(table, list) else table.setdefault(part, {})
+        table[int(name) if isinstance(table, list) else name] = value
+    except (AttributeError, IndexError, TypeError, ValueError):
+        raise InputError(f"{path}: the case has no key {key}.") from None
 
 
 def _validate(stated: dict[str, Any], place: str) -> Case:
@@ -59,7 +85,8 @@ def _validate(stated: dict[str, Any], place: str) -> Case:
 
 def _explain(error: Mapping[str, Any]) -> str:
     location = error["loc"]
-    key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location)[1:]
+    parts = (part for part in location if part not in (OWN, SHARED))
+    key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in parts)[1:]
     match error["type"]:
         case "extra_forbidden":
             return f"unknown key {key}. {suggest(location[-1], _keys_at(location[:-1]))}"
@@ -67,7 +94,7 @@ def _explain(error: Mapping[str, Any]) -> str:
             return f"{key} is missing."
         case "value_error":
             rule = str(error["ctx"]["error"])
-            return f"{key}{': ' if key else ''}{rule}{'' if rule.endswith('?') else '.'}"
+            return f"{key}{': ' if key else ''}{rule}{'' if rule.endswith(('?', '.')) else '.'}"
         case "model_type" | "dict_type":
             rule = "must be a table of keys"
         case _:
@@ -80,7 +107,9 @@ def _explain(error: Mapping[str, Any]) -> str:
 def _keys_at(location: tuple[Any, ...]) -> list[str]:
     section: Any = Case
     for part in location:
-        if part in section.model_fields:
+        if part == SHARED:
+            section = SharedTariff
+        elif part in section.model_fields:
             section = _section_in(section.model_fields[part].annotation) or section
     return list(section.model_fields)
 

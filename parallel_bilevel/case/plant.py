@@ -1,4 +1,4 @@
-"""What the retailer can build, and what it costs."""
+"""What the retailer owns and can build, what it costs, and its grid connection."""
 
 import math
 from typing import Annotated, Any, Self
@@ -12,26 +12,43 @@ MAX_BATTERY_SIZES = 10_000
 
 Efficiency = Annotated[float, Field(ge=0.01, le=1)]
 Rate = Annotated[float, Field(ge=1e-6, le=1000)]
+Years = Annotated[float, Field(ge=0.01, le=1000)]
+
+
+class Equipment(Section):
+    lifetime_years: Years | None = None
+    ageing_per_year: Annotated[float, Field(ge=0, le=0.5)] = 0.0
 
 
 class Finance(Section):
     discount_rate: Annotated[float, Field(ge=0, lt=1)]
-    lifetime_years: Annotated[float, Field(ge=0.01, le=1000)]
+    lifetime_years: Years
+    budget: NonNegative | None = None
 
-    @property
-    def recovery_factor(self) -> float:
+    def life(self, equipment: Equipment) -> float:
+        return equipment.lifetime_years or self.lifetime_years
+
+    def recovery_factor(self, equipment: Equipment) -> float:
         """The yearly payment that repays one unit of investment: i / (1 - (1 + i)^-L)."""
         if self.discount_rate == 0:
-            return 1 / self.lifetime_years
-        growth = self.lifetime_years * math.log1p(self.discount_rate)
+            return 1 / self.life(equipment)
+        growth = self.life(equipment) * math.log1p(self.discount_rate)
         return self.discount_rate / -math.expm1(-growth)
 
+    def mean_capacity(self, equipment: Equipment) -> float:
+        """The share left, averaged over a life of L years: (1 - (1 - a)^L) / (a L)."""
+        ageing, life = equipment.ageing_per_year, max(self.life(equipment), 1)
+        return -math.expm1(life * math.log1p(-ageing)) / (ageing * life) if ageing else 1.0
 
-class Pv(Section):
+
+class Pv(Equipment):
     module_kwp: Positive
     module_area_m2: Positive
     available_area_m2: NonNegative
     cost_per_kwp: NonNegative
+    maintenance_per_kwp: NonNegative = 0.0
+    existing_kwp: NonNegative = 0.0
+    curtail: bool = False
 
     @model_validator(mode="before")
     @classmethod
@@ -56,9 +73,15 @@ class Pv(Section):
         return self.cost_per_kwp * self.module_kwp
 
 
-class Battery(Section):
-    sizes_kwh: Annotated[list[NonNegative], Field(max_length=MAX_BATTERY_SIZES)]
-    cost_per_kwh: NonNegative
+class Quote(Section):
+    size_kwh: Positive
+    price: NonNegative
+
+
+class Battery(Equipment):
+    sizes_kwh: Annotated[list[NonNegative], Field(max_length=MAX_BATTERY_SIZES)] | None = None
+    cost_per_kwh: NonNegative | None = None
+    catalogue: Annotated[list[Quote], Field(max_length=MAX_BATTERY_SIZES)] | None = None
     charge_efficiency: Efficiency
     discharge_efficiency: Efficiency
     min_level: Share
@@ -67,18 +90,28 @@ class Battery(Section):
     discharge_rate: Rate
     wear_cost_per_kwh: NonNegative
     carry_over: bool | None = None
+    maintenance_per_kwh: NonNegative = 0.0
+    existing_kwh: NonNegative = 0.0
 
     @model_validator(mode="before")
     @classmethod
-    def _no_sizes_need_no_details(cls, stated: Any) -> Any:
-        if isinstance(stated, dict) and stated.get("sizes_kwh") == []:
-            ones = ["charge_efficiency", "discharge_efficiency", "charge_rate", "discharge_rate"]
-            zeros = ["cost_per_kwh", "min_level", "wear_cost_per_kwh"]
-            return dict.fromkeys([*ones, "max_level"], 1) | dict.fromkeys(zeros, 0) | stated
-        return stated
+    def _no_battery_needs_no_details(cls, stated: Any) -> Any:
+        if not isinstance(stated, dict) or stated.get("sizes_kwh") != []:
+            return stated
+        if stated.get("catalogue") or stated.get("existing_kwh"):
+            return stated
+        ones = ["charge_efficiency", "discharge_efficiency", "charge_rate", "discharge_rate"]
+        zeros = ["min_level", "wear_cost_per_kwh"]
+        return dict.fromkeys([*ones, "max_level"], 1) | dict.fromkeys(zeros, 0) | stated
 
     @model_validator(mode="after")
-    def _check_levels(self) -> Self:
+    def _check_offer(self) -> Self:
+        if self.sizes_kwh is None and self.catalogue is None:
+            raise ValueError("sizes_kwh is missing; give it (empty for none), or a catalogue")
+        if self.sizes_kwh and self.catalogue:
+            raise ValueError("give either sizes_kwh with cost_per_kwh, or a catalogue")
+        if self.sizes_kwh and self.cost_per_kwh is None:
+            raise ValueError("cost_per_kwh is missing")
         if self.min_level >= self.max_level:
             raise ValueError(
                 f"min_level = {self.min_level:g} must be below max_level = {self.max_level:g}"
@@ -86,6 +119,23 @@ class Battery(Section):
         return self
 
     @property
-    def options_kwh(self) -> list[float]:
-        """The sizes to choose from, rising, with 0 for no battery."""
-        return sorted({0.0, *self.sizes_kwh})
+    def prices(self) -> dict[float, float]:
+        """The sizes to choose from, rising from 0, each at its lowest price."""
+        quotes = [(quote.size_kwh, quote.price) for quote in self.catalogue or []]
+        quotes += [(size, size * (self.cost_per_kwh or 0)) for size in self.sizes_kwh or []]
+        return dict(sorted(dict(sorted([(0.0, 0.0), *quotes], reverse=True)).items()))
+
+
+class Grid(Section):
+    export_limit_kw: NonNegative | None = None
+    import_limit_kw: NonNegative | None = None
+    excess_price_per_kwh: NonNegative | None = None
+
+    @model_validator(mode="after")
+    def _check_excess(self) -> Self:
+        if (self.import_limit_kw is None) != (self.excess_price_per_kwh is None):
+            raise ValueError(
+                "import_limit_kw and excess_price_per_kwh go together: the second is paid, on top "
+                "of the buying price, for each kWh above the first"
+            )
+        return self

@@ -1,40 +1,40 @@
 """The case as a whole."""
 
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Annotated, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from .plant import Battery, Finance, Pv
+from .calendar import Calendar
+from .consistency import check_case, check_tariff_tables
+from .customers import SOLE_CLASS, CustomerClass, Customers, resolve_tariff
+from .plant import Battery, Finance, Grid, Pv
 from .section import Section, Share
 from .tariff import Tariff
-from .uncertainty import Competitor, Demand, Market, PriceRule, Scenarios
+from .uncertainty import Competitor, Demand, Files, History, Market, Scenarios
 
-SOLE_CLASS = "customers"
+MAX_CLASSES = 50
 
 
 class Risk(Section):
     alpha: Share
-
-
-class CustomerClass(NamedTuple):
-    name: str
-    prefix: str  # of its blocks and table columns; empty where there is one class
-    tariff: Tariff
-    competitor: Competitor | None
-    demand: Demand
+    mean_weight: Share = 0.0
 
 
 class Case(Section):
     """A validated case file. Each table of the file is an attribute: `case.risk.alpha`."""
 
-    currency: str = "EUR"
+    currency: Annotated[str, Field(max_length=20)] = "EUR"
     risk: Risk
     finance: Finance
     pv: Pv = Field(default_factory=lambda: Pv.model_validate({"available_area_m2": 0}))
     battery: Battery = Field(default_factory=lambda: Battery.model_validate({"sizes_kwh": []}))
-    tariff: Tariff
-    scenarios: Scenarios
+    grid: Grid = Field(default_factory=Grid.model_construct)
+    calendar: Calendar = Field(default_factory=Calendar.model_construct)
+    tariff: Tariff | None = None
+    customers: Annotated[dict[str, Customers], Field(max_length=MAX_CLASSES)] = {}
+    scenarios: Scenarios = Field(default_factory=Scenarios.model_construct)
+    history: History | None = None
     market: Market | None = None
     competitor: Competitor | None = None
     demand: Demand | None = None
@@ -44,20 +44,9 @@ class Case(Section):
     _text: str = PrivateAttr(default="")
 
     @model_validator(mode="after")
-    def _check_rules_fit_source(self) -> Self:
-        rules = {"market": self.market, "competitor": self.competitor, "demand": self.demand}
-        for name, rule in rules.items():
-            if self.scenarios.file is not None and rule is not None:
-                raise ValueError(
-                    f"[{name}] shapes drawn scenarios, but these come whole from "
-                    f"scenarios.file; remove [{name}]"
-                )
-            if self.scenarios.file is None and rule is None and name != "demand":
-                raise ValueError(f"[{name}] is missing; drawn scenarios need it")
-        if self.market and self.competitor:
-            _check_block_prices("market.buy", self.market.buy, self.tariff)
-            _check_block_prices("market.sell", self.market.sell, self.tariff)
-            _check_block_prices("competitor", self.competitor, self.tariff)
+    def _check_tables_agree(self) -> Self:
+        check_tariff_tables(self)
+        check_case(self)
         return self
 
     @property
@@ -71,22 +60,46 @@ class Case(Section):
 
     @property
     def classes(self) -> list[CustomerClass]:
-        return [CustomerClass(SOLE_CLASS, "", self.tariff, self.competitor, self.demand or Demand())]
+        """Where a class states no competitor, demand or load, the case's own apply."""
+        demand = self.demand or Demand.model_construct()
+        load = self.history.load if self.history else None
+        if self.tariff:
+            sole = SOLE_CLASS
+            return [CustomerClass(sole, "", sole, self.tariff, self.competitor, demand, load)]
+        return [
+            CustomerClass(
+                name,
+                f"{name}.",
+                *resolve_tariff(name, self.customers),
+                each.competitor or self.competitor,
+                each.demand or demand,
+                each.load or load,
+            )
+            for name, each in self.customers.items()
+        ]
+
+    @property
+    def needs_spot_price(self) -> bool:
+        return any(each.tariff.indexed for each in self.classes)
 
     @property
     def input_files(self) -> list[Path]:
-        names = [self.scenarios.file, self.scenarios.profiles]
-        return [self.resolve(self.path.name), *(self.resolve(name) for name in names if name)]
+        names = [self.path.name, self.scenarios.file, self.scenarios.profiles]
+        paths = [self.resolve(name) for name in names if name]
+        if self.history:
+            series = [self.history.prices, self.history.pv, *(each.load for each in self.classes)]
+            paths += [path for files in series if files for path in self.paths_of(files)]
+        return paths
 
     def resolve(self, name: str) -> Path:
         """Where a file that the case names is."""
         path = self._folder / Path(name.replace("\\", "/")).expanduser()
         return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
 
-
-def _check_block_prices(key: str, rule: PriceRule, tariff: Tariff) -> None:
-    if isinstance(rule.fixed, dict) and set(rule.fixed) != set(tariff.blocks):
-        raise ValueError(
-            f"{key}.fixed has prices for {', '.join(rule.fixed) or 'no block'}; "
-            f"it needs one for each block: {', '.join(tariff.blocks)}"
-        )
+    def paths_of(self, files: Files) -> list[Path]:
+        """The files named, with patterns such as `prices/*.xml` expanded."""
+        paths: list[Path] = []
+        for path in map(self.resolve, files.files):
+            matches = [] if path.exists() else sorted(path.parent.glob(path.name or "?"))
+            paths += matches or [path]
+        return paths

@@ -1,74 +1,87 @@
-"""The tariff: its time blocks, and the price levels that each may take."""
+"""A tariff: the prices that the retailer may offer, and how customers choose."""
 
 import math
-import re
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from .section import Amount, Positive, Section
+from ..errors import suggest
+from .blocks import PRESETS, Block, block_table
+from .section import Positive, Section
 
 MAX_PRICE_LEVELS = 20_000
+MAX_WHOLE_TARIFFS = 200_000
 SMALLEST_STEP = 1e-6
 
 Ties = Literal["optimistic", "stay", "leave"]
-
-_SPAN = re.compile(r"\s*(\d{1,2})(?::00)?\s*[-\u2013]\s*(\d{1,2})(?::00)?\s*")
-
-
-def hours_in(span: str) -> list[int]:
-    """The clock hours of a span: "8-19" is 08:00 up to 19:00, and "23-7" wraps midnight."""
-    match = _SPAN.fullmatch(span)
-    if not match or max(int(match[1]), int(match[2])) > 24:
-        raise ValueError(f'"{span}" is no span of whole hours from 0 to 24, such as "8-19"')
-    start, end = int(match[1]), int(match[2])
-    if start == end or (start, end) == (24, 0):
-        raise ValueError(f'"{span}" starts where it ends; the whole day is "0-24"')
-    return [hour % 24 for hour in range(start, end if start < end else end + 24)]
+Margin = Annotated[float, Field(gt=-1, le=100)]
 
 
-class Block(Section):
-    hours: Annotated[list[str], Field(min_length=1)]
-    min: Amount
-    max: Amount
+class Segment(Section):
+    share: Annotated[float, Field(gt=0, le=1)]
+    loyalty_margin: Margin
 
-    @field_validator("hours")
-    @classmethod
-    def _check_spans(cls, spans: list[str]) -> list[str]:
-        for span in spans:
-            hours_in(span)
-        return spans
+
+class Behaviour(Section):
+    """The keys of a tariff that describe its customers."""
+
+    ties: Ties = "optimistic"
+    choice: Literal["hourly", "contract"] = "hourly"
+    loyalty_margin: Margin = 0.0
+    segments: Annotated[list[Segment], Field(max_length=100)] = []
 
     @model_validator(mode="after")
-    def _check_range(self) -> Self:
-        if self.min > self.max:
-            raise ValueError(f"min = {self.min:g} must not be above max = {self.max:g}")
+    def _check_loyalty(self) -> Self:
+        if self.choice != "contract" and (self.loyalty_margin or self.segments):
+            raise ValueError('loyalty_margin and segments compare bills: set choice = "contract"')
+        if self.loyalty_margin and self.segments:
+            raise ValueError("give either loyalty_margin, or segments with a margin each")
+        if self.segments and abs((total := sum(s.share for s in self.segments)) - 1) > 1e-6:
+            raise ValueError(f"the segments' shares sum to {total:.9g}; they must sum to 1")
         return self
 
-    def level_count(self, step: float) -> int:
-        # The slack lets 0.16 + 6 * 0.04 reach 0.40.
-        return math.floor(min((self.max - self.min) / step + 1e-9, 1e300)) + 1
-
-    def levels(self, step: float) -> list[float]:
-        return [round(self.min + level * step, 12) for level in range(self.level_count(step))]
+    @property
+    def all_segments(self) -> list[Segment]:
+        return self.segments or [Segment(share=1, loyalty_margin=self.loyalty_margin)]
 
 
-class Tariff(Section):
+class SharedTariff(Behaviour):
+    """A class that pays another class's prices, and chooses in its own way."""
+
+    same_as: str
+
+
+class Tariff(Behaviour):
     step: Positive
-    ties: Ties = "optimistic"
-    choice: Literal["hourly"] = "hourly"
-    blocks: Annotated[dict[str, Block], Field(min_length=1)]
+    preset: str | None = None
+    blocks: Annotated[dict[str, Block], Field(min_length=1, max_length=300)]
+    indexed: bool = False
+    order: list[str] = []
+    max_ratio: Annotated[float, Field(ge=1)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _take_hours_from_preset(cls, stated: Any) -> Any:
+        if not isinstance(stated, dict) or not isinstance(stated.get("preset"), str):
+            return stated
+        preset, blocks = stated["preset"], stated.get("blocks")
+        if preset not in PRESETS:
+            raise ValueError(f'preset = "{preset}" is unknown. {suggest(preset, PRESETS)}')
+        hours = PRESETS[preset]
+        if not isinstance(blocks, dict) or set(blocks) != set(hours):
+            raise ValueError(f'preset = "{preset}" needs min and max for {", ".join(hours)}')
+        filled = dict(blocks)
+        for name, block in blocks.items():
+            if isinstance(block, dict):
+                filled[name] = {"hours": hours[name]} | block
+                if filled[name]["hours"] != hours[name]:
+                    raise ValueError(f"the preset gives the hours of {name}; remove one of the two")
+        return stated | {"blocks": filled}
 
     @field_validator("blocks")
     @classmethod
     def _check_cover(cls, blocks: dict[str, Block]) -> dict[str, Block]:
-        for hour, names in enumerate(_blocks_by_hour(blocks)):
-            if len(names) != 1:
-                place = f"in both {names[0]} and {names[1]}" if names else "in no block"
-                raise ValueError(
-                    f"hour {hour} ({hour:02}:00 to {hour + 1:02}:00) is {place}; "
-                    "the blocks must cover each hour once"
-                )
+        block_table(blocks)
         return blocks
 
     @model_validator(mode="after")
@@ -83,16 +96,25 @@ class Tariff(Section):
             raise ValueError(f"step = {self.step:g} must be at least {SMALLEST_STEP:g}")
         return self
 
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        for name in self.order:
+            if name not in self.blocks:
+                raise ValueError(f'order names "{name}", no block. {suggest(name, self.blocks)}')
+            if self.order.count(name) > 1:
+                raise ValueError(f'order names "{name}" twice')
+        return self
+
     @property
-    def block_of_hour(self) -> list[int]:
-        """For each clock hour, the position of its block."""
-        return [list(self.blocks).index(names[0]) for names in _blocks_by_hour(self.blocks)]
+    def is_chosen_whole(self) -> bool:
+        """Whether one block's price bears on another's, so that the master lists whole tariffs."""
+        return self.choice == "contract" or len(self.order) > 1 or self.max_ratio is not None
 
-
-def _blocks_by_hour(blocks: dict[str, Block]) -> list[list[str]]:
-    names: list[list[str]] = [[] for _ in range(24)]
-    for name, block in blocks.items():
-        for span in block.hours:
-            for hour in hours_in(span):
-                names[hour].append(name)
-    return names
+    def check_whole_size(self, key: str) -> None:
+        count = math.prod(block.level_count(self.step) for block in self.blocks.values())
+        if count > MAX_WHOLE_TARIFFS:
+            shown = f"{count:,}" if count < 1e15 else f"about 1e{math.log10(count):.0f}"
+            raise ValueError(
+                f"{key}: step = {self.step:g} makes {shown} tariffs. With contracts, an order or a "
+                f"ratio the limit is {MAX_WHOLE_TARIFFS:,}; use a larger step or narrower ranges"
+            )

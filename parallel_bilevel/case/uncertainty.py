@@ -1,10 +1,22 @@
 """Where the scenarios come from, and the rules that turn a spot price and a load into them."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, field_validator, model_validator
+from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
 from .section import Amount, NonNegative, Positive, Section, Share
+
+
+def _explain_forms(stated: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    try:
+        return validate(stated)
+    except ValidationError:
+        raise ValueError(
+            f"{stated!r} must be a price, or a price for each block: {{ F1 = 0.3, ... }}"
+        ) from None
+
+
+BlockPrices = Annotated[Amount | dict[str, Amount], WrapValidator(_explain_forms)]
 
 
 class Scenarios(Section):
@@ -14,38 +26,40 @@ class Scenarios(Section):
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
     price_day_share: Share = 0.7
     pv_day_share: Share = 0.7
+    price_level: Positive | None = None
+    price_level_sd: NonNegative | None = None
 
-    @model_validator(mode="after")
-    def _check_source(self) -> Self:
-        if (self.file is None) == (self.profiles is None):
-            raise ValueError(
-                "give either file (a scenario table) or profiles (means to draw around)"
-            )
-        if self.file is None and self.count is None:
-            raise ValueError("count is missing: how many scenarios should be drawn?")
-        return self
+
+class Files(Section):
+    """Files that join into one series, and what settles anything ambiguous in them."""
+
+    files: Annotated[list[str], Field(min_length=1)]
+    column: str | None = None
+    unit: str | None = None
+    time_zone: str | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    stamps: Literal["start", "end"] | None = None
+    kwp: Positive | None = None
+
+
+class History(Section):
+    method: Literal["years", "days", "weeks"] = "weeks"
+    prices: Files
+    pv: Files | None = None
+    load: Files | None = None
 
 
 class PriceRule(Section):
     """A price per kWh: `spot_factor` times the spot price, plus `fixed`."""
 
     spot_factor: Amount = 0.0
-    fixed: Amount | dict[str, Amount] = 0.0
-
-    @field_validator("fixed", mode="wrap")
-    @classmethod
-    def _explain_forms(cls, stated: Any, validate: ValidatorFunctionWrapHandler) -> Any:
-        try:
-            return validate(stated)
-        except ValidationError:
-            raise ValueError(
-                f"{stated!r} must be a price, or a price for each block: {{ F1 = 0.3, ... }}"
-            ) from None
+    fixed: BlockPrices = 0.0
 
 
 class Market(Section):
     buy: PriceRule
     sell: PriceRule
+    network_charge: BlockPrices = 0.0
 
 
 class Competitor(PriceRule):
@@ -55,5 +69,6 @@ class Competitor(PriceRule):
 
 class Demand(Section):
     customers: Positive = 1.0
+    own_pv_kwp: NonNegative = 0.0
     variation: NonNegative = 0.0
     day_share: Share = 0.5

@@ -8,7 +8,17 @@ from .dispatch import Dispatch
 from .problem import Design, Problem
 
 # What profit is made of, with the sign of each part.
-PROFIT_PARTS = {"sales": 1, "exports": 1, "purchases": -1, "wear": -1, "annuity": -1, "other": -1}
+PROFIT_PARTS = {
+    "sales": 1,
+    "exports": 1,
+    "purchases": -1,
+    "network_charges": -1,
+    "excess_import": -1,
+    "wear": -1,
+    "maintenance": -1,
+    "annuity": -1,
+    "other": -1,
+}
 
 _NOTICEABLE_KWH = 1e-6
 
@@ -17,29 +27,63 @@ def yearly_accounts(
     problem: Problem, design: Design, series: Series, dispatch: Dispatch
 ) -> dict[str, Floats]:
     """Totals by scenario, or by [scenario, class]. Names that end in `_kwh` are energy."""
-    weight = problem.periods.weight
+    rules, plant, count = problem.rules, problem.plant, len(series.demand)
 
-    def yearly(values: Floats) -> Floats:
-        return (values * weight).sum(axis=-1)
+    def yearly(energy: Floats, price: Floats | None = None) -> Floats:
+        if price is None:
+            return np.einsum("...t,t->...", energy, rules.weight)
+        return np.einsum("...t,...t,t->...", energy, price, rules.weight)
 
-    tariff = design.prices[problem.periods.block]
-    count = len(series.demand)
-    own_supply = np.minimum(dispatch.pv, dispatch.sales.sum(axis=1) + dispatch.charge)
+    network_charges = yearly(dispatch.bought, network_charge(problem))
+    excess = np.maximum(dispatch.bought - rules.connection.import_limit, 0)
+    sales = dispatch.sales.sum(axis=1)
     burning = np.minimum(dispatch.charge, dispatch.discharge) > _NOTICEABLE_KWH
     return {
-        "sales": yearly(tariff * dispatch.sales),
-        "exports": yearly(series.sell_price * dispatch.exported),
-        "purchases": yearly(series.buy_price * dispatch.bought),
-        "wear": problem.storage.wear_cost * yearly(dispatch.charge + dispatch.discharge),
-        "annuity": np.full(count, problem.annuity(design)),
+        "sales": yearly(dispatch.sales, tariff_by_period(problem, design, series)),
+        "exports": yearly(dispatch.exported, series.sell_price),
+        "purchases": yearly(dispatch.bought, series.buy_price) - network_charges,
+        "network_charges": network_charges,
+        "excess_import": rules.connection.excess_price * yearly(excess),
+        "wear": rules.storage.wear_cost * (yearly(dispatch.charge) + yearly(dispatch.discharge)),
+        "maintenance": np.full(count, plant.maintenance(design.pv_modules, design.battery_kwh)),
+        "annuity": np.full(count, plant.annuity(design.pv_modules, design.battery_kwh)),
         "other": np.zeros(count),
-        "competitor_sales": yearly(series.competitor_price * (series.demand - dispatch.sales)),
+        "competitor_sales": yearly(series.demand - dispatch.sales, series.competitor_price),
         "demand_kwh": yearly(series.demand),
         "sales_kwh": yearly(dispatch.sales),
         "pv_kwh": yearly(dispatch.pv),
-        "pv_used_kwh": yearly(own_supply),
+        "curtailed_kwh": yearly(dispatch.curtailed),
+        "pv_sold_kwh": _pv_sold(problem, dispatch, sales),
         "burning_periods": burning.sum(axis=-1).astype(np.float64),
     }
+
+
+def tariff_by_period(problem: Problem, design: Design, series: Series) -> Floats:
+    """What a kWh costs each class: by [class, period], and by scenario too where it is indexed."""
+    followers = problem.rules.followers
+    tariff = design.prices[followers.block]
+    if followers.indexed.any():
+        return tariff + followers.indexed[:, None] * series.spot_price[:, None]
+    return tariff
+
+
+def network_charge(problem: Problem) -> Floats:
+    """By period, the part of the buying price that the case names as the network's."""
+    market = problem.case.market
+    charge = market.network_charge if market else 0.0
+    return problem.timeline.by_period(charge, problem.case.classes[0].tariff)
+
+
+def _pv_sold(problem: Problem, dispatch: Dispatch, sales: Floats) -> Floats:
+    """PV that reaches customers at once, plus its share of what the battery gives them."""
+    direct = np.minimum(dispatch.pv, sales)
+    stored = np.minimum(dispatch.pv - direct, dispatch.charge)
+    delivered = np.minimum(sales - direct, dispatch.discharge)
+    direct, stored, delivered, charged = (
+        np.einsum("st,t->s", flow, problem.rules.weight)
+        for flow in (direct, stored, delivered, dispatch.charge)
+    )
+    return direct + delivered * stored / np.maximum(charged, _NOTICEABLE_KWH)
 
 
 def profit_of(accounts: dict[str, Floats]) -> Floats:

@@ -8,31 +8,28 @@ dearest. Backward, the value of a stored kWh is the next period's, clamped to th
 
 import math
 
-from ..scenarios.series import Series
-from .compiled import step
-from .period_cost import (
-    charging_slope,
-    discharging_slope,
-    fill_curve,
-    fill_merit_order,
-    level_change,
-)
-from .problem import Periods, Storage
-from .workspace import Stock, Workspace
+import numpy as np
+
+from .compiled import rare_step, step
+from .period_cost import Piece, fill_curve, level_change, plain_pieces
+from .rules import Rules
+from .workspace import Scenario, Stock, Workspace
 
 # With no battery, a vanishing one gives the duals, and so the worth of the first kWh of size.
 VANISHING_KWH = 1e-30
 
+# Unsigned positions spare the check for a negative index at every access.
+Position = np.uint64
+_ONE = Position(1)
+
 
 @step
-def value_storage(
-    series: Series, scenario: int, size: float, periods: Periods, storage: Storage, work: Workspace
-) -> float:
+def value_storage(scenario: Scenario, size: float, rules: Rules, work: Workspace) -> float:
     """Fill `work.stored_value`, and return the worth of one more kWh of usable range."""
     range_value = 0.0
-    for cycle in range(len(periods.cycle_starts) - 1):
-        start, end = periods.cycle_starts[cycle], periods.cycle_starts[cycle + 1]
-        _forward(series, scenario, start, end, size, periods, storage, work)
+    for cycle in range(len(rules.cycle_starts) - 1):
+        start, end = rules.cycle_starts[cycle], rules.cycle_starts[cycle + 1]
+        _forward(scenario, start, end, size, rules, work)
         value = work.lowest[end - 1]  # the cycle ends empty
         for t in range(end - 1, start - 1, -1):
             clamped = min(max(value, work.lowest[t]), work.highest[t])
@@ -43,62 +40,54 @@ def value_storage(
 
 @step
 def _forward(
-    series: Series,
-    scenario: int,
-    start: int,
-    end: int,
-    size: float,
-    periods: Periods,
-    storage: Storage,
-    work: Workspace,
+    scenario: Scenario, start: int, end: int, size: float, rules: Rules, work: Workspace
 ) -> None:
     stock = work.stock
-    first = last = len(stock.slope) // 2
-    stock.slope[first], stock.length[first] = math.inf, size * storage.usable
-    most_in, most_out = size * storage.max_charge, size * storage.max_discharge
-    drawn, stored = 1 / storage.discharge_efficiency, storage.charge_efficiency
-    for t in range(start, end):
-        weight, load = periods.weight[t], work.response.net_load[t]
-        buy, sell = series.buy_price[scenario, t], series.sell_price[scenario, t]
-        if work.response.tied_total[t] > 0 or sell < storage.burn_price:
-            steps = fill_merit_order(series, scenario, t, work.response, work.merit_order)
-            pieces = fill_curve(work.merit_order, steps, weight, size, storage, work.curve)
-            first, last = _merge_curve(work, pieces, storage, first, last)
+    first = last = Position(len(stock.slope) // 2)
+    stock.slope[first], stock.length[first] = math.inf, size * rules.storage.usable
+    for t in range(Position(start), Position(end)):
+        if work.plain[t]:
+            for_load, for_export, from_surplus, from_grid = plain_pieces(
+                scenario, t, size, rules, work.response
+            )
+            first = _discharge(stock, first, last, for_load)
+            first = _discharge(stock, first, last, for_export)
+            last = _charge(stock, first, last, from_surplus)
+            last = _charge(stock, first, last, from_grid)
         else:
-            # The usual period, with two prices, needs no curve.
-            used, spare = min(max(load, 0.0), most_out), min(max(-load, 0.0), most_in)
-            slope = discharging_slope(buy, weight, storage)
-            first = _discharge(stock, first, last, slope, drawn * used)
-            slope = discharging_slope(sell, weight, storage)
-            first = _discharge(stock, first, last, slope, drawn * (most_out - used))
-            slope = charging_slope(sell, weight, storage)
-            last = _charge(stock, first, last, slope, stored * spare)
-            slope = charging_slope(buy, weight, storage)
-            last = _charge(stock, first, last, slope, stored * (most_in - spare))
+            first, last = _merge_curve(scenario, t, size, rules, work, first, last)
         work.lowest[t], work.highest[t] = stock.slope[first], stock.slope[last]
 
 
-@step
+@rare_step
 def _merge_curve(
-    work: Workspace, pieces: int, storage: Storage, first: int, last: int
-) -> tuple[int, int]:
+    scenario: Scenario,
+    t: int,
+    size: float,
+    rules: Rules,
+    work: Workspace,
+    first: Position,
+    last: Position,
+) -> tuple[Position, Position]:
     """Offer the curve's pieces to the stock, outward from the point of no change."""
-    curve = work.curve
+    curve, storage = work.curve, rules.storage
+    pieces = fill_curve(scenario, np.int64(t), size, rules, work)
     for piece in range(pieces - 1, -1, -1):
         left, right = level_change(curve, piece, storage), level_change(curve, piece + 1, storage)
-        first = _discharge(work.stock, first, last, curve.slope[piece], min(right, 0.0) - left)
+        first = _discharge(work.stock, first, last, (curve.slope[piece], min(right, 0.0) - left))
     for piece in range(pieces):
         left, right = level_change(curve, piece, storage), level_change(curve, piece + 1, storage)
-        last = _charge(work.stock, first, last, curve.slope[piece], right - max(left, 0.0))
+        last = _charge(work.stock, first, last, (curve.slope[piece], right - max(left, 0.0)))
     return first, last
 
 
 @step
-def _discharge(stock: Stock, first: int, last: int, slope: float, amount: float) -> int:
-    """Sell up to `amount` of the energy that cost less than `slope`. Returns the new `first`.
+def _discharge(stock: Stock, first: Position, last: Position, chance: Piece) -> Position:
+    """Sell some of the energy that cost less than the chance's slope. Returns the new `first`.
 
-    What is sold stays on offer at `slope`: a later period can have it by undoing the sale.
+    What is sold stays on offer at that slope: a later period can have it by undoing the sale.
     """
+    slope, amount = chance
     if not (amount > 0) & (stock.slope[first] < slope):
         return first
     sold = 0.0
@@ -108,18 +97,19 @@ def _discharge(stock: Stock, first: int, last: int, slope: float, amount: float)
             sold = amount
             break
         sold += stock.length[first]
-        first += 1
-    place = first
-    while place <= last and stock.slope[place] < slope:
-        stock.slope[place - 1], stock.length[place - 1] = stock.slope[place], stock.length[place]
-        place += 1
-    stock.slope[place - 1], stock.length[place - 1] = slope, sold
-    return first - 1
+        first += _ONE
+    place = first - _ONE
+    while place < last and stock.slope[place + _ONE] < slope:
+        _move(stock, place + _ONE, place)
+        place += _ONE
+    stock.slope[place], stock.length[place] = slope, sold
+    return first - _ONE
 
 
 @step
-def _charge(stock: Stock, first: int, last: int, slope: float, amount: float) -> int:
-    """Replace up to `amount` of the energy that cost more than `slope`. Returns the new `last`."""
+def _charge(stock: Stock, first: Position, last: Position, chance: Piece) -> Position:
+    """Replace some of the energy that cost more than the chance's slope. Returns the new `last`."""
+    slope, amount = chance
     if not (amount > 0) & (stock.slope[last] > slope):
         return last
     bought = 0.0
@@ -129,10 +119,15 @@ def _charge(stock: Stock, first: int, last: int, slope: float, amount: float) ->
             bought = amount
             break
         bought += stock.length[last]
-        last -= 1
-    place = last
-    while place >= first and stock.slope[place] > slope:
-        stock.slope[place + 1], stock.length[place + 1] = stock.slope[place], stock.length[place]
-        place -= 1
-    stock.slope[place + 1], stock.length[place + 1] = slope, bought
-    return last + 1
+        last -= _ONE
+    place = last + _ONE
+    while place > first and stock.slope[place - _ONE] > slope:
+        _move(stock, place - _ONE, place)
+        place -= _ONE
+    stock.slope[place], stock.length[place] = slope, bought
+    return last + _ONE
+
+
+@step
+def _move(stock: Stock, source: Position, target: Position) -> None:
+    stock.slope[target], stock.length[target] = stock.slope[source], stock.length[source]

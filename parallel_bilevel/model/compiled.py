@@ -41,6 +41,16 @@ def step(function: Function) -> Function:
     return numba.njit(function, fastmath=False, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
 
 
+def view_step(function: Function) -> Function:
+    """A `step` that returns an array, which only pasting it in allows without reference counts."""
+    return numba.njit(function, inline="always", **_OPTIONS)
+
+
+def rare_step(function: Function) -> Function:
+    """A `step` that stays a call, so that it does not crowd the loop around it."""
+    return numba.njit(function, fastmath=False, no_cpython_wrapper=True, **_OPTIONS)
+
+
 def summing_step(function: Function) -> Function:
     """A `step` whose sums may be reordered, so that they use vector instructions."""
     return numba.njit(function, fastmath={"reassoc", "nsz"}, no_cpython_wrapper=True, **_OPTIONS)

@@ -3,32 +3,42 @@
 Terms are rounded to a common binary scale and added as integers. Integer sums do not depend on
 their order, so a cut is the same, bit for bit, however the scenarios are split over ranks.
 
-A cut is a vector: an entry for each battery option, one for each price level, and last the
+A cut is a vector: an entry for each battery option, one for each option of the menu, and last the
 slope in PV modules. Its value at a plan is the chosen entries plus the slope times the modules.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..scenarios.series import Series
-from .compiled import kernel, step
+from .compiled import kernel, rare_step, step
 from .duals import Duals
-from .problem import Followers, Grid, Periods
+from .follower import fill_usage, index_of, tolerated_bill
+from .menu import PriceGrid
+from .rules import MARGIN, SHARE, Rules
+from .workspace import Response, Scenario, scenario_at
 
-# The columns of the terms. There is a row for each price level, and last a row for the plant.
+# The terms have a row for each price level, one for each tariff of a class on contracts, and
+# last one for the plant. These are their columns.
 ENERGY, COST, TIED_GAIN = 0, 1, 2
-PV_VALUE, BATTERY_VALUE = 0, 1
+PV_VALUE, BATTERY_VALUE, CONNECTION_VALUE = 0, 1, 2
+
+# In price steps. Nearer to a level than this, a price is compared with it as the follower does.
+_NEAR_A_LEVEL = 0.01
+
+
+class Ledger(NamedTuple):
+    grid: PriceGrid
+    table_row: Ints  # by class on contracts: where its tariffs start in the terms
+    bills: Floats  # scratch, one for each tariff of the largest table
 
 
 def integer_scale(magnitude: float) -> float:
     """The largest power of two at which sums up to `magnitude` fit well within 64 bits."""
     return math.ldexp(1.0, 61 - math.frexp(max(magnitude, 1.0))[1])
-
-
-def empty_terms(grid: Grid) -> Ints:
-    return np.zeros((len(grid.prices) + 1, 3), dtype=np.int64)
 
 
 @step
@@ -39,53 +49,117 @@ def _whole(value: float) -> np.int64:
 @kernel
 def add_terms(
     series: Series,
-    scenarios: Ints,
+    rows: Ints,
     scaled_weights: Floats,
     duals: Duals,
-    periods: Periods,
-    followers: Followers,
-    grid: Grid,
+    rules: Rules,
+    response: Response,
+    ledger: Ledger,
     terms: Ints,
 ) -> None:
-    """Book each period at the highest price level at which its follower stays."""
-    for index, scenario in enumerate(scenarios):
-        share = scaled_weights[index]
+    for position, row in enumerate(rows):
+        share = scaled_weights[position]
         if share == 0:
             continue
-        terms[-1, PV_VALUE] += _whole(share * duals.pv_kwp[scenario])
-        terms[-1, BATTERY_VALUE] += _whole(share * duals.battery_kwh[scenario])
-        for customer in range(periods.block.shape[0]):
-            certain_above = followers.certain_above[customer]
-            possible_above = followers.possible_above[customer]
-            for t in range(len(periods.weight)):
-                block, weight = periods.block[customer, t], periods.weight[t]
-                rival = series.competitor_price[scenario, customer, t]
-                demand = share * series.demand[scenario, customer, t]
-                value = duals.energy[scenario, t]
-                level = _nearest_level(grid, block, rival)
-                lead = rival - grid.prices[level]
-                if (lead > possible_above) & (lead <= certain_above):
-                    margin = weight * grid.prices[level] - value
-                    terms[level, TIED_GAIN] += _whole(demand * max(margin, 0.0))
-                level -= lead <= certain_above
-                if level >= grid.starts[block]:
-                    terms[level, ENERGY] += _whole(demand * weight)
-                    terms[level, COST] += _whole(demand * value)
+        terms[-1, PV_VALUE] += _whole(share * duals.pv_kwp[row])
+        terms[-1, BATTERY_VALUE] += _whole(share * duals.battery_kwh[row])
+        terms[-1, CONNECTION_VALUE] += _whole(share * duals.connection[row])
+        scenario, value = scenario_at(series, row), duals.energy[row]
+        for customer in range(len(scenario.demand)):
+            if rules.followers.by_contract[customer]:
+                _book_contract(scenario, customer, share, value, rules, response, ledger, terms)
+            else:
+                _book_hours(scenario, customer, share, value, rules, response, ledger.grid, terms)
 
 
 @step
-def _nearest_level(grid: Grid, block: int, price: float) -> int:
-    first, last = grid.starts[block], grid.starts[block + 1] - 1
-    position = (price - grid.prices[first]) / grid.step[block] + 0.5
-    return first + int(min(max(position, 0.0), float(last - first)))
+def _book_hours(
+    scenario: Scenario,
+    customer: int,
+    share: float,
+    energy_value: Floats,
+    rules: Rules,
+    response: Response,
+    grid: PriceGrid,
+    terms: Ints,
+) -> None:
+    """Book each period at the highest price level at which its follower stays."""
+    followers = rules.followers
+    index, blocks = index_of(scenario, customer, followers, response), followers.block[customer]
+    demands, rivals = scenario.demand[customer], scenario.competitor_price[customer]
+    levels_a_unit = 1 / grid.step[blocks[0]]
+    near = min(_NEAR_A_LEVEL, 1e-8 * levels_a_unit)
+    for t in range(len(blocks)):
+        block = np.uint64(blocks[t])
+        first, last = grid.starts[block], grid.starts[1:][block] - 1
+        weight, demand = rules.weight[t], share * demands[t]
+        value = energy_value[t] - weight * index[t]
+        position = (rivals[t] - index[t] - grid.prices[np.uint64(first)]) * levels_a_unit
+        position = min(max(position, -0.5), last - first + 0.5)
+        level = first + int(np.floor(position))
+        if abs(position - np.rint(position)) < near:
+            level = first + int(np.rint(position))
+            lead = rivals[t] - (grid.prices[level] + index[t])
+            if followers.possible_above[customer] < lead <= followers.certain_above[customer]:
+                margin = weight * grid.prices[level] - value
+                terms[level, TIED_GAIN] += _whole(demand * max(margin, 0.0))
+            level -= lead <= followers.certain_above[customer]
+        demand *= level >= first
+        booked = np.uint64(max(level, first))
+        terms[booked, ENERGY] += _whole(demand * weight)
+        terms[booked, COST] += _whole(demand * value)
+
+
+@rare_step
+def _book_contract(
+    scenario: Scenario,
+    customer: int,
+    share: float,
+    energy_value: Floats,
+    rules: Rules,
+    response: Response,
+    ledger: Ledger,
+    terms: Ints,
+) -> None:
+    """For all prices of the other blocks, book the year at the last block's highest that stays."""
+    followers, grid, bills = rules.followers, ledger.grid, ledger.bills
+    bills[0], rival_bill = fill_usage(scenario, customer, rules, response)
+    count, last = 1, followers.end_block[customer] - 1
+    for block in range(followers.first_block[customer], last):
+        prices = grid.prices[grid.starts[block] : grid.starts[block + 1]]
+        count = _branch_bills(bills, count, prices, response.usage[block])
+    prices, usage = grid.prices[grid.starts[last] : grid.starts[last + 1]], response.usage[last]
+    cost = 0.0
+    for t in range(len(energy_value)):
+        cost += energy_value[t] * scenario.demand[customer, t]
+    for segment in followers.segments[customer]:
+        part, tolerated = share * segment[SHARE], tolerated_bill(rival_bill, segment[MARGIN])
+        for others in range(count if part else 0):
+            staying = 0
+            for level in range(len(prices)):
+                staying += bills[others] + prices[level] * usage <= tolerated
+            if staying:
+                row = ledger.table_row[customer] + others * len(prices) + staying - 1
+                terms[row, ENERGY] += _whole(part * usage)
+                terms[row, COST] += _whole(part * (cost - bills[others]))
+
+
+@step
+def _branch_bills(bills: Floats, count: int, prices: Floats, usage: float) -> int:
+    """Replace each of `count` bills by one for each price of the next block."""
+    for position in range(count - 1, -1, -1):
+        bill = bills[position]
+        for level in range(len(prices)):
+            bills[position * len(prices) + level] = bill + prices[level] * usage
+    return count * len(prices)
 
 
 @kernel
-def fill_level_entries(terms: Ints, scale: float, grid: Grid, entries: Floats) -> None:
-    """A level keeps every period booked at it or above: suffix sums, whatever the step."""
-    for block in range(len(grid.step)):
+def fill_entries(terms: Ints, scale: float, prices: Floats, starts: Ints, entries: Floats) -> None:
+    """A level keeps all that is booked at it or above, within its run: suffix sums."""
+    for run in range(len(starts) - 1):
         energy = cost = 0
-        for level in range(grid.starts[block + 1] - 1, grid.starts[block] - 1, -1):
-            energy += terms[level, ENERGY]
-            cost += terms[level, COST]
-            entries[level] = (grid.prices[level] * energy - cost + terms[level, TIED_GAIN]) / scale
+        for row in range(starts[run + 1] - 1, starts[run] - 1, -1):
+            energy += terms[row, ENERGY]
+            cost += terms[row, COST]
+            entries[row] = (prices[row] * energy - cost + terms[row, TIED_GAIN]) / scale

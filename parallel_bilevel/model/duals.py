@@ -1,8 +1,8 @@
 """Each scenario's profit, from the duals of its recourse.
 
-Any value of stored energy, with any energy value between the selling and the buying price, is
-feasible in the dual. So every cut is valid by construction, and with the values found in
-`battery.py` it is tight: the dual objective is then the profit.
+Any value of stored energy, with any energy value between the grid's two prices, is feasible in
+the dual. So the dual objective bounds the profit of every plan, and with the values found in
+`battery.py` it is tight at the plan that they were found for.
 """
 
 import math
@@ -11,11 +11,11 @@ from typing import NamedTuple
 from ..arrays import Floats, Ints
 from ..scenarios.series import Series
 from .battery import VANISHING_KWH, value_storage
-from .compiled import kernel, step, summing_step
+from .compiled import kernel, rare_step, step, summing_step
 from .follower import post_tariff, respond
-from .period_cost import fill_merit_order
-from .problem import Followers, Periods, Storage
-from .workspace import Workspace
+from .merit_order import fill_merit_order, meet_at_meter
+from .rules import Rules, Storage
+from .workspace import Response, Scenario, Workspace, scenario_at
 
 
 class Duals(NamedTuple):
@@ -24,42 +24,70 @@ class Duals(NamedTuple):
     energy: Floats  # [scenario, period]: a kWh at the meter (lambda)
     pv_kwp: Floats
     battery_kwh: Floats  # (K)
+    connection: Floats  # what the export and import limits are worth, in all
+    magnitude: Floats  # bounds the scenario's part in any sum of a cut
+
+
+class Operation(NamedTuple):
+    """The prices posted, and the plant at work."""
+
+    prices: Floats
+    pv_kwp: float
+    battery_kwh: float
 
 
 @kernel
 def operating_profits(
     series: Series,
-    scenarios: Ints,
-    prices: Floats,
-    pv_kwp: float,
-    battery_kwh: float,
-    periods: Periods,
-    followers: Followers,
-    storage: Storage,
+    rows: Ints,
+    operation: Operation,
+    renew_duals: bool,
+    rules: Rules,
     work: Workspace,
     duals: Duals,
     profits: Floats,
 ) -> float:
-    """Fill `duals` and `profits` (before the annuity) at the given scenarios.
+    """Fill `profits[rows]`, before the plant's cost, and return the rows' largest magnitude.
 
-    Returns a bound on the size of any scenario's part in a cut.
+    Without `renew_duals` the duals of an earlier plan give an upper bound, at a tenth of the work.
     """
-    size = max(battery_kwh, VANISHING_KWH)
-    post_tariff(prices, periods, work.response)
+    post_tariff(operation.prices, rules.followers, work.response)
     magnitude = 0.0
-    for scenario in scenarios:
-        energy_value = duals.energy[scenario]
-        revenue = respond(series, scenario, pv_kwp, periods, followers, work.response)
-        range_value = value_storage(series, scenario, size, periods, storage, work)
-        _price_energy(series, scenario, size, periods, storage, work, energy_value)
-        tied_gain = _settle_ties(series, scenario, size, periods, storage, work, energy_value)
-        cost, pv_value, rate_value = _totals(series, scenario, periods, storage, work, energy_value)
-        size_value = storage.usable * range_value + rate_value
-        duals.pv_kwp[scenario], duals.battery_kwh[scenario] = pv_value, size_value
-        profits[scenario] = revenue + tied_gain - cost + battery_kwh * size_value
-        turnover = _turnover(series.demand[scenario], periods.weight, energy_value)
-        magnitude = max(magnitude, turnover + abs(pv_value) + size_value)
+    for row in rows:
+        scenario = scenario_at(series, row)
+        revenue = respond(scenario, operation.prices, rules, work.response)
+        if renew_duals:
+            _find_duals(scenario, row, operation, rules, work, duals)
+        profits[row] = (
+            revenue
+            + _energy_margin(duals.energy[row], rules.weight, work.response)
+            + operation.pv_kwp * duals.pv_kwp[row]
+            + operation.battery_kwh * duals.battery_kwh[row]
+            + duals.connection[row]
+        )
+        magnitude = max(magnitude, duals.magnitude[row])
     return magnitude
+
+
+@step
+def _find_duals(
+    scenario: Scenario, row: int, operation: Operation, rules: Rules, work: Workspace, duals: Duals
+) -> None:
+    size, energy_value = max(operation.battery_kwh, VANISHING_KWH), duals.energy[row]
+    meet_at_meter(scenario, operation.pv_kwp, size, rules, work)
+    range_value = value_storage(scenario, size, rules, work)
+    _price_energy(scenario, size, rules, work, energy_value)
+    connection_value = 0.0
+    for t in range(len(energy_value)):
+        if not work.plain[t]:
+            energy_value[t] = _price_by_merit_order(scenario, t, size, rules, work)
+            connection_value += _limit_value(scenario, t, energy_value[t], rules)
+    pv_value, rate_value = _plant_values(scenario, rules, work, energy_value)
+    size_value = rules.storage.usable * range_value + rate_value
+    duals.pv_kwp[row], duals.battery_kwh[row] = pv_value, size_value
+    duals.connection[row] = connection_value
+    turnover = _turnover(scenario, rules.weight, energy_value)
+    duals.magnitude[row] = turnover + abs(pv_value) + size_value + connection_value
 
 
 @step
@@ -85,72 +113,75 @@ def _bid(flow: float, stored_value: float, weight: float, size: float, storage: 
 
 @step
 def _price_energy(
-    series: Series,
-    scenario: int,
-    size: float,
-    periods: Periods,
-    storage: Storage,
-    work: Workspace,
-    energy_value: Floats,
+    scenario: Scenario, size: float, rules: Rules, work: Workspace, energy_value: Floats
 ) -> None:
-    """The battery's bid at no trade, held between the selling and the buying price."""
+    """In a plain period: the battery's bid at no trade, held between the grid's two prices."""
     for t in range(len(energy_value)):
-        weight = periods.weight[t]
-        bid = _bid(-work.response.net_load[t], work.stored_value[t], weight, size, storage)
-        buy, sell = series.buy_price[scenario, t], series.sell_price[scenario, t]
+        weight, surplus = rules.weight[t], work.response.pv[t] - work.response.load[t]
+        bid = _bid(surplus, work.stored_value[t], weight, size, rules.storage)
+        buy, sell = scenario.buy_price[t], scenario.sell_price[t]
         energy_value[t] = max(min(bid, weight * buy), weight * sell)
 
 
-@step
-def _settle_ties(
-    series: Series,
-    scenario: int,
-    size: float,
-    periods: Periods,
-    storage: Storage,
-    work: Workspace,
-    energy_value: Floats,
+@rare_step
+def _price_by_merit_order(
+    scenario: Scenario, t: int, size: float, rules: Rules, work: Workspace
 ) -> float:
-    """Where tied sales are steps in the merit order, price energy again. Returns their gain."""
-    response, order = work.response, work.merit_order
-    gain = 0.0
-    for t in range(len(energy_value)):
-        if response.tied_total[t] > 0:
-            weight = periods.weight[t]
-            for index in range(fill_merit_order(series, scenario, t, response, order)):
-                bid = _bid(order.start[index], work.stored_value[t], weight, size, storage)
-                energy_value[t] = max(energy_value[t], min(bid, weight * order.price[index]))
-            for customer in range(response.tied.shape[0]):
-                margin = weight * response.tariff[customer, t] - energy_value[t]
-                gain += response.tied[customer, t] * max(margin, 0.0)
-    return gain
+    """Where the battery's falling bid meets the rising steps."""
+    weight, order = rules.weight[t], work.merit_order
+    value = -math.inf
+    for index in range(fill_merit_order(scenario, t, rules.connection, work)):
+        bid = _bid(order.start[index], work.stored_value[t], weight, size, rules.storage)
+        value = max(value, min(bid, weight * order.price[index]))
+    return value
+
+
+@step
+def _limit_value(scenario: Scenario, t: int, energy_value: float, rules: Rules) -> float:
+    """Energy is worth less than the selling price, or more than the buying, only at a limit."""
+    export_gain = rules.weight[t] * scenario.sell_price[t] - energy_value
+    import_gain = energy_value - rules.weight[t] * scenario.buy_price[t]
+    if export_gain > 0:
+        return rules.connection.export_limit * export_gain
+    return rules.connection.import_limit * import_gain if import_gain > 0 else 0.0
 
 
 @summing_step
-def _totals(
-    series: Series,
-    scenario: int,
-    periods: Periods,
-    storage: Storage,
-    work: Workspace,
-    energy_value: Floats,
-) -> tuple[float, float, float]:
-    """The year's cost of the net load, value of a kWp, and value of a kWh's share of the rates."""
-    cost = pv_value = rate_value = 0.0
+def _plant_values(
+    scenario: Scenario, rules: Rules, work: Workspace, energy_value: Floats
+) -> tuple[float, float]:
+    """The year's value of a kWp, and of a kWh's share of the battery's rates."""
+    storage = rules.storage
+    least_pv_value = 0.0 if rules.connection.curtail else -math.inf
+    pv_value = rate_value = 0.0
     for t in range(len(energy_value)):
         value = energy_value[t]
-        cost += value * work.response.net_load[t]
-        pv_value += value * series.pv_yield[scenario, t]
-        charging, discharging = _break_even(work.stored_value[t], periods.weight[t], storage)
+        pv_value += max(value, least_pv_value) * scenario.pv_yield[t]
+        charging, discharging = _break_even(work.stored_value[t], rules.weight[t], storage)
         rate_value += storage.max_charge * max(charging - value, 0.0)
         rate_value += storage.max_discharge * max(value - discharging, 0.0)
-    return cost, pv_value, rate_value
+    return pv_value, rate_value
 
 
 @summing_step
-def _turnover(demand: Floats, weight: Floats, energy_value: Floats) -> float:
-    total = 0.0
-    for customer in range(demand.shape[0]):
+def _energy_margin(energy_value: Floats, weight: Floats, response: Response) -> float:
+    """The gain on the tied sales that pay, less the cost of the certain ones."""
+    margin = 0.0
+    for t in range(len(weight)):
+        margin -= energy_value[t] * response.load[t]
+    for customer in range(response.tied.shape[0]):
+        tied, tariff = response.tied[customer], response.tariff[customer]
         for t in range(len(weight)):
-            total += demand[customer, t] * (weight[t] + abs(energy_value[t]))
+            margin += tied[t] * max(weight[t] * tariff[t] - energy_value[t], 0.0)
+    return margin
+
+
+@summing_step
+def _turnover(scenario: Scenario, weight: Floats, energy_value: Floats) -> float:
+    total = 0.0
+    for demand in scenario.demand:
+        for t in range(len(weight)):
+            total += demand[t] * (weight[t] + abs(energy_value[t]))
+        for t in range(len(scenario.spot_price)):
+            total += demand[t] * weight[t] * abs(scenario.spot_price[t])
     return total

@@ -1,78 +1,122 @@
-"""The lower level: in each period, the follower buys from whoever is cheaper."""
+"""The lower level: customers buy from whoever is cheaper, by the hour or for the whole year."""
 
 from ..arrays import Floats
 from ..scenarios.series import Series
-from .compiled import kernel, step, summing_step
-from .problem import Followers, Periods
-from .workspace import Response
+from .compiled import kernel, step, summing_step, view_step
+from .rules import MARGIN, SHARE, Followers, Rules
+from .workspace import Response, Scenario, scenario_at
+
+
+@view_step
+def index_of(scenario: Scenario, customer: int, followers: Followers, response: Response) -> Floats:
+    """What a class pays on top of its block's price."""
+    return scenario.spot_price if followers.indexed[customer] else response.no_index
 
 
 @step
-def post_tariff(prices: Floats, periods: Periods, response: Response) -> None:
-    for customer in range(periods.block.shape[0]):
-        for t in range(periods.block.shape[1]):
-            response.tariff[customer, t] = prices[periods.block[customer, t]]
+def post_tariff(prices: Floats, followers: Followers, response: Response) -> None:
+    for customer in range(followers.block.shape[0]):
+        for t in range(followers.block.shape[1]):
+            response.tariff[customer, t] = prices[followers.block[customer, t]]
 
 
 @step
-def respond(
-    series: Series,
-    scenario: int,
-    pv_kwp: float,
-    periods: Periods,
-    followers: Followers,
-    response: Response,
-) -> float:
+def respond(scenario: Scenario, prices: Floats, rules: Rules, response: Response) -> float:
     """Fill `response` for the posted tariff, and return the year's revenue from certain sales."""
-    for t in range(len(periods.weight)):
-        response.net_load[t] = -pv_kwp * series.pv_yield[scenario, t]
-        response.tied_total[t] = 0.0
+    followers = rules.followers
+    response.load[:] = 0.0
+    response.tied_total[:] = 0.0
     revenue = 0.0
-    for customer in range(len(followers.certain_above)):
-        revenue += _add_sales(
-            series.demand[scenario, customer],
-            series.competitor_price[scenario, customer],
-            response.tariff[customer],
-            followers.certain_above[customer],
-            followers.possible_above[customer],
-            periods.weight,
-            response.net_load,
-            response.tied[customer],
-        )
-        for t in range(len(periods.weight)):
-            response.tied_total[t] += response.tied[customer, t]
+    for customer in range(len(followers.indexed)):
+        demand, tariff = scenario.demand[customer], response.tariff[customer]
+        if followers.indexed[customer]:
+            for t in range(len(tariff)):
+                tariff[t] = prices[followers.block[customer, t]] + scenario.spot_price[t]
+        if followers.by_contract[customer]:
+            share = staying_share(scenario, customer, prices, rules, response)
+            revenue += _add_contract_sales(share, demand, tariff, rules.weight, response.load)
+        else:
+            revenue += _add_hourly_sales(scenario, customer, rules, response)
+            for t in range(len(tariff)):
+                response.tied_total[t] += response.tied[customer, t]
     return revenue
 
 
 @summing_step
-def _add_sales(
-    demand: Floats,
-    competitor_price: Floats,
-    tariff: Floats,
-    certain_above: float,
-    possible_above: float,
-    weight: Floats,
-    net_load: Floats,
-    tied: Floats,
-) -> float:
+def _add_hourly_sales(scenario: Scenario, customer: int, rules: Rules, response: Response) -> float:
+    demand, rival = scenario.demand[customer], scenario.competitor_price[customer]
+    tariff, tied = response.tariff[customer], response.tied[customer]
+    certain_above = rules.followers.certain_above[customer]
+    possible_above = rules.followers.possible_above[customer]
     revenue = 0.0
-    for t in range(len(weight)):
-        lead, wanted = competitor_price[t] - tariff[t], demand[t]
+    for t in range(len(demand)):
+        lead, wanted = rival[t] - tariff[t], demand[t]
         certain = wanted if lead > certain_above else 0.0
         possible = wanted if lead > possible_above else 0.0
         tied[t] = possible - certain
-        net_load[t] += certain
-        revenue += weight[t] * tariff[t] * certain
+        response.load[t] += certain
+        revenue += rules.weight[t] * tariff[t] * certain
     return revenue
 
 
+@summing_step
+def _add_contract_sales(
+    share: float, demand: Floats, tariff: Floats, weight: Floats, load: Floats
+) -> float:
+    bill = 0.0
+    for t in range(len(demand)):
+        load[t] += share * demand[t]
+        bill += weight[t] * tariff[t] * demand[t]
+    return share * bill
+
+
+@step
+def fill_usage(
+    scenario: Scenario, customer: int, rules: Rules, response: Response
+) -> tuple[float, float]:
+    """Fill a class's kWh by block. Returns its bill at prices of zero, and the competitor's."""
+    index = index_of(scenario, customer, rules.followers, response)
+    response.usage[:] = 0.0
+    index_bill = rival_bill = 0.0
+    for t in range(len(rules.weight)):
+        energy = rules.weight[t] * scenario.demand[customer, t]
+        response.usage[rules.followers.block[customer, t]] += energy
+        index_bill += energy * index[t]
+        rival_bill += energy * scenario.competitor_price[customer, t]
+    return index_bill, rival_bill
+
+
+@step
+def tolerated_bill(rival_bill: float, margin: float) -> float:
+    return rival_bill + abs(rival_bill) * margin
+
+
+@step
+def staying_share(
+    scenario: Scenario, customer: int, prices: Floats, rules: Rules, response: Response
+) -> float:
+    """The share of a class on contracts whose yearly bill is one that it tolerates."""
+    followers = rules.followers
+    bill, rival_bill = fill_usage(scenario, customer, rules, response)
+    for block in range(followers.first_block[customer], followers.end_block[customer]):
+        bill += prices[block] * response.usage[block]
+    share = 0.0
+    for segment in followers.segments[customer]:
+        if bill <= tolerated_bill(rival_bill, segment[MARGIN]):
+            share += segment[SHARE]
+    return share
+
+
 @kernel
-def raise_to_highest_rival(series: Series, probability: Floats, highest: Floats) -> None:
-    """Raise `highest[class, period]` to the dearest competitor's price that has any demand."""
-    for scenario in range(len(probability)):
-        if probability[scenario] > 0:
-            for customer in range(highest.shape[0]):
-                for t in range(highest.shape[1]):
-                    price, so_far = series.competitor_price[scenario, customer, t], highest[customer, t]
-                    counts = (series.demand[scenario, customer, t] > 0) & (price > so_far)
-                    highest[customer, t] = price if counts else so_far
+def raise_to_highest_rival(
+    series: Series, probability: Floats, followers: Followers, response: Response, highest: Floats
+) -> None:
+    """Raise `highest[class, period]` to the block price that matches the dearest competitor."""
+    for row in range(len(probability)):
+        scenario = scenario_at(series, row)
+        for customer in range(len(highest) if probability[row] > 0 else 0):
+            index, so_far = index_of(scenario, customer, followers, response), highest[customer]
+            demand, rival = scenario.demand[customer], scenario.competitor_price[customer]
+            for t in range(len(so_far)):
+                price, known = rival[t] - index[t], so_far[t]
+                so_far[t] = price if (demand[t] > 0) & (price > known) else known

@@ -3,12 +3,12 @@
 The cost is convex and piecewise linear. Its pieces come from the merit order at the meter.
 """
 
-import math
+from .compiled import rare_step, step
+from .merit_order import fill_merit_order
+from .rules import Rules, Storage
+from .workspace import Curve, Response, Scenario, Workspace
 
-from ..scenarios.series import Series
-from .compiled import step
-from .problem import Storage
-from .workspace import Curve, MeritOrder, Response
+Piece = tuple[float, float]  # a slope, and a length in stored kWh
 
 
 @step
@@ -30,45 +30,33 @@ def level_change(curve: Curve, corner: int, storage: Storage) -> float:
 
 
 @step
-def fill_merit_order(
-    series: Series, scenario: int, t: int, response: Response, order: MeritOrder
-) -> int:
-    """Energy for the battery comes first from exports, then from tied sales, then is bought.
-
-    Returns the number of steps.
-    """
-    buy, sell = series.buy_price[scenario, t], series.sell_price[scenario, t]
-    order.price[0], order.start[0] = sell, -math.inf
-    steps = 1
-    for customer in range(response.tied.shape[0]):
-        if response.tied[customer, t] > 0:
-            price = min(max(response.tariff[customer, t], sell), buy)
-            _insert_step(order, steps, price, response.tied[customer, t])
-            steps += 1
-    order.price[steps], order.start[steps] = buy, -response.net_load[t]
-    for index in range(steps - 1, 0, -1):
-        order.start[index] = order.start[index + 1] - order.start[index]  # from width to start
-    return steps + 1
+def plain_pieces(
+    scenario: Scenario, t: int, size: float, rules: Rules, response: Response
+) -> tuple[Piece, Piece, Piece, Piece]:
+    """The usual period needs no curve. Its two chances to discharge, then its two to charge."""
+    storage, weight = rules.storage, rules.weight[t]
+    most_in, most_out = size * storage.max_charge, size * storage.max_discharge
+    drawn, stored = 1 / storage.discharge_efficiency, storage.charge_efficiency
+    buy, sell = scenario.buy_price[t], scenario.sell_price[t]
+    net_load = response.load[t] - response.pv[t]
+    used, spare = min(max(net_load, 0.0), most_out), min(max(-net_load, 0.0), most_in)
+    return (
+        (discharging_slope(buy, weight, storage), drawn * used),
+        (discharging_slope(sell, weight, storage), drawn * (most_out - used)),
+        (charging_slope(sell, weight, storage), stored * spare),
+        (charging_slope(buy, weight, storage), stored * (most_in - spare)),
+    )
 
 
-@step
-def _insert_step(order: MeritOrder, steps: int, price: float, width: float) -> None:
-    place = steps
-    while place > 1 and order.price[place - 1] > price:
-        order.price[place], order.start[place] = order.price[place - 1], order.start[place - 1]
-        place -= 1
-    order.price[place], order.start[place] = price, width
-
-
-@step
-def fill_curve(
-    order: MeritOrder, steps: int, weight: float, size: float, storage: Storage, curve: Curve
-) -> int:
+@rare_step
+def fill_curve(scenario: Scenario, t: int, size: float, rules: Rules, work: Workspace) -> int:
     """Walk from full discharge to full charge at the least cost. Returns the number of pieces.
 
     Above the burn price the walk lowers discharging first, and then raises charging. Below it
     wasting energy pays, so it raises charging first. In between it lowers both together.
     """
+    storage, weight, order, curve = rules.storage, rules.weight[t], work.merit_order, work.curve
+    steps = fill_merit_order(scenario, t, rules.connection, work)
     most_in, most_out = size * storage.max_charge, size * storage.max_discharge
     curve.charge[0], curve.discharge[0] = 0.0, most_out
     pieces, flow = 0, -most_out

@@ -9,7 +9,7 @@ from ..scenarios.series import Series, take
 from . import cuts
 from .accounts import yearly_accounts
 from .dispatch import Dispatch, Reach, empty_dispatch, fill_dispatch
-from .duals import Duals, operating_profits
+from .duals import Duals, Operation, operating_profits
 from .follower import raise_to_highest_rival
 from .problem import Design, Problem
 from .workspace import workspace
@@ -18,13 +18,13 @@ from .workspace import workspace
 class Recourse(Protocol):
     """What the solver needs of the second stage. `rows` are positions in the rank's slice."""
 
-    periods_a_round: int  # about a second's work: the ranks report back that often
+    periods_a_second: int  # roughly
 
-    def evaluate(self, design: Design, rows: Ints, profits: Floats) -> float:
-        """Fill `profits[rows]` and keep the duals. Returns a bound on any row's cut terms."""
+    def evaluate(self, design: Design, rows: Ints, renew_duals: bool, profits: Floats) -> float:
+        """Fill `profits[rows]`: exactly, or bounded by the duals held. Bound the cut's terms."""
 
     def terms(self, rows: Ints, scaled_weights: Floats) -> Ints:
-        """The kept duals, weighted and summed as integers."""
+        """The duals held, weighted and summed as integers."""
 
     def cut(self, terms: Ints, scale: float) -> Floats:
         """The cut that all ranks' terms add up to."""
@@ -37,76 +37,90 @@ class Recourse(Protocol):
 
 
 class KernelRecourse:
-    periods_a_round = 20_000_000
+    periods_a_second = 15_000_000
 
     def __init__(self, problem: Problem, series: Series) -> None:
         self._problem, self._series = problem, series
         count, classes, periods = series.demand.shape
-        self._work = workspace(classes, periods)
-        self._duals = Duals(np.empty((count, periods)), np.empty(count), np.empty(count))
-        self._largest_price = max(1.0, float(np.abs(problem.grid.prices).max()))
+        menu, plant = problem.menu, problem.plant
+        self._work = workspace(classes, len(menu.levels), periods)
+        self._duals = Duals(np.empty((count, periods)), *np.empty((4, count)))
+        self._largest_price = max(1.0, float(np.abs(menu.grid.prices).max()))
+        self._battery_kwh = np.array([plant.working_kwh(size) for size in plant.battery_kwh])
+        self._battery_cost = np.array([plant.yearly_cost(0, size) for size in plant.battery_kwh])
+        self._lay_out_terms()
 
-    def evaluate(self, design: Design, rows: Ints, profits: Floats) -> float:
-        problem = self._problem
+    def _lay_out_terms(self) -> None:
+        """After the price levels come the tables, in runs along their last block."""
+        menu = self._problem.menu
+        prices, starts = [menu.grid.prices], list(menu.grid.starts)
+        self._table_rows = {}  # by group
+        for index, group in enumerate(menu.groups):
+            if group.is_table:
+                last, first_row = menu.levels[group.blocks[-1]], starts[-1]
+                self._table_rows[index] = first_row
+                prices.append(np.resize(last, len(group.allowed)))
+                starts += range(first_row + len(last), first_row + len(prices[-1]) + 1, len(last))
+        self._row_prices, self._run_starts = np.concatenate(prices), np.array(starts)
+        rows = [self._table_rows.get(menu.group_of(b.start), 0) for b in menu.blocks_of_class]
+        self._ledger = cuts.Ledger(menu.grid, np.array(rows), np.empty(max(map(len, prices))))
+
+    def evaluate(self, design: Design, rows: Ints, renew_duals: bool, profits: Floats) -> float:
         magnitude = operating_profits(
             self._series,
             rows,
-            design.prices,
-            design.pv_modules * problem.module_kwp,
-            design.battery_kwh,
-            problem.periods,
-            problem.followers,
-            problem.storage,
+            self._operation(design),
+            renew_duals,
+            self._problem.rules,
             self._work,
             self._duals,
             profits,
         )
-        profits[rows] -= problem.annuity(design)
+        profits[rows] -= self._problem.plant.yearly_cost(design.pv_modules, design.battery_kwh)
         return magnitude * self._largest_price
 
     def terms(self, rows: Ints, scaled_weights: Floats) -> Ints:
-        problem = self._problem
-        terms = cuts.empty_terms(problem.grid)
+        terms = np.zeros((len(self._row_prices) + 1, 3), dtype=np.int64)
         cuts.add_terms(
             self._series,
             rows,
             scaled_weights,
             self._duals,
-            problem.periods,
-            problem.followers,
-            problem.grid,
+            self._problem.rules,
+            self._work.response,
+            self._ledger,
             terms,
         )
         return terms
 
     def cut(self, terms: Ints, scale: float) -> Floats:
-        problem = self._problem
-        options = len(problem.battery_kwh)
-        cut = np.empty(problem.group_starts[-1] + 1)
-        kwp_value, kwh_value = terms[-1, cuts.PV_VALUE] / scale, terms[-1, cuts.BATTERY_VALUE] / scale
-        cut[:options] = kwh_value * problem.battery_kwh - problem.battery_annuity
-        cuts.fill_level_entries(terms, scale, problem.grid, cut[options:-1])
-        cut[-1] = kwp_value * problem.module_kwp - problem.module_annuity
-        return cut
+        menu, plant = self._problem.menu, self._problem.plant
+        entries = np.empty(len(self._row_prices))
+        cuts.fill_entries(terms, scale, self._row_prices, self._run_starts, entries)
+        tariffs = menu.spread(entries[: len(menu.grid.prices)])
+        for group, row in self._table_rows.items():
+            start, end = menu.starts[group : group + 2]
+            tariffs[start:end] += entries[row : row + end - start]
+        kwp_value, kwh_value, connection_value = (terms[-1] / scale).tolist()
+        constant = connection_value + kwp_value * plant.working_kwp(0)
+        batteries = kwh_value * self._battery_kwh - self._battery_cost + constant
+        slope = kwp_value * plant.module_working_kwp - plant.module_yearly_cost
+        return np.concatenate([batteries, tariffs, [slope]])
 
     def operate(self, design: Design, rows: Ints) -> tuple[Dispatch, dict[str, Floats]]:
         problem, series = self._problem, take(self._series, rows)
         dispatch = empty_dispatch(*series.demand.shape)
-        fill_dispatch(
-            series,
-            design.prices,
-            design.pv_modules * problem.module_kwp,
-            design.battery_kwh,
-            problem.periods,
-            problem.followers,
-            problem.storage,
-            self._work,
-            Reach(*np.empty((4, len(problem.timeline)))),
-            dispatch,
-        )
+        reach = Reach(*np.empty((4, len(problem.timeline))))
+        fill_dispatch(series, self._operation(design), problem.rules, self._work, reach, dispatch)
         return dispatch, yearly_accounts(problem, design, series, dispatch)
 
     def highest_rival(self, probability: Floats) -> Floats:
         highest = np.full(self._series.demand.shape[1:], -np.inf)
-        raise_to_highest_rival(self._series, probability, highest)
+        followers = self._problem.rules.followers
+        raise_to_highest_rival(self._series, probability, followers, self._work.response, highest)
         return highest
+
+    def _operation(self, design: Design) -> Operation:
+        plant = self._problem.plant
+        kwp, kwh = plant.working_kwp(design.pv_modules), plant.working_kwh(design.battery_kwh)
+        return Operation(design.prices, kwp, kwh)

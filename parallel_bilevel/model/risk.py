@@ -18,6 +18,13 @@ class Tail(NamedTuple):
     last_mass: float  # and how much of its probability does
 
 
+class Blend(NamedTuple):
+    """A scenario weighs `tail` times its weight in the tail, plus `mean` times its probability."""
+
+    tail: float
+    mean: float
+
+
 def tail_mass(alpha: float, probability: Floats) -> float:
     """`1 - alpha`. A tail thinner than the least likely scenario is the worst scenario, exactly."""
     return max(1 - alpha, float(probability.min(where=probability > 0, initial=1.0)))
@@ -29,9 +36,14 @@ def find_tail(profits: Floats, probability: Floats, scenarios: Ints, mass: float
     return Tail(mass, threshold, int(scenarios[last]), last_mass), mean
 
 
-def cvar(profits: Floats, probability: Floats, alpha: float) -> float:
-    scenarios = np.arange(len(profits))
-    return find_tail(profits, probability, scenarios, tail_mass(alpha, probability))[1]
+def tail_at(profits: Floats, probability: Floats, alpha: float) -> tuple[Tail, float]:
+    return find_tail(profits, probability, np.arange(len(profits)), tail_mass(alpha, probability))
+
+
+def objective(profits: Floats, probability: Floats, alpha: float, mean_weight: float) -> float:
+    """The CVaR, blended with the mean where the case asks for that."""
+    cvar = tail_at(profits, probability, alpha)[1]
+    return (1 - mean_weight) * cvar + mean_weight * expectation(profits, probability)
 
 
 @kernel
@@ -41,16 +53,16 @@ def fill_tail_weights(
     rows: Ints,
     first_scenario: int,
     tail: Tail,
-    scale: float,
+    blend: Blend,
     weights: Floats,
 ) -> None:
-    """The weights `q` of a rank's rows, times `scale`. Over all ranks they sum to `scale`."""
+    """The weights `q` of a rank's rows."""
     for index, row in enumerate(rows):
         mass = probability[row] if profits[row] < tail.threshold else 0.0
         if profits[row] == tail.threshold and first_scenario + row <= tail.last_scenario:
             is_last = first_scenario + row == tail.last_scenario
             mass = tail.last_mass if is_last else probability[row]
-        weights[index] = mass / tail.mass * scale
+        weights[index] = blend.tail * (mass / tail.mass) + blend.mean * probability[row]
 
 
 @kernel

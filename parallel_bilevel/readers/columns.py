@@ -30,16 +30,21 @@ class Columns:
     row_numbers: Ints
     numbers: dict[str, Floats] = field(default_factory=dict)
     labels: dict[str, Labels] = field(default_factory=dict)
-    ignored: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def refuse(self, row: int, message: str) -> NoReturn:
         raise InputError(f"{self.place}: row {self.row_numbers[row]}: {message}.")
+
+    def shown(self, column: str, row: int) -> str:
+        if labels := self.labels.get(column):
+            return labels.names[labels.codes[row]]
+        return f"{self.numbers[column][row]:.12g}"
 
     def require(self, column: str, holds: np.ndarray, rule: str) -> None:
         """Refuse the first row where `holds` is false."""
         if not holds.all():
             row = int(np.argmin(holds))
-            self.refuse(row, f"{column} = {self.numbers[column][row]:.12g} {rule}")
+            self.refuse(row, f"{column} = {self.shown(column, row)} {rule}")
 
 
 def column_key(heading: str) -> str:
@@ -144,7 +149,7 @@ class _Parser:
             np.array(self.row_numbers),
             {name: whole[name] for name in self.numeric},
             {name: Labels(list(codes), whole[name]) for name, codes in self.codes.items()},
-            ignored,
+            [f"{self.sheet.place}: the column '{name}' is not used." for name in ignored],
         )
 
     def _numbers(self, name: str, cells: Sequence[str], rows: list[int]) -> np.ndarray:

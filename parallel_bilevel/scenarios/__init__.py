@@ -1,1 +1,1 @@
-"""Any slice of a case's scenarios, from a table or drawn around profiles."""
+"""Any slice of a case's scenarios: from a table, drawn around profiles, or from history."""

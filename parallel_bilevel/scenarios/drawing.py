@@ -1,6 +1,7 @@
 """Seeded draws in which scenario `i` depends on the seed and `i` alone."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,12 +9,20 @@ from ..arrays import Floats
 from ..case.schema import Case
 from ..case.tariff import Tariff
 from ..case.timeline import Timeline
-from ..case.uncertainty import PriceRule
+from ..case.uncertainty import PriceRule, Scenarios
 from .series import Series, empty_series
 
 # Scenarios are drawn in packets of about this many periods, each from its own random stream.
 # Changing it changes every drawn scenario.
 _PACKET_PERIODS = 6144
+
+
+class Weather(NamedTuple):
+    """What a source draws, before the case's rules. By [scenario, period], or by period alone."""
+
+    spot_price: Floats
+    pv_yield: Floats
+    loads: list[Floats]  # of one customer of each class
 
 
 class Drawer:
@@ -23,10 +32,10 @@ class Drawer:
         self.random = np.random.Generator(np.random.PCG64([seed, packet]))
         self.size = packet_size(timeline)
         self.start = packet * self.size
-        self._timeline = timeline
+        self._timeline, self._level_seed = timeline, [seed, packet, 1]
 
     def shocks(self, day_share: float) -> Floats:
-        """Standard normals by [scenario, period], a day's periods sharing `day_share` of variance."""
+        """Standard normals by [scenario, period]; a day's share `day_share` of their variance."""
         timeline = self._timeline
         daily = self.random.standard_normal((self.size, len(timeline.day_labels)))
         own = self.random.standard_normal((self.size, len(timeline)))
@@ -36,54 +45,90 @@ class Drawer:
         """Normal factors around 1, never negative."""
         return np.maximum(1 + variation * self.shocks(day_share), 0)
 
+    def level_factors(self, settings: Scenarios, mean: float, own_means: Floats | float) -> Floats:
+        """By [scenario, 1], what scales the spot price to the level and spread that the case sets.
+
+        `mean` is the source's expected yearly price, and `own_means` each scenario's.
+        """
+        level = settings.price_level or mean
+        if settings.price_level_sd is None:
+            return np.full((self.size, 1), level / mean if settings.price_level else 1.0)
+        # A stream of its own, so that setting a level changes no other draw.
+        shocks = np.random.Generator(np.random.PCG64(self._level_seed)).standard_normal(self.size)
+        return (lognormal(level, settings.price_level_sd, shocks) / own_means)[:, None]
+
+
+def lognormal(mean: Floats | float, deviation: Floats | float, shocks: Floats) -> Floats:
+    variance = np.log1p((deviation / mean) ** 2)
+    return mean * np.exp(np.sqrt(variance) * shocks - variance / 2)
+
 
 def packet_size(timeline: Timeline) -> int:
     return max(1, _PACKET_PERIODS // len(timeline))
 
 
-def draw_slice(
-    case: Case,
-    timeline: Timeline,
-    draw: Callable[[Drawer], tuple[Floats, Floats, list[Floats]]],
-    start: int,
-    stop: int,
-) -> Series:
-    """Apply the case's rules to a drawn spot price, PV yield and load of each class."""
-    classes = case.classes
-    series = empty_series(stop - start, len(classes), len(timeline))
-    assert case.market is not None
-    buy = _price_function(case.market.buy, classes[0].tariff, timeline)
-    sell = _price_function(case.market.sell, classes[0].tariff, timeline)
-    rivals = [_price_function(each.competitor, each.tariff, timeline) for each in classes]
-    size = packet_size(timeline)
-    for packet in range(start // size, -(-stop // size)):
-        drawer = Drawer(case.scenarios.seed, packet, timeline)
-        first, last = max(start, drawer.start), min(stop, drawer.start + size)
-        wanted = slice(first - drawer.start, last - drawer.start)
-        rows = slice(first - start, last - start)
-        spot_price, pv_yield, loads = draw(drawer)
-        spot_price = spot_price[wanted]
-        series.buy_price[rows] = buy(spot_price)
-        # 0.9 times a negative spot price would be above the buying price.
-        series.sell_price[rows] = np.minimum(sell(spot_price), series.buy_price[rows])
-        series.pv_yield[rows] = pv_yield[wanted]
-        for index, (each, load, rival) in enumerate(zip(classes, loads, rivals, strict=True)):
+class Drawing:
+    """Applies the case's rules to a source's draws.
+
+    Draws are made on `timeline` and each period is then cut into `parts`, so that a finer step
+    changes no scenario.
+    """
+
+    def __init__(self, case: Case, timeline: Timeline, parts: int, with_spot: bool) -> None:
+        assert case.market is not None
+        self._case, self._timeline, self._parts, self._with_spot = case, timeline, parts, with_spot
+        self._classes = case.classes
+        tariff = self._classes[0].tariff
+        self._buy = _Rule.of(case.market.buy, tariff, timeline)
+        self._sell = _Rule.of(case.market.sell, tariff, timeline)
+        self._charge = timeline.by_period(case.market.network_charge, tariff)
+        self._rivals = [_Rule.of(each.competitor, each.tariff, timeline) for each in self._classes]
+
+    def read(self, draw: Callable[[Drawer], Weather], start: int, stop: int) -> Series:
+        periods, size = len(self._timeline) * self._parts, packet_size(self._timeline)
+        series = empty_series(stop - start, len(self._classes), periods, self._with_spot)
+        for packet in range(start // size, -(-stop // size)):
+            drawer = Drawer(self._case.scenarios.seed, packet, self._timeline)
+            first, last = max(start, drawer.start), min(stop, drawer.start + size)
+            drawn = self._apply_rules(draw(drawer), drawer)
+            for name, target, values in zip(Series._fields, series, drawn, strict=True):
+                if target.size:
+                    wanted = values[first - drawer.start : last - drawer.start]
+                    target[first - start : last - start] = self._split(name, wanted)
+        return series
+
+    def _apply_rules(self, weather: Weather, drawer: Drawer) -> Series:
+        spot_price, pv_yield, loads = weather
+        demands, rivals = [], []
+        for each, load, rival in zip(self._classes, loads, self._rivals, strict=True):
             assert each.competitor is not None
             demand = load * drawer.factors(each.demand.variation, each.demand.day_share)
-            series.demand[rows, index] = each.demand.customers * demand[wanted]
+            if each.demand.own_pv_kwp:
+                demand = np.maximum(demand - each.demand.own_pv_kwp * pv_yield, 0)
+            demands.append(each.demand.customers * demand)
             factors = drawer.factors(each.competitor.variation, each.competitor.day_share)
-            series.competitor_price[rows, index] = rival(spot_price) * factors[wanted]
-    return series
+            rivals.append(rival.price(spot_price) * factors)
+        buy_price = self._buy.price(spot_price) + self._charge
+        # 0.9 times a negative spot price would be above the buying price.
+        sell_price = np.minimum(self._sell.price(spot_price), buy_price)
+        by_class = np.stack(demands, axis=1), np.stack(rivals, axis=1)
+        return Series(buy_price, sell_price, pv_yield, *by_class, spot_price)
+
+    def _split(self, name: str, values: Floats) -> Floats:
+        if self._parts == 1:
+            return values
+        repeated = np.repeat(values, self._parts, axis=-1)
+        return repeated if name.endswith("price") else repeated / self._parts
 
 
-def _price_function(
-    rule: PriceRule | None, tariff: Tariff, timeline: Timeline
-) -> Callable[[Floats], Floats]:
-    assert rule is not None
-    fixed: float | Floats
-    if isinstance(rule.fixed, dict):
-        by_block = np.array([rule.fixed[name] for name in tariff.blocks])
-        fixed = by_block[timeline.blocks(tariff)]
-    else:
-        fixed = rule.fixed
-    return lambda spot_price: rule.spot_factor * spot_price + fixed
+class _Rule(NamedTuple):
+    spot_factor: float
+    fixed: Floats
+
+    @staticmethod
+    def of(rule: PriceRule | None, tariff: Tariff, timeline: Timeline) -> "_Rule":
+        assert rule is not None
+        return _Rule(rule.spot_factor, timeline.by_period(rule.fixed, tariff))
+
+    def price(self, spot_price: Floats) -> Floats:
+        return self.spot_factor * spot_price + self.fixed

@@ -2,24 +2,31 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..case.timeline import Timeline
+from ..case.calendar import Calendar
+from ..case.days import MONTHS, Days, parse_days
+from ..case.timeline import Timeline, kind_of, stamped, whole_days
 from ..errors import InputError
 from ..readers.columns import Columns, Labels
 
 PERIOD_HOURS = (1.0, 0.5, 0.25)
+KIND_COLUMNS = ("day_type", "month", "season")
+TIME_COLUMNS = ("day", "hour", "time", *KIND_COLUMNS)
 
 
-def timeline_of(table: Columns) -> tuple[Timeline, Ints]:
+def timeline_of(table: Columns, calendar: Calendar) -> tuple[Timeline, Ints]:
     """The table's timeline, and the period of each row."""
     if "time" in table.labels:
-        return _real_calendar(table)
+        return _real_calendar(table, calendar)
     for column in ("day", "hour"):
         if column not in table.labels:
             raise InputError(
@@ -29,7 +36,8 @@ def timeline_of(table: Columns) -> tuple[Timeline, Ints]:
     hour = _parsed(table, "hour", _clock_hour, "a start from 0 to 23.75, on a quarter-hour")
     row_hour = np.array(hour)[table.labels["hour"].codes]
     step = next(step for step in PERIOD_HOURS if not np.any(row_hour % step))
-    timeline = Timeline.of_whole_days(tuple(days.names), _day_weights(table, days), step)
+    kinds = _stated_kinds(table, days, _kinds_in_labels(days.names, calendar))
+    timeline = whole_days(days.names, _day_weights(table, days), kinds, step)
     return timeline, days.codes * round(24 / step) + (row_hour / step).astype(np.int64)
 
 
@@ -56,8 +64,8 @@ def one_value_each(table: Columns, column: str, groups: Labels, group_name: str)
         first = first_rows[groups.codes[row]]
         table.refuse(
             row,
-            f"{column} = {values[row]:.12g}, but row {table.row_numbers[first]} gives "
-            f"{group_name} {groups.names[groups.codes[row]]} {values[first]:.12g}; "
+            f"{column} = {table.shown(column, row)}, but row {table.row_numbers[first]} gives "
+            f"{group_name} {groups.names[groups.codes[row]]} {table.shown(column, first)}; "
             f"a {group_name} has one {column}",
         )
     return values[first_rows]
@@ -91,7 +99,40 @@ def _day_weights(table: Columns, days: Labels) -> Floats:
     return one_value_each(table, "day_weight", days, "day")
 
 
-def _real_calendar(table: Columns) -> tuple[Timeline, Ints]:
+def _kinds_in_labels(names: list[str], calendar: Calendar) -> list[Days]:
+    """What a day's label says of its kind: a date, or words such as "winter saturday"."""
+    readings = {tuple(dates) for form in _DATE_FORMS if (dates := _dates(names, form))}
+    if len(readings) == 1:
+        return [kind_of(day.date(), calendar) for day in readings.pop()]
+    kinds = [Days()] * len(names)
+    for day, name in enumerate(names):
+        with suppress(ValueError):
+            kinds[day] = parse_days(name)
+    return kinds
+
+
+def _stated_kinds(table: Columns, days: Labels, kinds: list[Days]) -> list[Days]:
+    """The kind columns overrule what the labels or dates say."""
+    for column in (name for name in reversed(KIND_COLUMNS) if name in table.labels):
+        part = "types" if column == "day_type" else "months"
+        form = "working, saturday, sunday or holiday" if part == "types" else "a month or a season"
+        values = _parsed(table, column, partial(_kind_bits, part=part), form)
+        table.numbers[column] = np.array(values, dtype=np.float64)[table.labels[column].codes]
+        stated = one_value_each(table, column, days, "day")
+        kinds = [kind._replace(**{part: int(bits)}) for kind, bits in zip(kinds, stated, strict=True)]
+    return kinds
+
+
+def _kind_bits(text: str, part: str) -> int:
+    if part == "months" and text.isdecimal() and 1 <= int(text) <= 12:
+        text = MONTHS[int(text) - 1]
+    days = parse_days(text)
+    if days._replace(**{part: getattr(Days(), part)}) != Days():
+        raise ValueError(text)
+    return getattr(days, part)
+
+
+def _real_calendar(table: Columns, calendar: Calendar) -> tuple[Timeline, Ints]:
     example = "an ISO time stamp with its offset, such as 2021-03-28T03:00+02:00"
     parsed = _parsed(table, "time", _stamp_with_offset, example)
     stamps = sorted(set(parsed))
@@ -110,16 +151,10 @@ def _real_calendar(table: Columns) -> tuple[Timeline, Ints]:
                 f"{table.place}: the rows between {earlier.isoformat()} and {later.isoformat()} "
                 "are missing. All scenarios run through the same times, without a gap."
             )
-    dates, day = np.unique([stamp.date().isoformat() for stamp in stamps], return_inverse=True)
-    timeline = Timeline(
-        tuple(dates.tolist()),
-        _day_weights(table, Labels(dates.tolist(), day[period])),
-        day,
-        np.array([stamp.hour + stamp.minute / 60 for stamp in stamps]),
-        step,
-        tuple(stamp.isoformat(timespec="minutes") for stamp in stamps),
-    )
-    return timeline, period
+    timeline = stamped(stamps, step, calendar)
+    days = Labels(list(timeline.day_labels), timeline.day[period])
+    kinds = tuple(_stated_kinds(table, days, list(timeline.day_kinds)))
+    return replace(timeline, day_weights=_day_weights(table, days), day_kinds=kinds), period
 
 
 def _parsed(table: Columns, column: str, parse: Callable[[str], Any], form: str) -> list[Any]:

@@ -11,7 +11,7 @@ from .series import Outline, Series, Source, bytes_per_scenario
 from .stored import StoredSource
 from .table import TableSource
 
-_HDF5_SUFFIXES = (".h5", ".hdf5")
+HDF5_SUFFIXES = (".h5", ".hdf5")
 # Beside the inputs, a rank keeps one dual a period, and rank 0 some totals of every scenario.
 _BYTES_A_PERIOD = 8
 _BYTES_A_SCENARIO = 250
@@ -24,25 +24,34 @@ class OwnScenarios:
     series: Series  # of the owned ones
 
 
-def open_source(case: Case) -> Source:
-    settings = case.scenarios
+def open_source(case: Case, with_spot: bool = False) -> Source:
+    """`with_spot` keeps the spot price, where there is one, even if no tariff follows it."""
+    settings, with_spot = case.scenarios, with_spot or case.needs_spot_price
     if settings.profiles is not None:
-        return ProfileSource(case, case.resolve(settings.profiles))
-    assert settings.file is not None
+        return ProfileSource(case, case.resolve(settings.profiles), with_spot)
+    if settings.file is None:
+        from .history import HistorySource
+
+        return HistorySource(case, with_spot)
     path = case.resolve(settings.file)
-    is_hdf5 = path.suffix.lower() in _HDF5_SUFFIXES
-    return StoredSource(case, path) if is_hdf5 else TableSource(case, path)
+    is_hdf5 = path.suffix.lower() in HDF5_SUFFIXES
+    return (StoredSource if is_hdf5 else TableSource)(case, path, with_spot)
 
 
-def load_scenarios(case: Case, ranks: Ranks) -> OwnScenarios:
-    """Collective. Only rank 0 parses text; the others get a slice of it, or the means to make one."""
-    source = ranks.together(lambda: open_source(case) if ranks.is_root else None)
+def open_on_root(case: Case, ranks: Ranks, with_spot: bool = False) -> Source | None:
+    """Collective. Only rank 0 parses the case's files."""
+    return ranks.together(lambda: open_source(case, with_spot) if ranks.is_root else None)
+
+
+def load_scenarios(case: Case, source: Source | None, ranks: Ranks) -> OwnScenarios:
+    """Collective. Each rank gets a slice of rank 0's source, or the means to make one."""
     outline: Outline = ranks.broadcast(source.outline if source else None)
     periods = len(outline.timeline)
-    each = bytes_per_scenario(len(case.classes), periods) + _BYTES_A_PERIOD * periods
+    each = bytes_per_scenario(len(case.classes), periods, outline.has_spot_price)
+    own_bytes = (each + _BYTES_A_PERIOD * periods) * -(-outline.count // ranks.size)
     check_memory(
         ranks,
-        each * -(-outline.count // ranks.size) + _BYTES_A_SCENARIO * outline.count * ranks.is_root,
+        own_bytes + _BYTES_A_SCENARIO * outline.count * ranks.is_root,
         f"{case.path}: {outline.count:,} scenarios of {periods:,} periods",
     )
     slices = owned_scenarios(ranks, outline.count, outline.probability)
@@ -51,4 +60,5 @@ def load_scenarios(case: Case, ranks: Ranks) -> OwnScenarios:
         parts = [source.read(part.start, part.stop) for part in slices] if source else None
         return OwnScenarios(outline, owned, ranks.scatter(parts))
     shared: Source = ranks.broadcast(source)
-    return OwnScenarios(outline, owned, ranks.together(lambda: shared.read(owned.start, owned.stop)))
+    series = ranks.together(lambda: shared.read(owned.start, owned.stop))
+    return OwnScenarios(outline, owned, series)

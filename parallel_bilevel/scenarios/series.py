@@ -1,5 +1,6 @@
 """The scenarios' numbers, and what a source of them offers."""
 
+import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
@@ -22,23 +23,32 @@ class Series(NamedTuple):
     pv_yield: Floats
     demand: Floats
     competitor_price: Floats
+    spot_price: Floats  # without periods where nothing needs it
 
 
-def empty_series(scenarios: int, classes: int, periods: int) -> Series:
-    return Series(
-        *(
-            np.empty((scenarios, classes, periods) if name in PER_CLASS else (scenarios, periods))
-            for name in Series._fields
-        )
-    )
+def empty_series(scenarios: int, classes: int, periods: int, with_spot: bool) -> Series:
+    shapes = {name: (classes, periods) for name in PER_CLASS} | {"spot_price": (periods * with_spot,)}
+    return Series(*(np.empty((scenarios, *shapes.get(name, (periods,)))) for name in Series._fields))
+
+
+def filled(series: Series) -> dict[str, Floats]:
+    """The arrays by name, without an absent spot price."""
+    return {name: values for name, values in series._asdict().items() if values.shape[-1]}
 
 
 def take(series: Series, rows: slice | np.ndarray) -> Series:
     return Series(*(values[rows] for values in series))
 
 
-def bytes_per_scenario(classes: int, periods: int) -> int:
-    return 8 * periods * sum(classes if name in PER_CLASS else 1 for name in Series._fields)
+def bytes_per_scenario(classes: int, periods: int, with_spot: bool) -> int:
+    return sum(values.nbytes for values in empty_series(1, classes, periods, with_spot))
+
+
+def digest(*arrays: np.ndarray) -> str:
+    checksum = hashlib.sha256()
+    for values in arrays:
+        checksum.update(np.ascontiguousarray(values).data)
+    return checksum.hexdigest()
 
 
 def batches(count: int, periods: int, periods_a_batch: int = 200_000) -> Iterator[slice]:
@@ -64,6 +74,7 @@ class Outline:
     labels: tuple[str, ...] = ()  # empty where they are 1, 2, 3, ...
     stated_probability: Floats | None = None  # None where all are equal
     recipe: str = ""  # identifies drawn scenarios without their numbers
+    has_spot_price: bool = False
     warnings: list[str] = field(default_factory=list)
 
     def probability(self) -> Floats:

@@ -1,16 +1,18 @@
 """Scenarios in HDF5, from which each rank reads only its slice."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..case.days import Days
 from ..case.schema import Case
 from ..case.timeline import Timeline
 from ..errors import InputError
 from ..files import label_hdf5, reading_hdf5, writing_hdf5
-from .series import PER_CLASS, Outline, Series, batches, empty_series, take, value_rules
+from .series import PER_CLASS, Outline, Series, batches, empty_series, filled, take, value_rules
 from .table import UNBOUNDED, check_total_probability, first_scenarios
 
 FORMAT_VERSION = 1
@@ -22,12 +24,15 @@ def series_units(currency: str) -> dict[str, str]:
 
 
 class StoredSource:
-    def __init__(self, case: Case, path: Path) -> None:
+    def __init__(self, case: Case, path: Path, with_spot: bool) -> None:
         self._path = path
         with reading_hdf5(path, "scenarios", FORMAT_VERSION) as file:
             classes, probability = read_texts(file, "classes"), file["probability"][:]
             labels = read_texts(file, "labels") if "labels" in file else ()
             timeline = read_timeline(file["timeline"])
+            with_spot = with_spot and "spot_price" in file
+        if case.needs_spot_price and not with_spot:
+            raise InputError(f"{path}: has no spot_price, which an indexed tariff follows.")
         self._classes = [each.name for each in case.classes]
         if list(classes) != self._classes:
             raise InputError(
@@ -38,21 +43,21 @@ class StoredSource:
             raise InputError(f"{path}: probability = {probability.min():g} must not be negative.")
         check_total_probability(probability, path)
         whole = Outline(timeline, len(probability), f"from {path.name}", labels, probability)
-        self.outline = first_scenarios(whole, case, path)
+        self.outline = first_scenarios(replace(whole, has_spot_price=with_spot), case, path)
 
     def read(self, start: int, stop: int) -> Series:
         periods = len(self.outline.timeline)
-        series = empty_series(stop - start, len(self._classes), periods)
+        series = empty_series(stop - start, len(self._classes), periods, self.outline.has_spot_price)
         with reading_hdf5(self._path, "scenarios", FORMAT_VERSION) as file:
             for rows in batches(stop - start, periods):
                 part = take(series, rows)
-                for name, values in zip(Series._fields, part, strict=True):
+                for name, values in filled(part).items():
                     file[name].read_direct(values, np.s_[start + rows.start : start + rows.stop])
                 self._check(part, start + rows.start)
         return series
 
     def _check(self, series: Series, start: int) -> None:
-        arrays = series._asdict()
+        arrays = filled(series)
         rules = [(name, *rule) for name in arrays for rule in value_rules(name, arrays[name])]
         rules.append(("sell_price", series.sell_price <= series.buy_price, f"is too high: {UNBOUNDED}"))
         for name, holds, rule in rules:
@@ -76,10 +81,11 @@ def write_stored(path: Path, case: Case, outline: Outline, parts: Iterable[Serie
         write_timeline(file.create_group("timeline"), outline.timeline)
         for name, unit in series_units(case.currency).items():
             shape = (classes, periods) if name in PER_CLASS else (periods,)
-            file.create_dataset(name, (outline.count, *shape), "f8").attrs["unit"] = unit
+            if name != "spot_price" or outline.has_spot_price:
+                file.create_dataset(name, (outline.count, *shape), "f8").attrs["unit"] = unit
         start = 0
         for part in parts:
-            for name, values in part._asdict().items():
+            for name, values in filled(part).items():
                 file[name][start : start + len(values)] = values
             start += len(part.demand)
 
@@ -89,6 +95,8 @@ def write_timeline(group: Any, timeline: Timeline) -> None:
     write_texts(group, "stamps", timeline.stamps)
     group["day_weights"], group["day"] = timeline.day_weights, timeline.day
     group["hour"] = timeline.hour
+    group["day_kinds"] = np.array(timeline.day_kinds)
+    group["day_kinds"].attrs["unit"] = "bit masks: (working, saturday, sunday), (jan, ..., dec)"
     group["day_weights"].attrs["unit"], group["hour"].attrs["unit"] = "days a year", "hour of day"
     group.attrs["period_hours"] = timeline.period_hours
 
@@ -97,6 +105,7 @@ def read_timeline(group: Any) -> Timeline:
     return Timeline(
         read_texts(group, "day_labels"),
         group["day_weights"][:],
+        tuple(Days(*kind) for kind in group["day_kinds"][:].tolist()),
         group["day"][:],
         group["hour"][:],
         float(group.attrs["period_hours"]),

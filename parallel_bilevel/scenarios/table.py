@@ -8,37 +8,40 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Floats
+from ..case.days import Days, day_words
 from ..case.schema import Case
 from ..errors import InputError
-from ..files import replacing
+from ..files import as_text, replacing
 from ..readers.columns import Columns, Labels, read_columns
-from .layout import in_order, one_value_each, row_order, timeline_of
+from .layout import TIME_COLUMNS, in_order, one_value_each, row_order, timeline_of
 from .series import PER_CLASS, PROBABILITY_TOLERANCE, Outline, Series, take, value_rules
 
 UNBOUNDED = "the selling price must not be above the buying price, or profit is unbounded"
 
 
-def columns_of(case: Case) -> dict[str, list[str]]:
+def columns_of(case: Case, with_spot: bool) -> dict[str, list[str]]:
     """For each array of a `Series`, its columns in a table."""
     return {
         name: [each.prefix + name for each in case.classes] if name in PER_CLASS else [name]
         for name in Series._fields
+        if with_spot or name != "spot_price"
     }
 
 
 class TableSource:
-    def __init__(self, case: Case, path: Path) -> None:
-        columns = columns_of(case)
-        values = [column for names in columns.values() for column in names]
-        optional = ["probability", "day_weight", "spot_price"]
+    def __init__(self, case: Case, path: Path, with_spot: bool) -> None:
+        values = [column for names in columns_of(case, True).values() for column in names]
+        optional = ["probability", "day_weight", *["spot_price"] * (not case.needs_spot_price)]
         table = read_columns(
             path,
-            numbers=[*values, *optional],
-            labels=["scenario", "day", "hour", "time"],
-            optional=[*optional, "day", "hour", "time"],
+            numbers=[*values, "probability", "day_weight"],
+            labels=["scenario", *TIME_COLUMNS],
+            optional=[*optional, *TIME_COLUMNS],
         )
-        _check_values(table, values)
-        timeline, period = timeline_of(table)
+        _check_values(table, [column for column in values if column in table.numbers])
+        with_spot = with_spot and "spot_price" in table.numbers
+        columns = columns_of(case, with_spot)
+        timeline, period = timeline_of(table, case.calendar)
         scenarios = in_order(table.labels["scenario"], natural=True)
         count, periods = len(scenarios.names), len(timeline)
 
@@ -48,6 +51,8 @@ class TableSource:
         order = row_order(table, scenarios.codes * periods + period, count * periods, describe)
 
         def array(name: str) -> Floats:
+            if name not in columns:
+                return np.empty((count, 0))
             each = [table.numbers[column][order].reshape(count, periods) for column in columns[name]]
             return np.stack(each, axis=1) if name in PER_CLASS else each[0]
 
@@ -58,7 +63,8 @@ class TableSource:
             f"from {path.name}",
             tuple(scenarios.names),
             _probability(table, scenarios),
-            warnings=[f"{path.name}: the column '{name}' is not used." for name in table.ignored],
+            has_spot_price=with_spot,
+            warnings=table.warnings,
         )
         self.outline = first_scenarios(outline, case, path)
 
@@ -107,10 +113,17 @@ def write_table(path: Path, case: Case, outline: Outline, parts: Iterable[Series
             "day": [as_text(timeline.day_labels[day]) for day in timeline.day],
             "hour": [f"{hour:g}" for hour in timeline.hour],
         }
+    kinds = zip(*map(day_words, timeline.day_kinds), strict=True)
+    for column, words, unknown in zip(("day_type", "month"), kinds, day_words(Days()), strict=True):
+        if set(words) != {unknown}:
+            when[column] = [words[day] for day in timeline.day]
     periods = list(zip(*when.values(), timeline.weight.tolist(), strict=True))
-    columns = [column for names in columns_of(case).values() for column in names]
+    arrays = columns_of(case, outline.has_spot_price)
+    columns = [column for names in arrays.values() for column in names]
     probability = outline.probability().tolist()
-    scenarios = (np.vstack(arrays).T for part in parts for arrays in zip(*part, strict=True))
+    scenarios = (
+        np.vstack(rows).T for part in parts for rows in zip(*part[: len(arrays)], strict=True)
+    )
     with replacing(path) as temporary, temporary.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(["scenario", "probability", *when, "day_weight", *map(as_text, columns)])
@@ -118,12 +131,6 @@ def write_table(path: Path, case: Case, outline: Outline, parts: Iterable[Series
             lead = as_text(outline.label(index)), probability[index]
             rows = zip(periods, values.tolist(), strict=True)
             writer.writerows([*lead, *period, *row] for period, row in rows)
-
-
-def as_text(label: str) -> str:
-    """Keep a spreadsheet from running a label as a formula."""
-    is_formula = label.startswith(("=", "+", "-", "@")) and not label[1:].isdigit()
-    return f"'{label}" if is_formula else label
 
 
 def _check_values(table: Columns, columns: list[str]) -> None:

@@ -6,13 +6,13 @@ from collections.abc import Callable
 import numpy as np
 
 from ..model.problem import Choice
-from ..model.risk import expectation, tail_mass
+from ..model.risk import expectation
 from ..parallel import signals
 from ..results.records import GAP_CLOSED, Iteration
 from .master import Master, Proposal
 from .monitor import Clock, Observer
 from .passes import Passes, Scope
-from .shortcuts import Screen, sample_of
+from .shortcuts import Screen, sample_of, step_toward
 from .state import DEFAULT_GAP, Goal, Incumbent, Outcome, State, rounding
 
 _SAMPLE_GAP = 1e-5
@@ -20,8 +20,7 @@ _SAMPLE_GAP = 1e-5
 
 def new_state(passes: Passes) -> State:
     problem = passes.problem
-    max_modules = np.full(len(problem.battery_kwh), problem.max_modules)
-    return State(Master(problem.group_starts, max_modules, passes.distinct_entries()))
+    return State(Master(problem.group_starts, problem.plant.max_modules, passes.distinct_entries()))
 
 
 class Search:
@@ -38,17 +37,14 @@ class Search:
         """With `sample`, solve that sample of the scenarios as if it were all of them."""
         self.passes, self.goal, self.state, self.clock = passes, goal, state, clock
         self._observer, self._after_pass = observer, after_pass
-        self._scope = sample or Scope(None, tail_mass(goal.alpha, passes.probability))
+        self._scope = sample or passes.whole_scope(goal.alpha, goal.mean_weight)
         self._screen = Screen(passes, self._scope)
         self._earlier_seconds = state.history[-1].seconds if state.history else 0.0
 
-    def run(self) -> Outcome:
+    def run(self, start: Choice | None = None) -> Outcome:
         state = self.state
         if not state.evaluated:
-            for choice in self._opening():
-                self._evaluate(choice)
-                if self._stop_reason():
-                    break
+            self._evaluate(start or self._opening())
         reason = self._close_gap()
         plans = state.best(self.goal.top)
         if reason == GAP_CLOSED and self.goal.gap <= DEFAULT_GAP:
@@ -57,16 +53,17 @@ class Search:
         self._log(bound)
         return Outcome(plans, bound, reason, state.history)
 
-    def _opening(self) -> list[Choice]:
-        """The plans to try first: those that settle a sample, or else a middling one."""
+    def _opening(self) -> Choice:
+        """The plan to try first: the best for a sample, or else a middling one."""
         master = self.state.master
         if sample := sample_of(self.passes, self._scope):
-            goal, state = Goal(self.goal.alpha, max(self.goal.gap, _SAMPLE_GAP)), State(master.fresh())
+            goal = self.goal._replace(gap=max(self.goal.gap, _SAMPLE_GAP), top=1)
+            state = State(master.fresh())
             rehearsal = Search(self.passes, goal, state, self.clock, Observer(), sample=sample)
-            return [rehearsal.run().plans[0].choice]
+            return rehearsal.run().plans[0].choice
         options = [np.flatnonzero(each) for each in np.split(master.allowed, master.group_starts[1:-1])]
-        battery, *levels = (int(each[len(each) // 2]) for each in options)
-        return [Choice(battery, tuple(levels), int(master.max_modules[battery]))]
+        battery, *tariff = (int(each[len(each) // 2]) for each in options)
+        return Choice(battery, tuple(tariff), int(master.max_modules[battery]))
 
     def _close_gap(self) -> str:
         state, goal = self.state, self.goal
@@ -77,7 +74,7 @@ class Search:
             proposal = state.master.propose(self._floor(cutoff), lambda: bool(self._stop_reason()))
             state.open_bound = min(state.open_bound, proposal.bound)
             if proposal.choice and self._sizes_are_proven(proposal):
-                state.master.retire(proposal.choice.levels)
+                state.master.retire(proposal.choice.tariff)
                 state.retired_bound = max(state.retired_bound, proposal.estimate)
                 if state.open_bound > cutoff + goal.tolerance(best[-1].value):
                     continue
@@ -90,7 +87,7 @@ class Search:
                 return reason
             if proposal.choice is None:
                 return "numerical_limit"
-            self._try(proposal.choice)
+            self._try(self._damped(proposal.choice, best[0].choice, cutoff))
 
     def _floor(self, cutoff: float) -> float:
         """Only plans above the floor are worth the master's search."""
@@ -102,17 +99,26 @@ class Search:
 
     def _sizes_are_proven(self, proposal: Proposal) -> bool:
         assert proposal.choice is not None
-        known = self.state.by_tariff.get(proposal.choice.levels)
+        known = self.state.by_tariff.get(proposal.choice.tariff)
         if known is None:
             return False
         no_better = proposal.estimate <= known.value + self.goal.tolerance(known.value)
         return no_better or proposal.choice in self.state.evaluated
 
+    def _damped(self, choice: Choice, best: Choice, cutoff: float) -> Choice:
+        """Where passes are dear, try sizes near the best plan's first, if they could beat it."""
+        master = self.state.master
+        if not self._screen.is_large:
+            return choice
+        near = step_toward(choice, best, master.max_modules)
+        is_open = near not in self.state.evaluated and cutoff > -math.inf
+        promising = is_open and master.estimate(near) > cutoff + self.goal.tolerance(cutoff)
+        return near if promising else choice
+
     def _try(self, choice: Choice) -> None:
-        """Most plans fail on the scenarios near the tail. Only one proposed again gets them all."""
-        if scope := self._screen.scope_for(choice):
+        if trial := self._screen.next_trial(choice):
             design = self.passes.problem.design(choice)
-            self.state.master.add_cut(self.passes.evaluate(design, scope).cut)
+            self.state.master.add_cut(self.passes.evaluate(design, *trial).cut)
         else:
             self._evaluate(choice)
 
@@ -128,7 +134,7 @@ class Search:
         """Between plans of equal value prefer less investment, then lower prices."""
         settled: list[Incumbent] = []
         for value in (plan.value for plan in plans):
-            taken = {plan.choice.levels for plan in settled}
+            taken = {plan.choice.tariff for plan in settled}
             settled.append(self._preferred(value - rounding(value), taken))
         return settled
 
@@ -136,14 +142,15 @@ class Search:
         state, problem = self.state, self.passes.problem
 
         def preference(choice: Choice) -> tuple[object, ...]:
-            investment = problem.investment(problem.design(choice))
-            return investment, choice.levels, choice.pv_modules, choice.battery
+            _, modules, battery_kwh = problem.design(choice)
+            investment = problem.plant.investment(modules, battery_kwh)
+            return investment, choice.tariff, choice.pv_modules, choice.battery
 
         while True:
             known = [c for c, plan in state.evaluated.items() if plan.value > floor]
             listed = [] if self._stop_reason() else state.master.plans_above(floor, taken)
             unseen = [choice for choice in listed if choice not in state.evaluated]
-            choice = min((c for c in known + unseen if c.levels not in taken), key=preference)
+            choice = min((c for c in known + unseen if c.tariff not in taken), key=preference)
             if choice in state.evaluated:
                 return state.evaluated[choice]
             self._evaluate(choice)

@@ -12,7 +12,7 @@ from .search.descent import Tree, descend, empty_path
 from .search.mixing import mix_cuts
 from .search.narrowing import narrow
 
-Levels = tuple[int, ...]
+Options = tuple[int, ...]
 
 # In nodes. Any plan above the floor will do as a proposal, but a proof must see them all.
 PATIENCE = 200_000
@@ -30,7 +30,7 @@ class Master:
     def __init__(self, group_starts: Ints, max_modules: Ints, allowed: Flags) -> None:
         """Group 0 is the battery, with `max_modules` for each option; then come the tariff's."""
         self.group_starts, self.max_modules, self.allowed = group_starts, max_modules, allowed
-        self.retired: list[Levels] = []
+        self.retired: list[Options] = []
         self._starts = np.append(group_starts, group_starts[-1] + 2)
         self._roof = max(int(max_modules.max()), 1)
         self._table = np.zeros((32, self._starts[-1]))  # laid out as `search` says
@@ -56,9 +56,15 @@ class Master:
         if row == 1:
             self._table[0] = self._table[1]
 
-    def retire(self, levels: Levels) -> None:
+    def retire(self, tariff: Options) -> None:
         """The paper's no-good cut (32): never propose this tariff again."""
-        self.retired.append(levels)
+        self.retired.append(tariff)
+
+    def estimate(self, choice: Choice) -> float:
+        """The least cut at a plan."""
+        rows = self._table[1 : len(self._slopes) + 1]
+        chosen = rows[:, self._starts[:-2] + (choice.battery, *choice.tariff)].sum(axis=1)
+        return float((chosen + np.multiply(self._slopes, choice.pv_modules)).min())
 
     def propose(self, floor: float, should_stop: Callable[[], bool] = lambda: False) -> Proposal:
         """A plan whose cuts are all above the floor: the best, unless that takes long to find."""
@@ -71,21 +77,21 @@ class Master:
             choice, mip_bound = solve_by_mip(self, should_stop)
             choices, bound = [choice] if choice else [], max(min(bound, mip_bound), floor)
         if choices:
-            choices, estimate, _ = self._search(self._holding(choices[0].levels), [], floor, 1)
+            choices, estimate, _ = self._search(self._holding(choices[0].tariff), [], floor, 1)
         return Proposal(choices[0] if choices else None, estimate, max(bound, estimate))
 
-    def plans_above(self, floor: float, excluded: Collection[Levels]) -> list[Choice]:
+    def plans_above(self, floor: float, excluded: Collection[Options]) -> list[Choice]:
         """Plans above the floor, retired or not, each with the fewest modules that keep it there."""
         return self._search(self._allowed, excluded, floor, MAX_LISTED)[0]
 
-    def _holding(self, levels: Levels) -> Flags:
+    def _holding(self, tariff: Options) -> Flags:
         alive = self._allowed.copy()
         alive[self._starts[1] : -2] = False
-        alive[self._starts[1:-2] + levels] = True
+        alive[self._starts[1:-2] + tariff] = True
         return alive
 
     def _search(
-        self, allowed: Flags, excluded: Collection[Levels], floor: float, wanted: int
+        self, allowed: Flags, excluded: Collection[Options], floor: float, wanted: int
     ) -> tuple[list[Choice], float, float]:
         """The plans found, the best one's value (or the floor), and a bound on all plans."""
         table, alive = self._table[: len(self._slopes) + 1], allowed.copy()
@@ -108,7 +114,7 @@ class Master:
         owners = np.empty(sum(shape), dtype=np.int64)
         mix_cuts(table, columns, columns.searchsorted(self._starts), np.empty(shape), owners)
 
-    def _tree(self, table: Floats, columns: Ints, excluded: Collection[Levels]) -> Tree:
+    def _tree(self, table: Floats, columns: Ints, excluded: Collection[Options]) -> Tree:
         starts = columns.searchsorted(self.group_starts)
         columns = columns[np.lexsort((-table[0, columns], self._group[columns]))]
         return Tree(

@@ -43,8 +43,8 @@ def solve_by_mip(master: "Master", should_stop: Callable[[], bool]) -> tuple[Cho
     add_row(-math.inf, 0, [*range(starts[1]), modules], [*-master.max_modules, 1])
     for cut, top in zip(cuts, tops.sum(axis=1), strict=True):
         add_row(-math.inf, top - offset, range(objective + 1), [*-cut, 1])
-    for levels in master.retired:
-        add_row(-math.inf, len(levels) - 1, starts[1:-1] + levels, 1)
+    for tariff in master.retired:
+        add_row(-math.inf, len(tariff) - 1, starts[1:-1] + tariff, 1)
 
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
     highs.run()

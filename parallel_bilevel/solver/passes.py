@@ -1,4 +1,4 @@
-"""The master's side of a pass: the ranks' profits become a CVaR, and their duals a cut."""
+"""The master's side of a pass: the ranks' profits become an objective, and their duals a cut."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -9,16 +9,17 @@ from ..arrays import Flags, Floats, Ints
 from ..errors import RunError
 from ..model.cuts import integer_scale
 from ..model.problem import Design
-from ..model.risk import find_tail
+from ..model.risk import Blend, expectation, find_tail, tail_mass
 from ..parallel.team import Team
 from .worker import Worker
 
 
 class Scope(NamedTuple):
-    """The scenarios that a pass visits, and the probability in their tail."""
+    """The scenarios that a pass visits, and how it weighs them."""
 
     subset: Ints | None
-    mass: float
+    mass: float  # the probability in their tail
+    blend: Blend
 
 
 class Evaluation(NamedTuple):
@@ -35,53 +36,72 @@ class Passes:
         self.signal: str | None = None
         self.count = 0
         self.scenario_solves = 0
-        self._on_progress = on_progress
+        self.on_progress = on_progress
         self._everyone = np.arange(len(self.probability))
 
-    def evaluate(self, design: Design, scope: Scope) -> Evaluation:
-        profits, magnitude = self.profits(design, scope.subset)
-        scenarios, probability = self._everyone, self.probability
-        if scope.subset is not None:
-            scenarios, probability = scope.subset, probability[scope.subset]
+    def whole_scope(self, alpha: float, mean_weight: float) -> Scope:
+        return Scope(None, tail_mass(alpha, self.probability), Blend(1 - mean_weight, mean_weight))
+
+    def members(self, scope: Scope) -> tuple[Ints, Floats]:
+        """The scope's scenarios, and their probabilities."""
+        if scope.subset is None:
+            return self._everyone, self.probability
+        return scope.subset, self.probability[scope.subset]
+
+    def evaluate(self, design: Design, scope: Scope, renew_duals: bool = True) -> Evaluation:
+        """Without `renew_duals` the value is only a bound, but the cut is as valid."""
+        profits, magnitude = self.profits(design, scope.subset, renew_duals)
+        scenarios, probability = self.members(scope)
         tail, value = find_tail(profits, probability, scenarios, scope.mass)
+        if scope.blend.mean:
+            value = scope.blend.tail * value + scope.blend.mean * expectation(profits, probability)
         if not abs(value) + magnitude < np.inf:
             raise RunError("a profit overflowed. State the case in larger units.")
         scale = integer_scale(magnitude)
-        terms, *others = self.team.ask(Worker.cut_terms, tail, scale)
+        scaled = Blend(scope.blend.tail * scale, scope.blend.mean * scale)
+        terms, *others = self.team.ask(Worker.cut_terms, tail, scaled)
         return Evaluation(value, self.team.worker.recourse.cut(sum(others, terms), scale), profits)
 
-    def profits(self, design: Design, subset: Ints | None) -> tuple[Floats, float]:
+    def profits(
+        self, design: Design, subset: Ints | None = None, renew_duals: bool = True
+    ) -> tuple[Floats, float]:
         """The profit of each scenario visited, and the largest magnitude of their cut terms."""
         count = len(self.probability if subset is None else subset)
         self.count += 1
-        self.scenario_solves += count
-        parts = self.rounds(count)
+        self.scenario_solves += count * renew_duals
+        parts = self.rounds(count) if renew_duals else 1
         rounds = []
         for part in range(parts):
-            rounds.append(self.team.ask(Worker.evaluate, design, subset, part, parts))
+            rounds.append(self.team.ask(Worker.evaluate, design, subset, renew_duals, part, parts))
             if parts > 1:
-                self._on_progress((part + 1) / parts)
+                self.on_progress((part + 1) / parts)
         in_order = (answer for of_rank in zip(*rounds, strict=True) for answer in of_rank)
         profits, magnitudes, signals = zip(*in_order, strict=True)
         self.signal = self.signal or next(filter(None, signals), None)
         return np.concatenate(profits), max(magnitudes)
 
+    def seconds(self, scenarios: int) -> float:
+        """A rough cost of visiting so many scenarios on one rank. It never reads a clock."""
+        return scenarios * len(self.problem.timeline) / self.team.worker.recourse.periods_a_second
+
     def rounds(self, scenarios: int) -> int:
         """Into how many rounds to split work, so that progress and errors show promptly."""
         each = -(-scenarios // self.team.ranks.size)
-        work = each * len(self.problem.timeline)
-        return min(each, 1 + work // self.team.worker.recourse.periods_a_round)
+        return min(each, 1 + int(self.seconds(each)))
 
     def distinct_entries(self) -> Flags:
         """Levels above every competitor's price are one and the same: allow only the lowest."""
-        problem = self.problem
+        problem, menu, followers = self.problem, self.problem.menu, self.problem.rules.followers
+        allowed = problem.allowed.copy()
+        if all(group.is_table for group in menu.groups):
+            return allowed
         highest = np.max(self.team.ask(Worker.highest_rival), axis=0)
-        ceiling = np.full(len(problem.levels), -np.inf)
+        ceiling = np.full(len(menu.levels), -np.inf)
         # Twice the tolerance, so that rounding can only keep a level.
-        margin = np.minimum(2 * problem.followers.possible_above, 0)
-        np.maximum.at(ceiling, problem.periods.block, highest - margin[:, None])
-        allowed = np.ones(problem.group_starts[-1], dtype=np.bool_)
-        for block, levels in enumerate(problem.levels):
-            start, end = problem.group_starts[block + 1 : block + 3]
-            allowed[start + levels.searchsorted(ceiling[block]) + 1 : end] = False
+        margin = np.minimum(2 * followers.possible_above, 0)
+        np.maximum.at(ceiling, followers.block, highest - margin[:, None])
+        for index, group in enumerate(menu.groups):
+            if not group.is_table:
+                (block,), (start, end) = group.blocks, problem.group_starts[index + 1 : index + 3]
+                allowed[start + menu.levels[block].searchsorted(ceiling[block]) + 1 : end] = False
         return allowed

@@ -1,59 +1,86 @@
-"""Two ways to visit fewer scenarios without weakening the proof."""
+"""Ways to do less work on many scenarios. None of them weakens the proof."""
+
+from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..model.problem import Choice
-from ..model.risk import find_tail
+from ..model.risk import Blend, find_tail
 from .passes import Passes, Scope
 
 SAMPLE_EVERY = 16
-# Below this many periods in all, a pass costs little more than the master's turn.
-WORTHWHILE_PERIODS = 20_000
+# Below this, a pass costs little more than the master's turn.
+WORTHWHILE_SECONDS = 1e-3
 MAX_SCREEN_SHARE = 0.4
 SPARE_SCENARIOS = 8
+TRUSTED_ROOF_SHARE = 0.02
 
 
 def sample_of(passes: Passes, scope: Scope) -> Scope | None:
     """An even sample of the scope. Its optimum is a good start, but its cuts bound nothing."""
-    scenarios = np.arange(len(passes.probability)) if scope.subset is None else scope.subset
+    scenarios, probability = passes.members(scope)
     sample = scenarios[::SAMPLE_EVERY].copy()
-    if len(sample) < 16 or len(sample) * len(passes.problem.timeline) < WORTHWHILE_PERIODS // 4:
+    if len(sample) < 16 or passes.seconds(len(sample)) < WORTHWHILE_SECONDS / 4:
         return None
-    share = passes.probability[sample].sum() / passes.probability[scenarios].sum()
-    return Scope(sample, float(scope.mass * share)) if share > 0 else None
+    share = float(passes.probability[sample].sum() / probability.sum())
+    if share == 0:
+        return None
+    return Scope(sample, scope.mass * share, Blend(scope.blend.tail, scope.blend.mean / share))
+
+
+def step_toward(choice: Choice, start: Choice, max_modules: Ints) -> Choice:
+    """The choice's tariff, with sizes near those of `start`.
+
+    Early cuts favour extreme sizes. A cut made one step away rules those out just as well, and
+    the sizes in between too.
+    """
+    battery = min(max(choice.battery, start.battery - 1), start.battery + 1)
+    reach = 1 + int(TRUSTED_ROOF_SHARE * max_modules[0])
+    modules = min(max(choice.pv_modules, start.pv_modules - reach), start.pv_modules + reach)
+    return Choice(battery, choice.tariff, min(modules, int(max_modules[battery])))
+
+
+class Trial(NamedTuple):
+    scope: Scope
+    renew_duals: bool
 
 
 class Screen:
-    """The scenarios that were in or near the tail of some plan.
+    """Cheap trials that most plans fail. Only a plan that is proposed again gets the next one.
 
-    Their own tail has valid CVaR weights for the whole scope, so its cut is valid too.
+    One solves only the scenarios that were in or near the tail of some plan: their own tail has
+    valid CVaR weights. The other keeps every scenario's duals, and only finds the tail anew.
     """
 
     def __init__(self, passes: Passes, scope: Scope) -> None:
-        self._scenarios = np.arange(len(passes.probability)) if scope.subset is None else scope.subset
-        self.probability = passes.probability[self._scenarios]
+        self._scope = scope
+        self._scenarios, self.probability = passes.members(scope)
         count, total = len(self._scenarios), float(self.probability.sum())
-        self._mass = scope.mass
+        self.is_large = passes.seconds(count) >= WORTHWHILE_SECONDS
+        self._has_tail = self.is_large and scope.blend.tail > 0 and scope.mass < 0.99 * total
         self._watched_mass = 2 * scope.mass + SPARE_SCENARIOS * total / count
-        large = count * len(passes.problem.timeline) >= WORTHWHILE_PERIODS
-        self._useful = large and self._watched_mass <= MAX_SCREEN_SHARE * total
+        self._is_thin = not scope.blend.mean and self._watched_mass <= MAX_SCREEN_SHARE * total
         self._watched = np.zeros(count, dtype=np.bool_)
-        self._scope: Scope | None = None
-        self._screened: set[Choice] = set()
+        self._trials: list[Trial] = []
+        self._passed: Counter[Choice] = Counter()
 
     def watch_tail(self, profits: Floats) -> None:
-        if self._useful:
+        """Learn from a full pass, which has also left duals for every scenario."""
+        if not self._has_tail:
+            return
+        self._trials = [Trial(self._scope, renew_duals=False)]
+        if self._is_thin:
             tail, _ = find_tail(profits, self.probability, self._scenarios, self._watched_mass)
             near = profits <= tail.threshold
             self._watched |= near
             if self._watched.mean() > MAX_SCREEN_SHARE:
                 self._watched = near
-            self._scope = Scope(self._scenarios[self._watched], self._mass)
+            watched = self._scope._replace(subset=self._scenarios[self._watched])
+            self._trials = [Trial(watched, renew_duals=True), *self._trials]
 
-    def scope_for(self, choice: Choice) -> Scope | None:
-        """Where to screen a plan, or `None` if it has passed a screen or there is none."""
-        if choice in self._screened:
-            return None
-        self._screened.add(choice)
-        return self._scope
+    def next_trial(self, choice: Choice) -> Trial | None:
+        passed = self._passed[choice]
+        self._passed[choice] += 1
+        return self._trials[passed] if passed < len(self._trials) else None

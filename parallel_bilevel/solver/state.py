@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..model.problem import Choice
 from ..results.records import Iteration
-from .master import Levels, Master
+from .master import Options, Master
 
 DEFAULT_GAP = 1e-7
 ABSOLUTE_GAP = 1e-6
@@ -17,6 +17,7 @@ class Goal(NamedTuple):
     alpha: float
     gap: float = DEFAULT_GAP
     top: int = 1
+    mean_weight: float = 0.0
 
     def tolerance(self, value: float) -> float:
         return max(self.gap * abs(value), ABSOLUTE_GAP, rounding(value))
@@ -37,16 +38,16 @@ class Incumbent(NamedTuple):
 class State:
     master: Master
     evaluated: dict[Choice, Incumbent] = field(default_factory=dict)
-    by_tariff: dict[Levels, Incumbent] = field(default_factory=dict)
+    by_tariff: dict[Options, Incumbent] = field(default_factory=dict)
     open_bound: float = math.inf  # on the tariffs not retired
     retired_bound: float = -math.inf
     history: list[Iteration] = field(default_factory=list)
 
     def record(self, plan: Incumbent) -> None:
         self.evaluated[plan.choice] = plan
-        known = self.by_tariff.get(plan.choice.levels)
+        known = self.by_tariff.get(plan.choice.tariff)
         if known is None or plan.value > known.value:
-            self.by_tariff[plan.choice.levels] = plan
+            self.by_tariff[plan.choice.tariff] = plan
 
     def best(self, count: int) -> list[Incumbent]:
         """The best plans known, each with a tariff of its own."""

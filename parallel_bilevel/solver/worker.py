@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..model.problem import Design, Problem
 from ..model.recourse import Recourse
-from ..model.risk import Tail, fill_tail_weights
+from ..model.risk import Blend, Tail, fill_tail_weights
 from ..parallel import signals
 from ..scenarios.loading import OwnScenarios
 
@@ -28,19 +28,19 @@ class Worker:
         return subset[first:last] - self._owned.start
 
     def evaluate(
-        self, design: Design, subset: Ints | None, part: int, parts: int
+        self, design: Design, subset: Ints | None, renew_duals: bool, part: int, parts: int
     ) -> tuple[Floats, float, str | None]:
         """The profits of one part of its rows, their magnitude, and any signal to stop."""
         self._rows = rows = self.rows(subset)
         rows = rows[len(rows) * part // parts : len(rows) * (part + 1) // parts]
-        magnitude = self.recourse.evaluate(design, rows, self._profits)
+        magnitude = self.recourse.evaluate(design, rows, renew_duals, self._profits)
         return self._profits[rows], magnitude, signals.received()
 
-    def cut_terms(self, tail: Tail, scale: float) -> Ints:
+    def cut_terms(self, tail: Tail, blend: Blend) -> Ints:
         """This rank's part of the cut at the design last evaluated."""
         rows, weights = self._rows, np.empty(len(self._rows))
         first = self._owned.start
-        fill_tail_weights(self._profits, self.probability, rows, first, tail, scale, weights)
+        fill_tail_weights(self._profits, self.probability, rows, first, tail, blend, weights)
         return self.recourse.terms(rows, weights)
 
     def highest_rival(self) -> Floats:

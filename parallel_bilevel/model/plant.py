@@ -1,0 +1,60 @@
+"""The sizes that can be built, what they deliver, and what they cost."""
+
+import math
+
+import numpy as np
+
+from ..arrays import Ints
+from ..case.schema import Case
+
+
+class Plant:
+    """Sizes are those of new equipment. What the retailer owns already is added to them."""
+
+    def __init__(self, case: Case) -> None:
+        finance, self.pv, self.battery = case.finance, case.pv, case.battery
+        budget = math.inf if finance.budget is None else finance.budget * (1 + 1e-12)
+        self._prices = self.battery.prices
+        self.battery_kwh = [size for size, price in self._prices.items() if price <= budget]
+        left = (budget - self._prices[size] for size in self.battery_kwh)
+        cost = self.pv.module_cost
+        # By battery option.
+        self.max_modules: Ints = np.array(
+            [int(min(self.pv.max_modules, money / cost if cost else math.inf)) for money in left]
+        )
+        self.pv_recovery, self.battery_recovery = map(finance.recovery_factor, (self.pv, self.battery))
+        self._pv_left, self._battery_left = map(finance.mean_capacity, (self.pv, self.battery))
+
+    def working_kwp(self, modules: float) -> float:
+        """The PV that works in an average year of its life."""
+        return self._pv_left * (self.pv.existing_kwp + modules * self.pv.module_kwp)
+
+    def working_kwh(self, battery_kwh: float) -> float:
+        return self._battery_left * (self.battery.existing_kwh + battery_kwh)
+
+    def battery_price(self, battery_kwh: float) -> float:
+        return self._prices.get(battery_kwh, battery_kwh * (self.battery.cost_per_kwh or 0))
+
+    def investment(self, modules: int, battery_kwh: float) -> float:
+        return modules * self.pv.module_cost + self.battery_price(battery_kwh)
+
+    def annuity(self, modules: int, battery_kwh: float) -> float:
+        pv_annuity = self.pv_recovery * modules * self.pv.module_cost
+        return pv_annuity + self.battery_recovery * self.battery_price(battery_kwh)
+
+    def maintenance(self, modules: int, battery_kwh: float) -> float:
+        kwp = self.pv.existing_kwp + modules * self.pv.module_kwp
+        kwh = self.battery.existing_kwh + battery_kwh
+        return kwp * self.pv.maintenance_per_kwp + kwh * self.battery.maintenance_per_kwh
+
+    def yearly_cost(self, modules: int, battery_kwh: float) -> float:
+        return self.annuity(modules, battery_kwh) + self.maintenance(modules, battery_kwh)
+
+    @property
+    def module_working_kwp(self) -> float:
+        return self._pv_left * self.pv.module_kwp
+
+    @property
+    def module_yearly_cost(self) -> float:
+        maintenance = self.pv.maintenance_per_kwp * self.pv.module_kwp
+        return self.pv_recovery * self.pv.module_cost + maintenance
