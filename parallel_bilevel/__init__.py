@@ -1,0 +1,51 @@
+"""Exact tariffs, PV and battery sizes for a risk-averse electricity retailer.
+
+The names in `__all__` are the public API. They load on first use, so that the command starts fast.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError, RunError
+from .version import __version__
+
+if TYPE_CHECKING:
+    from .api import evaluate, solve
+    from .case.loading import load_case
+    from .case.schema import Case
+    from .results.records import Plan
+    from .results.result import Result
+    from .results.storage import read_result
+
+_HOMES = {
+    "Case": "case.schema",
+    "Plan": "results.records",
+    "Result": "results.result",
+    "evaluate": "api",
+    "load_case": "case.loading",
+    "read_result": "results.storage",
+    "solve": "api",
+}
+
+__all__ = [
+    "Case",
+    "InputError",
+    "Plan",
+    "Result",
+    "RunError",
+    "__version__",
+    "evaluate",
+    "load_case",
+    "read_result",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

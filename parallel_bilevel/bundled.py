@@ -1,9 +1,34 @@
-"""Where the example data and the launch scripts are, in a wheel or in a checkout."""
+"""The example cases and the launch scripts, in a wheel or in a checkout."""
 
 from pathlib import Path
+
+from .errors import InputError
+from .files import check_writable, replacing
 
 
 def bundled_folder(name: str) -> Path:
     package = Path(__file__).parent
     in_wheel = package / "_bundled" / name
     return in_wheel if in_wheel.is_dir() else package.parent / name
+
+
+def copy_bundled(folders: dict[Path, Path]) -> list[Path]:
+    """Copy each folder's files to its target, unless that would replace a file of the user's."""
+    copies = {
+        target / source.name: source.read_bytes()
+        for folder, target in folders.items()
+        for source in sorted(folder.iterdir())
+        if source.is_file()
+    }
+    for path, content in copies.items():
+        check_writable(path)
+        if path.exists() and path.read_bytes() != content:
+            raise InputError(
+                f"{path}: exists, with other content. Remove it, or give another folder."
+            )
+    for path, content in copies.items():
+        with replacing(path) as temporary:
+            temporary.write_bytes(content)
+            if content.startswith(b"#!"):
+                temporary.chmod(temporary.stat().st_mode | 0o111)
+    return list(copies)

@@ -15,6 +15,13 @@ Rate = Annotated[float, Field(ge=1e-6, le=1000)]
 Years = Annotated[float, Field(ge=0.01, le=1000)]
 
 
+def recovery_factor(rate: float, years: float) -> float:
+    """The yearly payment that repays one unit of investment: i / (1 - (1 + i)^-L)."""
+    if rate == 0:
+        return 1 / years
+    return rate / -math.expm1(min(-years * math.log1p(rate), 700))
+
+
 class Equipment(Section):
     lifetime_years: Years | None = None
     ageing_per_year: Annotated[float, Field(ge=0, le=0.5)] = 0.0
@@ -29,11 +36,7 @@ class Finance(Section):
         return equipment.lifetime_years or self.lifetime_years
 
     def recovery_factor(self, equipment: Equipment) -> float:
-        """The yearly payment that repays one unit of investment: i / (1 - (1 + i)^-L)."""
-        if self.discount_rate == 0:
-            return 1 / self.life(equipment)
-        growth = self.life(equipment) * math.log1p(self.discount_rate)
-        return self.discount_rate / -math.expm1(-growth)
+        return recovery_factor(self.discount_rate, self.life(equipment))
 
     def mean_capacity(self, equipment: Equipment) -> float:
         """The share left, averaged over a life of L years: (1 - (1 - a)^L) / (a L)."""

@@ -38,7 +38,9 @@ def kernel(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """Compile a function that only kernels call. It is cached as a part of them."""
-    return numba.njit(function, fastmath=False, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+    return numba.njit(
+        function, fastmath=False, forceinline=True, no_cpython_wrapper=True, **_OPTIONS
+    )
 
 
 def view_step(function: Function) -> Function:
@@ -62,6 +64,10 @@ def cache_folders() -> list[Path]:
         return [Path(chosen) / "parallel_bilevel"]
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     return [_PACKAGE / "__pycache__" / "kernels", Path(user_cache) / "parallel_bilevel"]
+
+
+def cached_kernels() -> list[Path]:
+    return [path for folder in cache_folders() for path in folder.glob(f"{source_hash()}-*.bin")]
 
 
 @cache

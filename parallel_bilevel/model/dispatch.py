@@ -147,7 +147,9 @@ def _curve_changes(
     for piece in range(fill_curve(scenario, t, size, rules, work)):
         cheaper += curve.slope[piece] < value
         no_dearer += curve.slope[piece] <= value
-    return level_change(curve, cheaper, rules.storage), level_change(curve, no_dearer, rules.storage)
+    return level_change(curve, cheaper, rules.storage), level_change(
+        curve, no_dearer, rules.storage
+    )
 
 
 @step
@@ -204,7 +206,10 @@ def _record_certain_sales(
     for customer in range(len(scenario.demand)):
         share, lead_needed = 1.0, followers.certain_above[customer]
         if followers.by_contract[customer]:
-            share, lead_needed = staying_share(scenario, customer, prices, rules, response), -math.inf
+            share, lead_needed = (
+                staying_share(scenario, customer, prices, rules, response),
+                -math.inf,
+            )
         for t in range(len(rules.weight)):
             lead = scenario.competitor_price[customer, t] - response.tariff[customer, t]
             flows.sales[customer, t] = share * scenario.demand[customer, t] * (lead > lead_needed)

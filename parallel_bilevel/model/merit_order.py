@@ -47,7 +47,9 @@ def list_steps(scenario: Scenario, t: int, connection: Connection, work: Workspa
     if connection.import_limit < math.inf:
         end = _insert(order, end, scenario.buy_price[t], connection.import_limit, LIMITED_IMPORT)
     for customer in range(response.tied.shape[0]):
-        end = _insert(order, end, response.tariff[customer, t], response.tied[customer, t], customer)
+        end = _insert(
+            order, end, response.tariff[customer, t], response.tied[customer, t], customer
+        )
     return end
 
 

@@ -22,7 +22,9 @@ class Plant:
         self.max_modules: Ints = np.array(
             [int(min(self.pv.max_modules, money / cost if cost else math.inf)) for money in left]
         )
-        self.pv_recovery, self.battery_recovery = map(finance.recovery_factor, (self.pv, self.battery))
+        self.pv_recovery, self.battery_recovery = map(
+            finance.recovery_factor, (self.pv, self.battery)
+        )
         self._pv_left, self._battery_left = map(finance.mean_capacity, (self.pv, self.battery))
 
     def working_kwp(self, modules: float) -> float:

@@ -27,12 +27,16 @@ class Blend(NamedTuple):
 
 def tail_mass(alpha: float, probability: Floats) -> float:
     """`1 - alpha`. A tail thinner than the least likely scenario is the worst scenario, exactly."""
-    return max(1 - alpha, float(probability.min(where=probability > 0, initial=1.0)))
+    return max(1.0 - alpha, float(probability.min(where=probability > 0, initial=1.0)))
 
 
-def find_tail(profits: Floats, probability: Floats, scenarios: Ints, mass: float) -> tuple[Tail, float]:
+def find_tail(
+    profits: Floats, probability: Floats, scenarios: Ints, mass: float
+) -> tuple[Tail, float]:
     """The worst `mass` of probability among the scenarios, and its mean profit."""
-    threshold, last, last_mass, mean = _find_tail(profits, probability, mass, np.empty((2, len(profits))))
+    threshold, last, last_mass, mean = _find_tail(
+        profits, probability, mass, np.empty((2, len(profits)))
+    )
     return Tail(mass, threshold, int(scenarios[last]), last_mass), mean
 
 
@@ -44,6 +48,11 @@ def objective(profits: Floats, probability: Floats, alpha: float, mean_weight: f
     """The CVaR, blended with the mean where the case asks for that."""
     cvar = tail_at(profits, probability, alpha)[1]
     return (1 - mean_weight) * cvar + mean_weight * expectation(profits, probability)
+
+
+def spread_of(profits: Floats, probability: Floats) -> float:
+    """The standard deviation."""
+    return math.sqrt(expectation((profits - expectation(profits, probability)) ** 2, probability))
 
 
 @kernel

@@ -16,7 +16,14 @@ class Ranks:
         self.size: int = comm.Get_size() if comm is not None else 1
         self.comm = comm if self.size > 1 else None
         self.is_root = self.rank == 0
-        self.wait_seconds = 0.0
+        self.reset_clock()
+
+    def reset_clock(self) -> None:
+        self._start, self.wait_seconds = time.perf_counter(), 0.0
+
+    @property
+    def compute_seconds(self) -> float:
+        return time.perf_counter() - self._start - self.wait_seconds
 
     def broadcast(self, value: Any) -> Any:
         return value if self.comm is None else self._timed(self.comm.bcast, value)
@@ -47,6 +54,10 @@ class Ranks:
         if any(errors):
             raise shared_error(errors) from failure
         return value
+
+    def from_root(self, action: Callable[[], Value]) -> Value:
+        """Run `action` on rank 0. All ranks get its value, or raise its error."""
+        return self.broadcast(self.together(lambda: action() if self.is_root else None))
 
     def portable(self, error: BaseException) -> InputError | RunError:
         """The error in a form that can be sent to other ranks."""

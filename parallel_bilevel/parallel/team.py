@@ -26,8 +26,11 @@ class Team(Generic[Worker]):
         try:
             value = lead()
         except BaseException as error:
-            self.ranks.broadcast((None, self.ranks.portable(error)))
-            raise
+            shared = self.ranks.portable(error)
+            self.ranks.broadcast((None, shared))
+            if self.ranks.size == 1 or shared is error:
+                raise
+            raise shared from error
         self.ranks.broadcast((None, None))
         return value
 

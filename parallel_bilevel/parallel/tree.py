@@ -50,7 +50,9 @@ def owned_scenarios(ranks: Ranks, count: int, probability: Callable[[], Floats])
         return _bundle_model(float(probability()[bundles[name].start : bundles[name].stop].sum()))
 
     tree = SPBase({"toc": False}, list(bundles), create_bundle, mpicomm=ranks.comm)
-    own = [(bundles[name], leaf._mpisppy_probability) for name, leaf in tree.local_scenarios.items()]
+    own = [
+        (bundles[name], leaf._mpisppy_probability) for name, leaf in tree.local_scenarios.items()
+    ]
     by_rank = tree.comms["ROOT"].allgather(own)
     slices = [scenarios for leaves in by_rank for scenarios, _ in leaves]
     total = sum(share for leaves in by_rank for _, share in leaves)

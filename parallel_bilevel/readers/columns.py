@@ -171,7 +171,9 @@ class _Parser:
             if np.isfinite(value):
                 return value
             cause = "is no value; every cell needs a finite number"
-        shown = f"= '{cell.strip()[:40]}' {cause}" if cell.strip() else "is empty; it needs a number"
+        shown = (
+            f"= '{cell.strip()[:40]}' {cause}" if cell.strip() else "is empty; it needs a number"
+        )
         raise InputError(f"{self.sheet.place}: row {row}: {name} {shown}.")
 
     def _labels(self, name: str, cells: Sequence[str], rows: list[int]) -> np.ndarray:

@@ -7,7 +7,21 @@ from typing import Literal
 
 DecimalMark = Literal[".", ","]
 
-_MISSING = {"", "-", "--", "\u2013", "n/a", "#n/a", "na", "n/e", "n.d.", "nd", "nan", "null", "none"}
+_MISSING = {
+    "",
+    "-",
+    "--",
+    "\u2013",
+    "n/a",
+    "#n/a",
+    "na",
+    "n/e",
+    "n.d.",
+    "nd",
+    "nan",
+    "null",
+    "none",
+}
 _CLEAN = str.maketrans({"\u2212": "-"} | dict.fromkeys("\u00a0\u202f\u2019' \t\u20ac$\u00a3"))
 _EXPONENT = r"([eE][-+]?\d+)?"
 _FORMS: dict[DecimalMark, re.Pattern[str]] = {

@@ -1,8 +1,91 @@
-from typing import NamedTuple
+"""Plans, and what a search proved about them."""
+
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, NamedTuple, Self
+
 GAP_CLOSED = "gap_closed"
+OPTIMAL, WITHIN_GAP, STOPPED, EVALUATED = "optimal", "within_gap", "stopped", "evaluated"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A price per kWh for each block, and the PV modules and battery to build."""
+
+    tariffs: dict[str, float]
+    pv_modules: int = 0
+    battery_kwh: float = 0.0
+
+    @property
+    def plan(self) -> "Plan":
+        """The plan alone, without what is known of it."""
+        return Plan(self.tariffs, self.pv_modules, self.battery_kwh)
+
+    @classmethod
+    def from_dict(cls, stated: dict[str, Any]) -> Self:
+        values = {each.name: stated[each.name] for each in fields(cls) if each.name in stated}
+        if "alternatives" in values:
+            values["alternatives"] = list(map(ValuedPlan.from_dict, values["alternatives"]))
+        return cls(**values)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ValuedPlan(Plan):
+    objective: float
+    expected_profit: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution(ValuedPlan):
+    status: str
+    bound: float | None  # no plan's objective is higher; `None` for a plan that was only evaluated
+    stop_reason: str
+    alpha: float
+    scenarios: int
+    ranks: int
+    solve_seconds: float
+    method: str
+    alternatives: list[ValuedPlan] = field(default_factory=list)
+
+    @property
+    def gap(self) -> float | None:
+        return None if self.bound is None else relative_gap(self.bound, self.objective)
+
+    def to_dict(self) -> dict[str, Any]:
+        values = {each.name: getattr(self, each.name) for each in fields(Solution)}
+        values["alternatives"] = list(map(asdict, self.alternatives))
+        return {"status": self.status} | values | {"gap": self.gap}
+
+
 class Iteration(NamedTuple):
     number: int
     seconds: float
     bound: float
     best: float
     no_good_cuts: int
+
+
+class RankTime(NamedTuple):
+    host: str
+    scenarios: int
+    compute_seconds: float
+    wait_seconds: float
+
+
+@dataclass(frozen=True)
+class Study:
+    """A study's findings. `points` are the rows of its table."""
+
+    name: str
+    findings: dict[str, Any]
+    points: list[dict[str, Any]]
+    notes: list[str] = field(default_factory=list)
+    stop_reason: str | None = None  # set where points are still missing
+
+    def to_dict(self) -> dict[str, Any]:
+        status = STOPPED if self.stop_reason else "complete"
+        details = {"points": self.points, "notes": self.notes, "stop_reason": self.stop_reason}
+        return {"study": self.name, "status": status} | self.findings | details
+
+
+def relative_gap(bound: float, value: float) -> float:
+    return (bound - value) / max(abs(value), 1.0)

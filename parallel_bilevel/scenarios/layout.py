@@ -45,7 +45,7 @@ def in_order(labels: Labels, natural: bool = False) -> Labels:
     """Sort numbers and dates. Other labels keep their order, unless `natural` sorts them too."""
     keys = _sort_keys(labels.names)
     if keys is None and natural:
-        keys = [_natural_key(name) for name in labels.names]
+        keys = [natural_key(name) for name in labels.names]
     if keys is None:
         return labels
     # "1" and "1.0" are one label.
@@ -119,7 +119,9 @@ def _stated_kinds(table: Columns, days: Labels, kinds: list[Days]) -> list[Days]
         values = _parsed(table, column, partial(_kind_bits, part=part), form)
         table.numbers[column] = np.array(values, dtype=np.float64)[table.labels[column].codes]
         stated = one_value_each(table, column, days, "day")
-        kinds = [kind._replace(**{part: int(bits)}) for kind, bits in zip(kinds, stated, strict=True)]
+        kinds = [
+            kind._replace(**{part: int(bits)}) for kind, bits in zip(kinds, stated, strict=True)
+        ]
     return kinds
 
 
@@ -164,7 +166,9 @@ def _parsed(table: Columns, column: str, parse: Callable[[str], Any], form: str)
         try:
             values.append(parse(name))
         except ValueError:
-            table.refuse(int(np.argmax(labels.codes == code)), f"{column} = '{name}' must be {form}")
+            table.refuse(
+                int(np.argmax(labels.codes == code)), f"{column} = '{name}' must be {form}"
+            )
     return values
 
 
@@ -203,7 +207,7 @@ def _dates(names: list[str], form: str) -> list[datetime] | None:
         return None
 
 
-def _natural_key(name: str) -> tuple[Any, ...]:
+def natural_key(name: str) -> tuple[Any, ...]:
     parts = re.split(r"(\d+)", name)
     return tuple(int(part) if place % 2 else part for place, part in enumerate(parts)), name
 

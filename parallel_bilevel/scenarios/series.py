@@ -27,8 +27,12 @@ class Series(NamedTuple):
 
 
 def empty_series(scenarios: int, classes: int, periods: int, with_spot: bool) -> Series:
-    shapes = {name: (classes, periods) for name in PER_CLASS} | {"spot_price": (periods * with_spot,)}
-    return Series(*(np.empty((scenarios, *shapes.get(name, (periods,)))) for name in Series._fields))
+    shapes = {name: (classes, periods) for name in PER_CLASS} | {
+        "spot_price": (periods * with_spot,)
+    }
+    return Series(
+        *(np.empty((scenarios, *shapes.get(name, (periods,)))) for name in Series._fields)
+    )
 
 
 def filled(series: Series) -> dict[str, Floats]:

@@ -47,7 +47,9 @@ class StoredSource:
 
     def read(self, start: int, stop: int) -> Series:
         periods = len(self.outline.timeline)
-        series = empty_series(stop - start, len(self._classes), periods, self.outline.has_spot_price)
+        series = empty_series(
+            stop - start, len(self._classes), periods, self.outline.has_spot_price
+        )
         with reading_hdf5(self._path, "scenarios", FORMAT_VERSION) as file:
             for rows in batches(stop - start, periods):
                 part = take(series, rows)
@@ -59,7 +61,9 @@ class StoredSource:
     def _check(self, series: Series, start: int) -> None:
         arrays = filled(series)
         rules = [(name, *rule) for name in arrays for rule in value_rules(name, arrays[name])]
-        rules.append(("sell_price", series.sell_price <= series.buy_price, f"is too high: {UNBOUNDED}"))
+        rules.append(
+            ("sell_price", series.sell_price <= series.buy_price, f"is too high: {UNBOUNDED}")
+        )
         for name, holds, rule in rules:
             if not holds.all():
                 cell = np.unravel_index(np.argmin(holds), holds.shape)

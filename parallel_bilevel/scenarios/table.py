@@ -46,14 +46,18 @@ class TableSource:
         count, periods = len(scenarios.names), len(timeline)
 
         def describe(cell: int) -> str:
-            return f"scenario {scenarios.names[cell // periods]}, {timeline.describe(cell % periods)}"
+            return (
+                f"scenario {scenarios.names[cell // periods]}, {timeline.describe(cell % periods)}"
+            )
 
         order = row_order(table, scenarios.codes * periods + period, count * periods, describe)
 
         def array(name: str) -> Floats:
             if name not in columns:
                 return np.empty((count, 0))
-            each = [table.numbers[column][order].reshape(count, periods) for column in columns[name]]
+            each = [
+                table.numbers[column][order].reshape(count, periods) for column in columns[name]
+            ]
             return np.stack(each, axis=1) if name in PER_CLASS else each[0]
 
         self._series = Series(*map(array, Series._fields))

@@ -41,6 +41,10 @@ class Search:
         self._screen = Screen(passes, self._scope)
         self._earlier_seconds = state.history[-1].seconds if state.history else 0.0
 
+    @property
+    def has_sample(self) -> bool:
+        return sample_of(self.passes, self._scope) is not None
+
     def run(self, start: Choice | None = None) -> Outcome:
         state = self.state
         if not state.evaluated:
@@ -61,7 +65,9 @@ class Search:
             state = State(master.fresh())
             rehearsal = Search(self.passes, goal, state, self.clock, Observer(), sample=sample)
             return rehearsal.run().plans[0].choice
-        options = [np.flatnonzero(each) for each in np.split(master.allowed, master.group_starts[1:-1])]
+        options = [
+            np.flatnonzero(each) for each in np.split(master.allowed, master.group_starts[1:-1])
+        ]
         battery, *tariff = (int(each[len(each) // 2]) for each in options)
         return Choice(battery, tuple(tariff), int(master.max_modules[battery]))
 

@@ -23,6 +23,9 @@ class Observer:
     def iteration(self, row: Iteration) -> None:
         pass
 
+    def searched(self) -> None:
+        pass
+
 
 class Clock:
     def __init__(self, time_limit: float | None = None) -> None:

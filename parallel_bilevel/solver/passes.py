@@ -1,14 +1,16 @@
 """The master's side of a pass: the ranks' profits become an objective, and their duals a cut."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
+from ..case.schema import Case
 from ..errors import RunError
 from ..model.cuts import integer_scale
-from ..model.problem import Design
+from ..model.problem import Design, Problem
 from ..model.risk import Blend, expectation, find_tail, tail_mass
 from ..parallel.team import Team
 from .worker import Worker
@@ -31,13 +33,25 @@ class Evaluation(NamedTuple):
 class Passes:
     def __init__(self, team: Team[Worker], on_progress: Callable[[float], None]) -> None:
         """`on_progress` hears the share done of a pass that takes several rounds."""
-        self.team, self.problem = team, team.worker.problem
+        self.team = team
         self.probability = team.worker.scenarios.outline.probability()
         self.signal: str | None = None
         self.count = 0
         self.scenario_solves = 0
         self.on_progress = on_progress
         self._everyone = np.arange(len(self.probability))
+
+    @property
+    def problem(self) -> Problem:
+        return self.team.worker.problem
+
+    @contextmanager
+    def restated(self, case: Case) -> Iterator[None]:
+        """Within the block, the ranks work on another case with the same scenarios."""
+        original = self.problem.case
+        self.team.ask(Worker.restate, case)
+        yield
+        self.team.ask(Worker.restate, original)
 
     def whole_scope(self, alpha: float, mean_weight: float) -> Scope:
         return Scope(None, tail_mass(alpha, self.probability), Blend(1 - mean_weight, mean_weight))
@@ -87,7 +101,7 @@ class Passes:
     def rounds(self, scenarios: int) -> int:
         """Into how many rounds to split work, so that progress and errors show promptly."""
         each = -(-scenarios // self.team.ranks.size)
-        return min(each, 1 + int(self.seconds(each)))
+        return 1 + int(self.seconds(each))
 
     def distinct_entries(self) -> Flags:
         """Levels above every competitor's price are one and the same: allow only the lowest."""

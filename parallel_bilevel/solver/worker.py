@@ -1,24 +1,39 @@
 """A rank's part in a pass over the scenarios."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..case.schema import Case
 from ..model.problem import Design, Problem
 from ..model.recourse import Recourse
 from ..model.risk import Blend, Tail, fill_tail_weights
 from ..parallel import signals
 from ..scenarios.loading import OwnScenarios
+from ..parallel.ranks import Ranks
+from ..scenarios.series import Series
+
+RecourseMaker = Callable[[Problem, Series], Recourse]
 
 
 class Worker:
     """Wherever a method takes `subset`, that is rising scenario numbers, or `None` for all."""
 
-    def __init__(self, scenarios: OwnScenarios, problem: Problem, recourse: Recourse) -> None:
-        self.scenarios, self.problem, self.recourse = scenarios, problem, recourse
+    def __init__(
+        self, case: Case, scenarios: OwnScenarios, make_recourse: RecourseMaker, ranks: Ranks
+    ) -> None:
+        self.scenarios, self.make_recourse, self.ranks = scenarios, make_recourse, ranks
+        self.restate(case)
         self._owned = owned = scenarios.owned
         self.probability = scenarios.outline.probability()[owned.start : owned.stop].copy()
         self._all_rows = self._rows = np.arange(len(owned))
         self._profits = np.empty(len(owned))
+
+    def restate(self, case: Case) -> None:
+        """Take up another case on the same scenarios."""
+        self.problem = Problem(case, self.scenarios.outline.timeline)
+        self.recourse = self.make_recourse(self.problem, self.scenarios.series)
 
     def rows(self, subset: Ints | None) -> Ints:
         """The positions, in this rank's slice, of its scenarios in the subset."""

@@ -68,7 +68,9 @@ def descend(
             depth += 1
             path.cursor[depth] = tree.starts[depth] - 1
             continue
-        modules = least if listing else _best_modules(path.chosen[groups], tree.pv_slope, least, most)
+        modules = (
+            least if listing else _best_modules(path.chosen[groups], tree.pv_slope, least, most)
+        )
         value = _least_cut(path.chosen[groups], tree.pv_slope, modules)
         if value > floor and not _is_retired(tree, path):
             count = count + 1 if listing else 1

@@ -1,0 +1,5 @@
+"""The commands and the terminal. Nothing else in the package prints."""
+
+from .entry import main
+
+__all__ = ["main"]

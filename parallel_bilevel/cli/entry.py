@@ -1,0 +1,52 @@
+"""Start and end of the process: one message for an error, and one exit status on all ranks."""
+
+import os
+import sys
+from contextlib import suppress
+from typing import NoReturn
+
+from ..errors import InputError, RunError
+from ..parallel import signals
+from ..parallel.launch import launch, world
+from ..parallel.ranks import Ranks, describe_fault
+from .output import FAILED, BAD_INPUT, printable
+
+_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_SEARCHING_COMMANDS = (["solve"], ["study"])
+
+
+def main() -> NoReturn:
+    for variable in _THREAD_VARIABLES:
+        os.environ.setdefault(variable, "1")
+    launched = launch()
+    if launched and launched.rank > 0:
+        sys.stdout = sys.stderr = open(os.devnull, "w")  # noqa: PTH123, SIM115
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(AttributeError):
+            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    if sys.argv[1:2] in _SEARCHING_COMMANDS:
+        signals.stop_gently()
+    sys.exit(_run())
+
+
+def _run() -> int:
+    ranks = Ranks()
+    try:
+        ranks = world()
+        from .app import app
+
+        app(prog_name="parallel-bilevel", obj=ranks)
+    except SystemExit as end:
+        return int(end.code or 0)
+    except (InputError, RunError) as error:  # all ranks have agreed on these
+        print(f"Error: {printable(str(error))}", file=sys.stderr, flush=True)
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
+    except Exception as error:
+        if os.environ.get("PARALLEL_BILEVEL_TRACEBACK"):
+            sys.excepthook(type(error), error, error.__traceback__)
+        where = f"on rank {ranks.rank}: " if ranks.size > 1 else ""
+        print(f"Error: {where}{describe_fault(error)}", file=sys.__stderr__, flush=True)
+        if ranks.comm is not None:
+            ranks.comm.Abort(FAILED)  # the others may be waiting for this rank
+        return FAILED
+    return 0

@@ -1,0 +1,148 @@
+"""The arguments and flags that several commands share."""
+
+import runpy
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from ..errors import InputError, suggest
+from ..parallel.ranks import Ranks, describe_fault
+
+if TYPE_CHECKING:
+    from ..case.schema import Case
+    from ..results.records import Plan
+
+CasePath = Annotated[Path, Argument(metavar="CASE", help="A case file, in TOML.")]
+ResultPaths = Annotated[list[Path], Argument(metavar="RUN.h5...", help="Result files.")]
+ResultFile = Annotated[
+    Path | None, Option("--output", "-o", help="The result file. Default: a new name in results/.")
+]
+Alpha = Annotated[float | None, Option(help="0 maximises the mean profit, and 1 the worst.")]
+MeanWeight = Annotated[
+    float | None, Option(help="Blend this share of the mean profit into the CVaR.")
+]
+Scenarios = Annotated[int | None, Option(help="How many to draw, or to take from a table.")]
+Seed = Annotated[int | None, Option(help="Of the draws.")]
+Step = Annotated[float | None, Option(help="Between price levels, per kWh.")]
+Changes = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Change a key of the case: pv.cost_per_kwp=900."),
+]
+Gap = Annotated[float, Option(help="Stop once the bound is this near, relative to the objective.")]
+TimeLimit = Annotated[
+    float | None, Option(metavar="SECONDS", help="Then save the best plan, and exit with 3.")
+]
+Resume = Annotated[bool, Option("--resume", help="Go on from the checkpoint beside the output.")]
+CheckpointEvery = Annotated[float, Option(metavar="SECONDS", help="Between checkpoints.")]
+Constraints = Annotated[
+    str | None,
+    Option(metavar="FILE.py[:FUNCTION]", help="A function that changes each scenario's model."),
+]
+Dispatch = Annotated[
+    str, Option(metavar="sample|all|N", help="The scenarios whose hours the result keeps.")
+]
+Finance = Annotated[bool, Option(help="Solve again without investment, for NPV and payback.")]
+PlanFile = Annotated[Path | None, Option(metavar="RUN.h5", help="Take the plan of this result.")]
+Tariffs = Annotated[list[str] | None, Option(metavar="BLOCK=PRICE", help="Once for each block.")]
+MoreTariffs = Annotated[list[str] | None, Argument(hidden=True)]  # as in --tariff F1=0.2 F2=0.1
+PvModules = Annotated[int | None, Option(help="Modules to build.")]
+BatteryKwh = Annotated[float | None, Option(help="The battery to build.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")]
+JsonFile = Annotated[Path | None, Option(help="Write that JSON object to a file.")]
+
+_CASE_KEYS = {
+    "alpha": "risk.alpha",
+    "mean_weight": "risk.mean_weight",
+    "scenarios": "scenarios.count",
+    "seed": "scenarios.seed",
+    "step": "tariff.step",
+}
+
+
+def case_of(ranks: Ranks, path: Path, changes: list[str] | None, **flags: float | None) -> "Case":
+    """Collective. Rank 0 reads the case, and applies the flags to it."""
+    from ..case.loading import load_case
+
+    stated = {key: toml_value(value) for key, value in pairs("--set", changes).items()}
+    stated |= {_CASE_KEYS[name]: value for name, value in flags.items() if value is not None}
+    return ranks.from_root(lambda: load_case(path, stated))
+
+
+def plan_of(
+    ranks: Ranks, file: Path | None, tariffs: list[str], modules: int | None, kwh: float | None
+) -> "Plan | None":
+    """Collective. Flags overrule what the plan of a result file says."""
+    from ..results.records import Plan
+    from ..results.storage import read_result
+
+    if file is None and not tariffs:
+        if modules is not None or kwh is not None:
+            raise InputError("a plan needs prices too: give --tariff BLOCK=PRICE for each block.")
+        return None
+    base = ranks.from_root(lambda: read_result(file).plan) if file else Plan({})
+    prices = {
+        name: number(f"--tariff {name}", text) for name, text in pairs("--tariff", tariffs).items()
+    }
+    return Plan(
+        base.tariffs | prices,
+        base.pv_modules if modules is None else modules,
+        base.battery_kwh if kwh is None else kwh,
+    )
+
+
+def pairs(flag: str, texts: list[str] | None) -> dict[str, str]:
+    found = {}
+    for text in texts or []:
+        name, equals, value = (part.strip() for part in text.rpartition("="))
+        if not (name and equals and value):
+            raise InputError(f"{flag} {text}: must be NAME=VALUE.")
+        if name in found:
+            raise InputError(f"{flag} gives {name} twice.")
+        found[name] = value
+    return found
+
+
+def toml_value(text: str) -> Any:
+    """A number, a truth value or a list where TOML reads one, and otherwise the text."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text
+
+
+def number(flag: str, text: str) -> float:
+    try:
+        return int(text) if text.lstrip("+-").isdecimal() else float(text)
+    except ValueError:
+        raise InputError(f"{flag}: '{text}' is not a number such as 0.24.") from None
+
+
+def numbers(flag: str, text: str) -> list[float]:
+    if not (parts := text.replace(",", " ").split()):
+        raise InputError(f"{flag} needs numbers with commas between them.")
+    return [number(flag, part) for part in parts]
+
+
+def constraints_of(ranks: Ranks, stated: str | None) -> Callable[[Any], object] | None:
+    """Collective. Each rank runs the user's file itself."""
+    return None if stated is None else ranks.together(lambda: _function_in(stated))
+
+
+def _function_in(stated: str) -> Callable[[Any], object]:
+    file, _, name = stated.rpartition(":") if ".py:" in stated else (stated, "", "constraints")
+    if not Path(file).is_file():
+        raise InputError(f"--constraints {file}: there is no such file.")
+    try:
+        defined = runpy.run_path(file)
+    except Exception as error:
+        raise InputError(f"--constraints {file}: {describe_fault(error)}") from None
+    functions = [key for key, value in defined.items() if callable(value)]
+    if name not in functions:
+        raise InputError(
+            f"--constraints {file}: has no function {name}. {suggest(name, functions)}"
+        )
+    return defined[name]

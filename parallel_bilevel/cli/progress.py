@@ -1,0 +1,74 @@
+"""The log on standard error: the problem, then a table of bound, best plan and gap."""
+
+import sys
+import time
+
+from ..model.problem import Problem
+from ..report import words
+from ..results.records import Iteration, relative_gap
+from ..scenarios.series import Outline
+from ..solver.monitor import Observer
+from .output import aligned, printable
+
+_FIRST_ROWS = 10
+_ROW_SECONDS = 1.0
+_PROGRESS_SECONDS = 2.0
+
+
+class Log(Observer):
+    """Plain lines, so that a log file reads as the terminal does."""
+
+    def __init__(self) -> None:
+        self._last_line = time.monotonic()
+        self._rows = 0
+        self._held: Iteration | None = None
+
+    def loaded(self, problem: Problem, outline: Outline, ranks: int) -> None:
+        case, plant, timeline = problem.case, problem.plant, problem.timeline
+        sizes = f"{words.counted(len(plant.battery_kwh) - 1, 'battery size')}"
+        choices = f"{words.counted(problem.menu.tariff_count, 'tariff')}, {sizes}"
+        meaning = words.risk_measure(case.risk.alpha, case.risk.mean_weight)
+        rows = [
+            ("Case", str(case.path)),
+            ("Scenarios", f"{outline.count:,}, {outline.origin}"),
+            ("Time", words.periods(timeline)),
+            ("Choices", f"{choices}, up to {plant.max_modules[0]:,} PV modules"),
+            ("Objective", f"CVaR at alpha {case.risk.alpha:g}: {meaning}"),
+            ("Ranks", str(ranks)),
+        ]
+        if problem.carry_over and len(timeline.day_labels) > 1:
+            days = timeline.day_labels
+            order = ", ".join(days if len(days) <= 12 else [*days[:3], "...", days[-1]])
+            rows.insert(3, ("Carry-over", f"charge passes through the days in this order: {order}"))
+        for line in [*aligned(rows, left=2), ""]:
+            self.note(line.removeprefix("  "))
+
+    def note(self, text: str) -> None:
+        print(printable(text), file=sys.stderr, flush=True)
+        self._last_line = time.monotonic()
+
+    def progress(self, task: str, share: float) -> None:
+        if time.monotonic() - self._last_line >= _PROGRESS_SECONDS:
+            self.note(f"  ... {task}: {share:.0%}")
+
+    def iteration(self, row: Iteration) -> None:
+        self._held = row
+        if self._rows < _FIRST_ROWS or time.monotonic() - self._last_line >= _ROW_SECONDS:
+            self._print_held()
+
+    def searched(self) -> None:
+        self._print_held()
+        self.note("")
+
+    def _print_held(self) -> None:
+        if (row := self._held) is None:
+            return
+        if not self._rows:
+            self.note(f"{'Round':>7}{'Seconds':>10}{'Bound':>18}{'Best plan':>18}{'Gap':>12}")
+        values = f"{row.bound:>18,.2f}{row.best:>18,.2f}{relative_gap(row.bound, row.best):>12.4%}"
+        self.note(f"{row.number:>7}{row.seconds:>10.3f}{values}")
+        self._rows, self._held = self._rows + 1, None
+
+
+def observer(quiet: bool) -> Observer:
+    return Observer() if quiet else Log()

@@ -1,0 +1,111 @@
+"""The commands that read results: `show`, `gather` and `report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Context, Option
+
+from ..errors import InputError
+from ..files import check_writable
+from . import options as flag
+from .output import Answer, Output
+
+
+def show(
+    context: Context,
+    path: Annotated[Path, Argument(metavar="RUN.h5", help="A result file.")],
+    json: flag.Json = False,
+    json_file: flag.JsonFile = None,
+) -> None:
+    """Print a stored result."""
+    from ..results.storage import read_result
+    from .summary import answer_of
+
+    out = Output(context.obj, json, json_file)
+    out.check(lambda: [path])
+    out.give(lambda: answer_of(read_result(path), is_new=False))
+
+
+def gather(
+    context: Context,
+    paths: Annotated[
+        list[Path], Argument(metavar="RUN.h5|DIR...", help="Results, or their folder.")
+    ],
+    output: Annotated[Path | None, Option("--output", "-o", metavar="FILE.csv|FILE.xlsx")] = None,
+    json: flag.Json = False,
+    json_file: flag.JsonFile = None,
+) -> None:
+    """Put many results, such as a job array's, in one table."""
+    from ..report.grids import results_grid
+    from ..report.spreadsheets import write_csv, write_workbook
+    from ..results.storage import read_result
+    from ..results.tables import of_rows
+    from ..scenarios.layout import natural_key
+    from .summary import grid_lines
+
+    def answer() -> Answer:
+        files = [
+            file
+            for path in paths
+            for file in (
+                sorted(path.glob("*.h5"), key=lambda p: natural_key(p.name))
+                if path.is_dir()
+                else [path]
+            )
+        ]
+        if not files:
+            raise InputError(f"{paths[0]}: holds no .h5 file.")
+        rows, grids = [], []
+        for result in map(read_result, files):  # one at a time: each may be large
+            case = {"case": str(result.case.path), "seed": result.case.scenarios.seed}
+            rows.append({"output": str(result.path)} | case | result.to_dict())
+            grids.append(results_grid([result]))
+        lines = grid_lines(grids[0]._replace(rows=[grid.rows[0] for grid in grids]), left=2)
+        if output:
+            if output.suffix.lower() not in (".csv", ".xlsx"):
+                raise InputError(f"{output}: must end in .csv or .xlsx.")
+            check_writable(output, files)
+            if output.suffix.lower() == ".csv":
+                write_csv(output, of_rows(rows))
+            else:
+                write_workbook(output, {"results": of_rows(rows)})
+            lines.append(f"Wrote {output}")
+        return Answer(lines, {"results": rows})
+
+    out = Output(context.obj, json, json_file)
+    out.check(lambda: [*paths, output])
+    out.give(answer)
+
+
+def report(
+    context: Context,
+    paths: flag.ResultPaths,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="REPORT.html", help="Default: beside the first result."),
+    ] = None,
+    figures: Annotated[Path | None, Option(metavar="DIR", help="Also save each figure.")] = None,
+    figure_format: Annotated[str, Option(metavar="svg|png")] = "svg",
+    tables: Annotated[
+        Path | None, Option(metavar="DIR|FILE.xlsx", help="Also save each table, as CSV or xlsx.")
+    ] = None,
+    json: flag.Json = False,
+    json_file: flag.JsonFile = None,
+) -> None:
+    """Write one self-contained HTML page from results and studies."""
+
+    def answer() -> Answer:
+        from ..report.page import write_report
+        from ..results.storage import read_result
+
+        results = list(map(read_result, paths))
+        page = output or paths[0].with_name(f"{paths[0].name.removesuffix('.h5')}.html")
+        files = write_report(
+            results, page, figures=figures, figure_format=figure_format, tables=tables
+        )
+        lines = [*(f"Wrote {file}" for file in files), f"Report: {page}"]
+        return Answer(lines, {"report": str(page), "files": list(map(str, files))})
+
+    out = Output(context.obj, json, json_file)
+    out.check(lambda: [*paths, output])
+    out.give(answer)

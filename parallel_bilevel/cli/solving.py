@@ -1,0 +1,130 @@
+"""The commands `solve` and `evaluate`. As in all commands, heavy imports wait until it runs."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Context, Option
+
+from ..errors import InputError
+from ..files import check_writable
+from . import options as flag
+from .output import Answer, Output, keeping_stdout_clean
+
+
+def solve(
+    context: Context,
+    path: flag.CasePath,
+    output: flag.ResultFile = None,
+    alpha: flag.Alpha = None,
+    mean_weight: flag.MeanWeight = None,
+    scenarios: flag.Scenarios = None,
+    seed: flag.Seed = None,
+    step: flag.Step = None,
+    changes: flag.Changes = None,
+    top: Annotated[int, Option(metavar="K", help="List the K best tariffs.")] = 1,
+    gap: flag.Gap = 1e-7,
+    time_limit: flag.TimeLimit = None,
+    resume: flag.Resume = False,
+    checkpoint_every: flag.CheckpointEvery = 30,
+    method: Annotated[
+        str, Option(help="decomposition, extensive, single-level or paper.")
+    ] = "decomposition",
+    solver: Annotated[str, Option(help="Pyomo's name of the other methods' solver.")] = "highs",
+    constraints: flag.Constraints = None,
+    dispatch: flag.Dispatch = "sample",
+    finance: flag.Finance = True,
+    report: Annotated[
+        bool, Option("--report", help="Also write an HTML report, beside the result.")
+    ] = False,
+    quiet: flag.Quiet = False,
+    json: flag.Json = False,
+    json_file: flag.JsonFile = None,
+) -> None:
+    """Find the best tariffs, PV and battery, and prove it."""
+    from ..runs.settings import Settings, new_result_path
+    from ..runs.solving import solve_case
+    from .progress import observer
+    from .summary import answer_of
+
+    ranks, out = context.obj, Output(context.obj, json, json_file)
+    flags = {"alpha": alpha, "mean_weight": mean_weight, "scenarios": scenarios, "seed": seed}
+    case = flag.case_of(ranks, path, changes, step=step, **flags)
+    target = output if output or resume else ranks.broadcast(new_result_path(path))
+    with keeping_stdout_clean():
+        settings = Settings(
+            top=top,
+            gap=gap,
+            time_limit=time_limit,
+            method=method,
+            solver=solver,
+            constraints=flag.constraints_of(ranks, constraints),
+            output=target,
+            resume=resume,
+            checkpoint_seconds=checkpoint_every,
+            dispatch=dispatch,
+            finance=finance,
+        )
+        assert target is not None
+        page = target.with_name(f"{target.name.removesuffix('.h5')}.html") if report else None
+        out.check(lambda: [target, page, *case.input_files])
+        if page:
+            ranks.from_root(lambda: check_writable(page, case.input_files))
+        result = solve_case(case, settings, ranks, observer(quiet))
+
+    def answer() -> Answer:
+        assert result is not None
+        lines, data, status = answer_of(result)
+        if status and method == "decomposition":
+            lines = [*lines, f"To go on, repeat the command with: -o {target} --resume"]
+        if page is None:
+            return Answer(lines, data, status)
+        from ..report.page import write_report
+
+        write_report([result], page)
+        return Answer([*lines, f"Report: {page}"], data | {"report": str(page)}, status)
+
+    out.give(answer)
+
+
+def evaluate(
+    context: Context,
+    path: flag.CasePath,
+    more_tariffs: flag.MoreTariffs = None,
+    plan: flag.PlanFile = None,
+    tariff: flag.Tariffs = None,
+    pv_modules: flag.PvModules = None,
+    battery_kwh: flag.BatteryKwh = None,
+    output: Annotated[Path | None, Option("--output", "-o", help="Write a result file.")] = None,
+    alpha: flag.Alpha = None,
+    mean_weight: flag.MeanWeight = None,
+    scenarios: flag.Scenarios = None,
+    seed: flag.Seed = None,
+    changes: flag.Changes = None,
+    constraints: flag.Constraints = None,
+    dispatch: flag.Dispatch = "sample",
+    quiet: flag.Quiet = False,
+    json: flag.Json = False,
+    json_file: flag.JsonFile = None,
+) -> None:
+    """Value a given plan on a case's scenarios."""
+    from ..runs.settings import Settings
+    from ..runs.solving import evaluate_plan
+    from .progress import observer
+    from .summary import answer_of
+
+    ranks, out = context.obj, Output(context.obj, json, json_file)
+    flags = {"alpha": alpha, "mean_weight": mean_weight, "scenarios": scenarios, "seed": seed}
+    case = flag.case_of(ranks, path, changes, **flags)
+    given = flag.plan_of(
+        ranks, plan, [*(tariff or []), *(more_tariffs or [])], pv_modules, battery_kwh
+    )
+    if given is None:
+        raise InputError("give a plan: --plan RUN.h5, or --tariff BLOCK=PRICE for each block.")
+    out.check(lambda: [output, plan, *case.input_files])
+    if output and plan:
+        ranks.from_root(lambda: check_writable(output, [plan]))
+    with keeping_stdout_clean():
+        function = flag.constraints_of(ranks, constraints)
+        settings = Settings(output=output, constraints=function, dispatch=dispatch)
+        result = evaluate_plan(case, given, settings, ranks, observer(quiet))
+    out.give(lambda: answer_of(result))  # type: ignore[arg-type]

@@ -1,0 +1,109 @@
+"""A result in plain words, for the terminal."""
+
+from collections.abc import Iterator
+from textwrap import wrap
+
+from ..report import words
+from ..report.grids import Grid, classes_grid, plans_grid
+from ..results.records import STOPPED
+from ..results.result import Result
+from .output import STOPPED_EARLY, Answer, aligned
+
+WIDTH = 100
+
+
+def answer_of(result: Result, is_new: bool = True) -> Answer:
+    """`show` exits with 0 even for a run that stopped early."""
+    study = result.study
+    is_stopped = result.status == STOPPED or bool(study and study.stop_reason)
+    data = result.to_dict() | (study.to_dict() if study else {})
+    if study and not is_new:
+        data["status"] = result.status
+    return Answer(
+        _lines(result, with_plan=not (study and is_new)),
+        data,
+        STOPPED_EARLY * (is_stopped and is_new),
+    )
+
+
+def grid_lines(grid: Grid, left: int = 1) -> list[str]:
+    return aligned([grid.headings, *grid.rows], left)
+
+
+def paragraph(text: str) -> list[str]:
+    return wrap(text, WIDTH, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False)
+
+
+def _lines(result: Result, with_plan: bool) -> Iterator[str]:
+    if with_plan:
+        yield from _plan_lines(result)
+    if result.study:
+        from ..report.studies import present
+
+        title, sentences, grid = present(result)
+        yield from (title, *grid_lines(grid), "")
+        for sentence in sentences:
+            yield from paragraph(sentence)
+        yield ""
+    for warning in result.warnings:
+        yield from paragraph(f"Warning: {warning}")
+    yield from [""] * bool(result.warnings)
+    if with_plan:
+        work = f"{words.counted(result.scenarios, 'scenario')} on {words.counted(result.ranks, 'rank')}"
+        yield f"{work} took {words.duration(result.solve_seconds)} ({result.method})."
+    if result.path:
+        yield f"Result: {result.path}"
+
+
+def _plan_lines(result: Result) -> Iterator[str]:
+    case = result.case
+    pv, battery = words.plant(result, case)
+    rows = [
+        (f"Tariff {name}", f"{price}  (hours {hours})")
+        for name, price, hours in words.tariff_rows(result)
+    ]
+    yield words.verdict(result)
+    yield from aligned([*rows, ("PV", pv), ("Battery", battery)], left=2)
+    yield from ("", f"Profit, {case.currency} a year", *aligned(_profit_rows(result), left=3))
+    parts = [(name, f"{amount:,}") for name, amount in words.breakdown_rows(result)]
+    total = ("= Expected profit", words.whole(result.expected_profit))
+    yield from ("", f"Where it comes from, {case.currency} a year", *aligned([*parts, total]), "")
+    if len(result.classes) > 1:
+        yield from ("Customers", *grid_lines(classes_grid(result)), "")
+    if result.finance:
+        yield "Finance, against the best plan without investment"
+        yield from (*aligned(words.finance_rows(result.finance, case), left=2), "")
+    if result.alternatives:
+        yield from (
+            "The best tariffs, each with its best sizes",
+            *grid_lines(plans_grid(result)),
+            "",
+        )
+
+
+def _profit_rows(result: Result) -> list[tuple[str, str, str]]:
+    weight, risk = result.case.risk.mean_weight, result.risk
+    rows = [
+        (
+            f"CVaR at alpha {result.alpha:g}",
+            words.whole(risk["cvar"]),
+            words.risk_measure(result.alpha),
+        ),
+        (
+            "Expected profit",
+            words.whole(result.expected_profit),
+            f"standard deviation {words.whole(risk['profit_sd'])}",
+        ),
+        ("Chance of a loss", words.percent(risk["chance_of_loss"]), ""),
+        ("Demand won", words.percent(result.demand_won), "the rest goes to the competitor"),
+    ]
+    if weight:
+        rows.insert(
+            0,
+            ("Objective", words.whole(result.objective), words.risk_measure(result.alpha, weight)),
+        )
+    if result.objective_if_ties_leave is not None:
+        meaning = 'the objective with ties = "leave": the plan counts on equal prices'
+        rows.insert(1, ("If ties leave", words.whole(result.objective_if_ties_leave), meaning))
+    width = max(len(value) for _, value, _ in rows)
+    return [(name, value.rjust(width), meaning) for name, value, meaning in rows]

@@ -1,0 +1,108 @@
+"""The commands that write files for people or other programs to take further."""
+
+from pathlib import Path
+from shlex import quote
+from typing import Annotated
+
+from typer import Argument, Context, Option
+
+from ..bundled import bundled_folder, copy_bundled
+from ..errors import InputError, suggest
+from . import options as flag
+from .output import Answer, Output, keeping_stdout_clean
+
+Folder = Annotated[Path, Argument(metavar="DIR", help="Made if need be.")]
+
+
+def example(
+    context: Context,
+    folder: Folder,
+    name: Annotated[str, Option(help="italy-2021, full-year or three-classes.")] = "italy-2021",
+    json: flag.Json = False,
+    json_file: flag.JsonFile = None,
+) -> None:
+    """Write a bundled case, with its data, as DIR/case.toml."""
+
+    def answer() -> Answer:
+        names = sorted(path.parent.name for path in bundled_folder("data").glob("*/case.toml"))
+        if name not in names:
+            raise InputError(f"--name {name}: there is no such example. {suggest(name, names)}")
+        files = copy_bundled({bundled_folder("data") / name: folder})
+        case = folder / "case.toml"
+        lines = [f"Wrote {case} and its data.", f"Next: parallel-bilevel solve {quote(str(case))}"]
+        return Answer(lines, {"case": str(case), "files": list(map(str, files))})
+
+    Output(context.obj, json, json_file).give(answer)
+
+
+def scripts(
+    context: Context, folder: Folder, json: flag.Json = False, json_file: flag.JsonFile = None
+) -> None:
+    """Write the scripts for workstations and Slurm, as DIR/launch and DIR/slurm."""
+
+    def answer() -> Answer:
+        files = copy_bundled({bundled_folder(name): folder / name for name in ("launch", "slurm")})
+        return Answer([f"Wrote {path}" for path in files], {"files": list(map(str, files))})
+
+    Output(context.obj, json, json_file).give(answer)
+
+
+def scenarios(
+    context: Context,
+    path: flag.CasePath,
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE.csv|FILE.h5")],
+    scenarios: flag.Scenarios = None,
+    seed: flag.Seed = None,
+    changes: flag.Changes = None,
+    json: flag.Json = False,
+    json_file: flag.JsonFile = None,
+) -> None:
+    """Write a case's scenarios as a table that another case can read."""
+    from ..runs.exporting import write_scenarios
+
+    out = Output(context.obj, json, json_file)
+    case = flag.case_of(context.obj, path, changes, scenarios=scenarios, seed=seed)
+    out.check(lambda: [output, *case.input_files])
+
+    def answer() -> Answer:
+        outline = write_scenarios(case, output)
+        count, periods = outline.count, len(outline.timeline)
+        lines = [f"Warning: {warning}" for warning in outline.warnings]
+        lines.append(
+            f"Wrote {output}: {count:,} scenarios of {periods:,} periods, {outline.origin}."
+        )
+        data = {"scenarios": count, "periods": periods, "warnings": outline.warnings}
+        return Answer(lines, data | {"output": str(output)})
+
+    out.give(answer)
+
+
+def export(
+    context: Context,
+    path: flag.CasePath,
+    output: Annotated[Path, Option("--output", "-o", metavar="MODEL.mps|MODEL.lp")],
+    method: Annotated[str, Option(help="extensive or single-level.")] = "extensive",
+    alpha: flag.Alpha = None,
+    scenarios: flag.Scenarios = None,
+    seed: flag.Seed = None,
+    step: flag.Step = None,
+    changes: flag.Changes = None,
+    constraints: flag.Constraints = None,
+    json: flag.Json = False,
+    json_file: flag.JsonFile = None,
+) -> None:
+    """Write the whole problem as one MILP, for any solver."""
+    from ..runs.exporting import write_model
+
+    ranks, out = context.obj, Output(context.obj, json, json_file)
+    case = flag.case_of(
+        ranks, path, changes, alpha=alpha, scenarios=scenarios, seed=seed, step=step
+    )
+    out.check(lambda: [output, *case.input_files])
+    with keeping_stdout_clean():
+        function = flag.constraints_of(ranks, constraints)
+        size = ranks.from_root(lambda: write_model(case, output, method, function))
+    line = (
+        f"Wrote {output}: {size['variables']:,} variables and {size['constraints']:,} constraints."
+    )
+    out.give(lambda: Answer([line], size | {"output": str(output)}))

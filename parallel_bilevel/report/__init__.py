@@ -1,0 +1,1 @@
+"""Results for people: plain words, tables, figures and the HTML page."""

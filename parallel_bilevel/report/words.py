@@ -1,0 +1,133 @@
+"""Figures and sentences as the terminal and the report both give them."""
+
+import math
+from typing import Any
+
+from ..case.schema import Case
+from ..case.timeline import Timeline
+from ..results.records import EVALUATED, OPTIMAL, WITHIN_GAP, Plan, Solution
+from ..results.result import Result
+
+PART_NAMES = {
+    "sales": "Sales to customers",
+    "exports": "Exports to the market",
+    "purchases": "Purchases on the market",
+    "network_charges": "Network charges",
+    "excess_import": "Imports above the limit",
+    "wear": "Battery wear",
+    "maintenance": "Maintenance",
+    "annuity": "Annuity of the investment",
+    "other": "Your own costs",
+}
+_STOP_REASONS = {
+    "time_limit": "at the time limit",
+    "SIGINT": "by Ctrl-C",
+    "numerical_limit": "at the limit of floating-point precision",
+}
+
+
+def whole(amount: float) -> str:
+    return f"{round(amount):,}" if math.isfinite(amount) else "none"
+
+
+def price(value: float) -> str:
+    """At least two decimals, and as many as it has."""
+    text = f"{value:.6f}".rstrip("0")
+    return text + "0" * (2 - len(text.partition(".")[2]))
+
+
+def percent(share: float | None, digits: int = 1) -> str:
+    return "n/a" if share is None else f"{share:.{digits}%}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds * 1e3:.1f} ms" if seconds < 1 else f"{seconds:,.1f} s"
+
+
+def risk_measure(alpha: float, mean_weight: float = 0.0) -> str:
+    """What the objective means."""
+    tail = f"the mean profit in the worst {100 * (1 - alpha):.6g}% of outcomes"
+    meaning = {0: "the mean profit over all scenarios", 1: "the profit in the worst scenario"}
+    if mean_weight:
+        parts = f"{100 * mean_weight:.6g}% the mean profit and {100 * (1 - mean_weight):.6g}%"
+        return f"{parts} {meaning.get(alpha, tail)}"  # type: ignore[call-overload]
+    return meaning.get(alpha, tail)  # type: ignore[call-overload]
+
+
+def stopped(reason: str) -> str:
+    return f"Stopped {_STOP_REASONS.get(reason, f'by {reason}')}"
+
+
+def verdict(solution: Solution) -> str:
+    if solution.status == EVALUATED:
+        return "A given plan, valued but not optimised."
+    if solution.status == OPTIMAL:
+        return "Optimal: a bound proves that no plan on offer is better."
+    if solution.bound is None or solution.gap is None or not math.isfinite(solution.bound):
+        return f"{stopped(solution.stop_reason)}, with no bound yet. This is the best plan so far."
+    room = f"No plan is above {whole(solution.bound)}, a gap of {100 * solution.gap:.3g}%."
+    if solution.status == WITHIN_GAP:
+        return f"Within the gap asked for. {room}"
+    return f"{stopped(solution.stop_reason)}: this is the best plan so far. {room}"
+
+
+def periods(timeline: Timeline) -> str:
+    days = counted(len(timeline.day_labels), "day")
+    return f"{days} in {len(timeline):,} periods of {timeline.period_hours * 60:g} minutes"
+
+
+def plant(plan: Plan, case: Case) -> tuple[str, str]:
+    """The PV and the battery to build."""
+    kwp = plan.pv_modules * case.pv.module_kwp
+    pv = f"{counted(plan.pv_modules, 'module')}, {kwp:,.6g} kWp" if plan.pv_modules else "none"
+    battery = f"{plan.battery_kwh:,.10g} kWh" if plan.battery_kwh else "none"
+    if case.pv.existing_kwp:
+        pv += f", beside the {case.pv.existing_kwp:,.6g} kWp owned"
+    if case.battery.existing_kwh:
+        battery += f", beside the {case.battery.existing_kwh:,.6g} kWh owned"
+    return pv, battery
+
+
+def tariff_rows(result: Result) -> list[tuple[str, str, str]]:
+    """Each block's name, price and hours."""
+    rows = []
+    for each in (each for each in result.case.classes if each.owner == each.name):
+        for name, block in each.tariff.blocks.items():
+            value = result.tariffs[each.prefix + name]
+            spot = f"spot {'-' if value < 0 else '+'} {price(abs(value))}"
+            shown = f"{spot if each.tariff.indexed else price(value)} {result.case.currency}/kWh"
+            rows.append((each.prefix + name, shown, ", ".join(block.hours)))
+    return rows
+
+
+def breakdown_rows(result: Result) -> list[tuple[str, int]]:
+    """Whole amounts that add up to the rounded expected profit: the largest remainders round up."""
+    parts = {name: value for name, value in result.breakdown.items() if value or name == "sales"}
+    rounded = {name: math.floor(value) for name, value in parts.items()}
+    spare = round(result.expected_profit) - sum(rounded.values())
+    for name in sorted(parts, key=lambda name: rounded[name] - parts[name])[:spare]:
+        rounded[name] += 1
+    return [(PART_NAMES[name], amount) for name, amount in rounded.items()]
+
+
+def finance_rows(finance: dict[str, Any], case: Case) -> list[tuple[str, str]]:
+    money = case.currency
+    rows = [("Investment", f"{whole(finance['investment'])} {money}")]
+    if finance["investment"]:
+        gains = f"{whole(finance['yearly_gain'])} {money} after the annuity"
+        terms = f"over {finance['horizon_years']:g} years at {100 * case.finance.discount_rate:g}%"
+        payback = finance["payback_years"]
+        rows += [
+            ("Yearly gain", f"{gains}, {whole(finance['yearly_cash_gain'])} before it"),
+            ("Net present value", f"{whole(finance['npv'])} {money} {terms}"),
+            ("Internal rate of return", percent(finance["irr"])),
+            ("Payback", "never" if payback is None else f"{payback:.1f} years"),
+        ]
+    if finance["pv_levelised_cost"] is not None:
+        rows.append(("Levelised cost of PV", f"{finance['pv_levelised_cost']:.3f} {money}/kWh"))
+    rows.append(("Sales covered by own PV", percent(finance["own_pv_share"])))
+    return rows

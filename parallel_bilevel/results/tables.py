@@ -1,0 +1,103 @@
+"""A result's tables, as columns by name."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from .result import Result
+
+Table = dict[str, Any]
+
+
+def of_rows(rows: Iterable[dict[str, Any]]) -> Table:
+    flat = [_flattened(row) for row in rows]
+    names = dict.fromkeys(name for row in flat for name in row)
+    return {name: [row.get(name) for row in flat] for name in names}
+
+
+def study_table(result: Result) -> Table:
+    return of_rows(result.study.points if result.study else [])
+
+
+def _summary(result: Result) -> Table:
+    figures = _flattened(result.to_dict())
+    return {"key": list(figures), "value": list(figures.values())}
+
+
+def _plans(result: Result) -> Table:
+    values = {"objective": result.objective, "expected_profit": result.expected_profit}
+    return of_rows([asdict(result.plan) | values, *map(asdict, result.alternatives)])
+
+
+def _breakdown(result: Result) -> Table:
+    return {"part": list(result.breakdown), "expected": list(result.breakdown.values())}
+
+
+def _classes(result: Result) -> Table:
+    return of_rows({"class": name, **figures} for name, figures in result.classes.items())
+
+
+def _scenarios(result: Result) -> Table:
+    labels = [result.outline.label(index) for index in range(result.scenarios)]
+    lead = {"scenario": labels, "probability": result.probability, "profit": result.profits}
+    return lead | _by_class(result, result.accounts, dimensions=1)
+
+
+def _profiles(result: Result) -> Table:
+    by_period = {name: values.T for name, values in result.profiles.items()}
+    return _periods(result, 1) | _by_class(result, by_period, dimensions=1)
+
+
+def _dispatch(result: Result) -> Table:
+    labels = [result.outline.label(index) for index in result.dispatch_scenarios]
+    lead = {"scenario": np.repeat(labels, len(result.outline.timeline))}
+    arrays = {name: np.moveaxis(values[:], -1, 1) for name, values in result.dispatch.items()}
+    return lead | _periods(result, len(labels)) | _by_class(result, arrays, dimensions=2)
+
+
+def _periods(result: Result, repeats: int) -> Table:
+    timeline = result.outline.timeline
+    columns = {"day": np.array(timeline.day_labels)[timeline.day], "hour": timeline.hour}
+    if timeline.stamps:
+        columns["time"] = np.array(timeline.stamps)
+    columns["day_weight"] = timeline.weight
+    return {name: np.tile(values, repeats) for name, values in columns.items()}
+
+
+def _by_class(result: Result, arrays: dict[str, Floats], dimensions: int) -> Table:
+    """An axis beyond `dimensions` is the class, which gets a column each."""
+    columns = {}
+    for name, values in arrays.items():
+        if values.ndim == dimensions:
+            columns[name] = values.ravel()
+        else:
+            for index, each in enumerate(result.case.classes):
+                columns[each.prefix + name] = values[..., index].ravel()
+    return columns
+
+
+def _flattened(row: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat = {}
+    for name, value in row.items():
+        if isinstance(value, dict):
+            flat |= _flattened(value, f"{prefix}{name}.")
+        elif not isinstance(value, list):
+            flat[prefix + name] = value
+    return flat
+
+
+TABLES: dict[str, Callable[[Result], Table]] = {
+    "summary": _summary,
+    "plans": _plans,
+    "breakdown": _breakdown,
+    "classes": _classes,
+    "scenarios": _scenarios,
+    "profiles": _profiles,
+    "dispatch": _dispatch,
+    "history": lambda result: of_rows(row._asdict() for row in result.history),
+    "ranks": lambda result: of_rows(row._asdict() for row in result.rank_times),
+    "study": study_table,
+}

@@ -1,0 +1,109 @@
+"""Running a plan through every scenario: accounts, input profiles and dispatch."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..errors import RunError
+from ..model.accounts import PROFIT_PARTS, over_classes, tariff_by_period
+from ..model.problem import Design
+from ..scenarios.series import batches, filled, take
+from ..solver.passes import Passes
+from ..solver.worker import Worker
+
+SAMPLE_PERIODS = 100_000
+FEWEST_SAMPLED = 5
+
+
+def accounts_of(passes: Passes, design: Design) -> dict[str, Floats]:
+    count = len(passes.probability)
+    parts = passes.rounds(count * 5)  # the dispatch costs about five passes
+    accounts: dict[str, Floats] = {}
+    for part in range(parts):
+        for pieces in passes.team.ask(_accounts, design, part, parts):
+            for start, piece in pieces:
+                for name, values in piece.items():
+                    if name not in accounts:
+                        accounts[name] = np.empty((count, *values.shape[1:]))
+                    accounts[name][start : start + len(values)] = values
+        if parts > 1:
+            passes.on_progress((part + 1) / parts)
+    return accounts
+
+
+def check_against_duals(claimed: float, found: float, accounts: dict[str, Floats]) -> None:
+    """The search values a plan by duals, and the accounts by a dispatch: the two must meet."""
+    turnover = max(float(np.abs(over_classes(accounts[name])).max()) for name in PROFIT_PARTS)
+    if not abs(claimed - found) <= 1e-7 * turnover + 1e-6:
+        raise RunError(
+            f"the search valued the plan at {claimed:.10g}, but its dispatch earns {found:.10g}. "
+            "This is a fault in parallel_bilevel; please report it with the case."
+        )
+
+
+def profiles_of(passes: Passes) -> dict[str, Floats]:
+    sums = passes.team.ask(_moments)
+    profiles = {}
+    for name in sums[0]:
+        mean, square = sum(each[name] for each in sums)  # type: ignore[misc]
+        profiles[f"{name}_mean"] = mean
+        profiles[f"{name}_sd"] = np.sqrt(np.maximum(square - mean**2, 0))
+    return profiles
+
+
+def dispatch_selection(
+    profits: Floats, probability: Floats, periods: int, wanted: int | str
+) -> Ints:
+    """All scenarios, or some that are evenly spaced in profit, from the worst to the best."""
+    count = len(profits)
+    sample = max(FEWEST_SAMPLED, SAMPLE_PERIODS // periods)
+    size = int({"all": count, "sample": sample}.get(str(wanted), wanted))
+    if size >= count:
+        return np.arange(count)
+    order = np.flatnonzero(probability > 0)
+    order = order[np.argsort(profits[order], kind="stable")]
+    return np.unique(order[np.linspace(0, len(order) - 1, size).round().astype(np.int64)])
+
+
+def dispatch_chunks(passes: Passes, design: Design, scenarios: Ints) -> Iterator[dict[str, Floats]]:
+    for rows in batches(len(scenarios), len(passes.problem.timeline)):
+        parts = [part for part in passes.team.ask(_dispatch, design, scenarios[rows]) if part]
+        yield joined(parts)
+
+
+def joined(parts: list[dict[str, Floats]]) -> dict[str, Floats]:
+    return {name: np.concatenate([part[name] for part in parts]) for name in (parts or [{}])[0]}
+
+
+def _accounts(
+    worker: Worker, design: Design, part: int, parts: int
+) -> list[tuple[int, dict[str, Floats]]]:
+    rows = worker.rows(None)
+    rows = rows[len(rows) * part // parts : len(rows) * (part + 1) // parts]
+    return [
+        (worker.scenarios.owned[rows[some.start]], worker.recourse.operate(design, rows[some])[1])
+        for some in batches(len(rows), len(worker.problem.timeline), 20_000)
+    ]
+
+
+def _moments(worker: Worker) -> dict[str, Floats]:
+    probability = worker.probability
+    return {
+        name: np.array(
+            [
+                np.einsum("s,s...->...", probability, values),
+                np.einsum("s,s...,s...->...", probability, values, values),
+            ]
+        )
+        for name, values in filled(worker.scenarios.series).items()
+    }
+
+
+def _dispatch(worker: Worker, design: Design, scenarios: Ints) -> dict[str, Floats]:
+    rows = worker.rows(scenarios)
+    if not len(rows):
+        return {}
+    series = take(worker.scenarios.series, rows)
+    tariff = np.broadcast_to(tariff_by_period(worker.problem, design, series), series.demand.shape)
+    return worker.recourse.operate(design, rows)[0]._asdict() | filled(series) | {"tariff": tariff}

@@ -1,0 +1,114 @@
+"""From a solution to a whole result, and its file."""
+
+import platform
+import socket
+import sys
+from dataclasses import replace
+from datetime import UTC, datetime
+from typing import Any
+
+from ..case.loading import changed
+from ..model.accounts import profit_of
+from ..model.problem import Design
+from ..model.risk import objective
+from ..results.records import EVALUATED, Iteration, RankTime, Solution
+from ..results.result import Result
+from ..results.storage import read_result, write_result
+from ..solver.passes import Passes
+from ..solver.state import Goal
+from ..solver.worker import Worker
+from ..version import __version__
+from . import warnings
+from .accounting import (
+    accounts_of,
+    check_against_duals,
+    dispatch_chunks,
+    dispatch_selection,
+    joined,
+    profiles_of,
+)
+from .plans import design_of
+from .settings import Settings
+
+
+def finish(
+    passes: Passes, solution: Solution, history: list[Iteration], settings: Settings, **more: Any
+) -> Result:
+    """Account for the solution in every scenario, and write the result where that is asked for."""
+    problem, outline = passes.problem, passes.team.worker.scenarios.outline
+    case, design = problem.case, design_of(problem, solution)
+    accounts = accounts_of(passes, design)
+    profits = profit_of(accounts)
+    earned = objective(profits, passes.probability, solution.alpha, case.risk.mean_weight)
+    check_against_duals(solution.objective, earned, accounts)
+    about_plan = warnings.about_grid if solution.status == EVALUATED else warnings.about_edges
+    selection = dispatch_selection(
+        profits, passes.probability, len(problem.timeline), settings.dispatch
+    )
+    is_streamed = settings.output is not None and settings.dispatch != "sample"
+    chunks = dispatch_chunks(passes, design, selection)
+    result = Result(
+        **vars(solution),
+        case=case,
+        outline=outline,
+        accounts=accounts,
+        profiles=profiles_of(passes),
+        dispatch_scenarios=selection,
+        dispatch={} if is_streamed else joined(list(chunks)),
+        history=history,
+        versions=versions(),
+        created=datetime.now(UTC).isoformat(timespec="seconds"),
+        warnings=[
+            *outline.warnings,
+            *warnings.about_case(problem),
+            *about_plan(problem, design),
+            *warnings.about_operation(accounts),
+            *more.pop("warnings", []),
+        ],
+        constraints=settings.constraints_name,
+        objective_if_ties_leave=_if_ties_leave(passes, design, solution),
+        rank_times=passes.team.ask(_rank_time),
+        path=settings.output,
+        **more,
+    )
+    if settings.output is None:
+        return result
+    write_result(settings.output, result, chunks if is_streamed else [result.dispatch])
+    return (
+        replace(result, dispatch=read_result(settings.output).dispatch) if is_streamed else result
+    )
+
+
+def versions() -> dict[str, str]:
+    """Of the packages that took part."""
+    found = {"parallel_bilevel": __version__, "python": platform.python_version()}
+    for name in ("numpy", "numba", "h5py", "pydantic", "mpi4py", "pyomo", "mpisppy", "highspy"):
+        if module := sys.modules.get(name) or (name == "h5py" and __import__(name)):
+            found[name] = getattr(module, "__version__", None) or _installed_version(name)
+    return found
+
+
+def _installed_version(module: str) -> str:
+    from importlib.metadata import version
+
+    return version({"mpisppy": "mpi-sppy"}.get(module, module))
+
+
+def _if_ties_leave(passes: Passes, design: Design, solution: Solution) -> float | None:
+    """The objective if customers left at every tie, where that differs."""
+    case = passes.problem.case
+    changes = {
+        each.key("tariff.ties"): "leave" for each in case.classes if each.tariff.ties != "leave"
+    }
+    if not changes:
+        return None
+    with passes.restated(changed(case, changes)):
+        profits, _ = passes.profits(design)
+    value = objective(profits, passes.probability, solution.alpha, case.risk.mean_weight)
+    differs = abs(value - solution.objective) > Goal(solution.alpha).tolerance(value)
+    return value if differs else None
+
+
+def _rank_time(worker: Worker) -> RankTime:
+    seconds = worker.ranks.compute_seconds, worker.ranks.wait_seconds
+    return RankTime(socket.gethostname(), len(worker.probability), *seconds)

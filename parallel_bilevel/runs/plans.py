@@ -1,0 +1,88 @@
+"""Between plans as users write them, and as the solver holds them."""
+
+import math
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ..case.section import LARGEST
+from ..errors import InputError, suggest
+from ..model.problem import Design, Problem
+from ..results.records import GAP_CLOSED, OPTIMAL, STOPPED, WITHIN_GAP, Plan, Solution, ValuedPlan
+from ..solver.passes import Passes
+from ..solver.state import Goal, Incumbent, Outcome
+
+
+def valued_plan(problem: Problem, incumbent: Incumbent) -> ValuedPlan:
+    prices, modules, battery_kwh = problem.design(incumbent.choice)
+    tariffs = dict(zip(problem.menu.block_names, prices.tolist(), strict=True))
+    values = {"objective": incumbent.value, "expected_profit": incumbent.expected_profit}
+    return ValuedPlan(tariffs, modules, battery_kwh, **values)
+
+
+def solution_of(
+    passes: Passes, goal: Goal, outcome: Outcome, seconds: float, method: str = "decomposition"
+) -> Solution:
+    best, *others = (valued_plan(passes.problem, plan) for plan in outcome.plans)
+    status = STOPPED
+    if outcome.stop_reason == GAP_CLOSED:
+        proven = outcome.bound - best.objective <= Goal(goal.alpha).tolerance(best.objective)
+        status = OPTIMAL if proven else WITHIN_GAP
+    return Solution(
+        **vars(best),
+        status=status,
+        bound=outcome.bound,
+        stop_reason=outcome.stop_reason,
+        alpha=goal.alpha,
+        scenarios=len(passes.probability),
+        ranks=passes.team.ranks.size,
+        solve_seconds=seconds,
+        method=method,
+        alternatives=others,
+    )
+
+
+def as_plan(plan: Plan | Mapping[str, Any]) -> Plan:
+    if isinstance(plan, Plan):
+        return plan.plan
+    if not isinstance(plan, Mapping) or not isinstance(plan.get("tariffs"), Mapping):
+        raise InputError("a plan is a Plan, a Result, or a dict with tariffs and the two sizes.")
+    return Plan.from_dict(dict(plan))
+
+
+def design_of(problem: Problem, plan: Plan) -> Design:
+    """Check a plan against the case. Prices and battery may lie off the case's grid."""
+    names, case = problem.menu.block_names, problem.case
+    for name, price in plan.tariffs.items():
+        if name not in names:
+            raise InputError(
+                f"the plan prices {name}, no block of {case.path}. {suggest(name, names)}"
+            )
+        _check_number(f"the price of {name}", price, -LARGEST)
+    if missing := [name for name in names if name not in plan.tariffs]:
+        raise InputError(f"the plan has no price for {', '.join(missing)}; each block needs one.")
+    _check_number("pv_modules", plan.pv_modules, 0)
+    _check_number("battery_kwh", plan.battery_kwh, 0)
+    if plan.pv_modules != int(plan.pv_modules) or plan.pv_modules > case.pv.max_modules:
+        raise InputError(
+            f"pv_modules = {plan.pv_modules} must be a whole number up to {case.pv.max_modules:,}, "
+            f"which is what pv.available_area_m2 holds in {case.path}."
+        )
+    if plan.battery_kwh not in case.battery.prices and case.battery.cost_per_kwh is None:
+        sizes = ", ".join(f"{size:g}" for size in case.battery.prices)
+        raise InputError(
+            f"battery_kwh = {plan.battery_kwh:g} has no price in {case.path}: {sizes}."
+        )
+    prices = np.array([plan.tariffs[name] for name in names], dtype=np.float64)
+    return Design(prices, int(plan.pv_modules), float(plan.battery_kwh))
+
+
+def _check_number(name: str, value: Any, least: float) -> None:
+    if (
+        not isinstance(value, Real)
+        or not math.isfinite(value)
+        or not least <= float(value) <= LARGEST
+    ):
+        raise InputError(f"{name} = {value} must be a number from {least:g} to {LARGEST:g}.")

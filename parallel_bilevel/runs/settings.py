@@ -1,0 +1,84 @@
+"""How to solve, as opposed to what."""
+
+import hashlib
+import inspect
+import math
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+from ..case.schema import Case
+from ..errors import InputError, suggest
+from ..files import check_writable
+from ..solver.checkpoint import DEFAULT_INTERVAL_SECONDS
+from ..solver.state import DEFAULT_GAP, Goal
+
+METHODS = ("decomposition", "extensive", "single-level", "paper")
+MAX_TOP = 1000
+
+
+@dataclass(frozen=True)
+class Settings:
+    top: int = 1
+    gap: float = DEFAULT_GAP
+    time_limit: float | None = None
+    method: str = "decomposition"
+    solver: str = "highs"
+    constraints: Callable[[Any], object] | None = None
+    output: Path | None = None
+    resume: bool = False
+    checkpoint_seconds: float = DEFAULT_INTERVAL_SECONDS
+    dispatch: int | str = "sample"
+    finance: bool = True
+
+    def __post_init__(self) -> None:
+        _check("top", self.top, Integral, 1, MAX_TOP)
+        _check("gap", self.gap, Real, 0, 1)
+        _check("time limit", self.time_limit or 0, Real, 0, math.inf)
+        _check("checkpoint interval", self.checkpoint_seconds, Real, 0, math.inf)
+        if self.dispatch not in ("sample", "all") and not str(self.dispatch).isdecimal():
+            raise InputError(f"dispatch = {self.dispatch} must be sample, all, or a whole number.")
+        if self.method not in METHODS:
+            raise InputError(f"method = {self.method} is unknown. {suggest(self.method, METHODS)}")
+        if self.resume and self.output is None:
+            raise InputError("--resume needs -o RUN.h5: the checkpoint lies beside that file.")
+        if self.resume and self.method != "decomposition":
+            raise InputError(f"the method {self.method} keeps no checkpoint; leave out --resume.")
+
+    def goal(self, case: Case) -> Goal:
+        return Goal(case.risk.alpha, self.gap, self.top, case.risk.mean_weight)
+
+    @property
+    def constraints_name(self) -> str | None:
+        return self.constraints and getattr(self.constraints, "__name__", "constraints")
+
+    def binding_cuts(self, case: Case) -> dict[str, Any]:
+        """The options under which alone a checkpoint's cuts hold."""
+        constraints = self.constraints_name
+        with suppress(OSError, TypeError):
+            source = Path(inspect.getfile(self.constraints)).read_bytes()  # type: ignore[arg-type]
+            constraints = f"{constraints} ({hashlib.sha256(source).hexdigest()[:8]})"
+        options = {"alpha": case.risk.alpha, "gap": float(self.gap), "top": int(self.top)}
+        return options | {"constraints": constraints}
+
+    def check_output(self, case: Case) -> None:
+        if self.output is not None:
+            check_writable(self.output, case.input_files)
+
+
+def new_result_path(case_path: Path, label: str = "") -> Path:
+    name = case_path.absolute().parent.name if case_path.stem == "case" else case_path.stem
+    parts = name, label, f"{datetime.now():%Y%m%d-%H%M%S}", os.urandom(3).hex()
+    return Path("results", "-".join(filter(None, parts)) + ".h5")
+
+
+def _check(name: str, value: Any, kind: type, least: float, most: float) -> None:
+    if not isinstance(value, kind) or not least <= value <= most:  # type: ignore[operator]
+        number = "whole number" if kind is Integral else "number"
+        span = f"from {least:g} to {most:g}" if most < math.inf else f"of at least {least:g}"
+        raise InputError(f"{name} = {value} must be a {number} {span}.")

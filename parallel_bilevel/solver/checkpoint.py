@@ -1,0 +1,154 @@
+"""Saving a search so that it can go on, on any number of ranks."""
+
+import hashlib
+import json
+import time
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..case.loading import as_json
+from ..errors import InputError
+from ..files import label_hdf5, reading_hdf5, writing_hdf5
+from ..model.problem import Choice
+from ..results.records import Iteration
+from ..scenarios.series import digest
+from .passes import Passes
+from .state import Incumbent, State
+from .worker import Worker
+
+FORMAT_VERSION = 1
+DEFAULT_INTERVAL_SECONDS = 30.0
+
+# Where the data lie may change. What they hold is checked apart.
+_FILE_KEYS = ("scenarios.file", "scenarios.profiles", ".files")
+
+
+def checkpoint_path(output: Path) -> Path:
+    return output.with_name(output.name + ".checkpoint")
+
+
+class Checkpoint:
+    """A file of progress, which only the same case, data and options may take up."""
+
+    def __init__(
+        self, output: Path, passes: Passes, options: dict[str, Any], interval: float
+    ) -> None:
+        self.path = checkpoint_path(output)
+        self._passes, self._options, self._interval = passes, options, interval
+        self._case = json.loads(as_json(passes.problem.case))
+        self._scenarios = passes.team.worker.scenarios.outline
+        self._last_saved = time.monotonic()
+        self._is_ours = False
+
+    @property
+    def is_due(self) -> bool:
+        return time.monotonic() - self._last_saved >= self._interval
+
+    def save(self, progress: dict[str, Any], cuts: Floats) -> None:
+        stated = {"case": self._case, "options": self._options, "data": self._data}
+        text = json.dumps(stated | {"progress": progress}).encode()
+        with writing_hdf5(self.path) as file:
+            label_hdf5(file, "checkpoint", FORMAT_VERSION)
+            # Plain bytes: HDF5 can hang or crash on a damaged string heap.
+            file["json"], file["cuts"] = np.frombuffer(text, dtype=np.uint8), cuts
+            file["checksum"] = _checksum(text, cuts)
+        self._last_saved, self._is_ours = time.monotonic(), True
+
+    def load(self) -> tuple[dict[str, Any], Floats] | None:
+        if not self.path.exists():
+            return None
+        afresh = "Delete it, or leave out --resume, to start afresh."
+        try:
+            with reading_hdf5(self.path, "checkpoint", FORMAT_VERSION) as file:
+                text, cuts = file["json"][:].tobytes(), file["cuts"][:]
+                if not np.array_equal(file["checksum"][:], _checksum(text, cuts)):
+                    raise ValueError("its checksum is wrong")
+        except InputError as error:
+            raise InputError(f"{error} {afresh}") from None
+        stated = json.loads(text)
+        if cause := self._mismatch(stated):
+            raise InputError(f"{self.path}: cannot be resumed: {cause}. {afresh}")
+        self._is_ours = True
+        return stated["progress"], cuts
+
+    def discard(self) -> None:
+        """Another job's checkpoint at the same path stays."""
+        with suppress(OSError, InputError):
+            if self._is_ours or self.load():
+                self.path.unlink()
+
+    def _mismatch(self, stated: dict[str, Any]) -> str | None:
+        for key, then, now in _differences(stated["options"], self._options):
+            return f"it was made with {key} = {then}, and its cuts do not hold for {key} = {now}"
+        for key, then, now in _differences(stated["case"], self._case):
+            if not key.endswith(_FILE_KEYS):
+                return f"it is of another case, which had {key} = {then} where this has {now}"
+        if stated["data"] != self._data:
+            return "it was made from other data: the scenarios have changed"
+        return None
+
+    @cached_property
+    def _data(self) -> str:
+        outline, timeline = self._scenarios, self._scenarios.timeline
+        frame = digest(
+            outline.probability(), timeline.weight, timeline.hour, np.array(timeline.day_kinds)
+        )
+        # Draws can differ in the last bit between processors, so their recipe stands for them.
+        return frame + (outline.recipe or digest(*self._passes.team.ask(_scenario_checksums)))
+
+
+def save_search(checkpoint: Checkpoint, state: State) -> None:
+    progress = {
+        "retired": state.master.retired,
+        "evaluated": list(state.evaluated.values()),
+        "open_bound": state.open_bound,
+        "retired_bound": state.retired_bound,
+        "history": state.history,
+    }
+    checkpoint.save(progress, state.master.cuts)
+
+
+def restore_search(checkpoint: Checkpoint, state: State) -> bool:
+    """Fill a new state from the checkpoint, if there is one."""
+    if not (loaded := checkpoint.load()):
+        return False
+    progress, cuts = loaded
+    for cut in cuts:
+        state.master.add_cut(cut)
+    for tariff in progress["retired"]:
+        state.master.retire(tuple(tariff))
+    for (battery, tariff, modules), *values in progress["evaluated"]:
+        state.record(Incumbent(Choice(battery, tuple(tariff), modules), *values))
+    state.open_bound, state.retired_bound = progress["open_bound"], progress["retired_bound"]
+    state.history += [Iteration(*row) for row in progress["history"]]
+    return True
+
+
+def _scenario_checksums(worker: Worker) -> np.ndarray:
+    """One for each scenario, so that their order does not depend on the ranks."""
+    checksums = np.zeros(len(worker.probability), dtype=np.uint32)
+    for values in worker.scenarios.series:
+        checksums[:] = list(map(zlib.crc32, values, checksums.tolist()))
+    return checksums
+
+
+def _checksum(text: bytes, cuts: Floats) -> np.ndarray:
+    checksum = hashlib.sha256(text + repr(cuts.shape).encode() + cuts.tobytes())
+    return np.frombuffer(checksum.digest(), dtype=np.uint8)
+
+
+def _differences(then: Any, now: Any, key: str = "") -> Iterator[tuple[str, str, str]]:
+    if isinstance(then, dict) and isinstance(now, dict):
+        for name in then | now:
+            yield from _differences(then.get(name), now.get(name), f"{key}.{name}".lstrip("."))
+        if key.endswith(("blocks", "customers")) and list(then) != list(now):
+            yield key, ", ".join(then), ", ".join(now)  # their order is that of a cut's entries
+    elif json.dumps(then) != json.dumps(now):
+        yield key, json.dumps(then)[:80], json.dumps(now)[:80]

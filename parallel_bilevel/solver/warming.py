@@ -1,0 +1,34 @@
+"""Loading or compiling the kernels, so that a search's clock times only the search."""
+
+import numpy as np
+
+from ..model.compiled import cached_kernels
+from ..model.problem import Design
+from ..model.risk import Blend, Tail, expectation, tail_at
+from .master import Master
+from .monitor import Observer
+from .passes import Passes
+from .worker import Worker
+
+
+def warm_up(passes: Passes, observer: Observer) -> None:
+    """Rank 0 goes first. Where the ranks share its cache, they then only load."""
+    if not cached_kernels():
+        observer.note("Compiling the kernels. This takes about half a minute, and only once.")
+    _touch_recourse(passes.team.worker)
+    passes.team.ask(_touch_recourse)
+    one = np.ones(1)
+    tail_at(one, one, 0)
+    expectation(one, one)
+    master = Master(np.arange(3), np.ones(1, dtype=np.int64), np.ones(2, dtype=np.bool_))
+    for slope in (-1.0, 1.0):
+        master.add_cut(np.array([0, 0, slope]))
+    master.propose(-np.inf)
+
+
+def _touch_recourse(worker: Worker) -> None:
+    """A pass over no scenarios."""
+    design = Design(np.zeros(len(worker.problem.menu.levels)), 0, 0.0)
+    worker.evaluate(design, np.arange(0), True, 0, 1)
+    worker.recourse.cut(worker.cut_terms(Tail(1.0, 0.0, 0, 0.0), Blend(1.0, 0.0)), 1.0)
+    worker.recourse.highest_rival(np.zeros(0))
