@@ -62,11 +62,20 @@ class Menu:
 
     def prices(self, options: tuple[int, ...]) -> Floats:
         """Each block's price, from each group's option."""
-        levels = options
-        if self.has_tables:
-            shapes = (group.shape for group in self.groups)
-            levels = tuple(map(int, np.concatenate(list(map(np.unravel_index, options, shapes)))))
-        return self.grid.prices[self.grid.starts[:-1] + levels]
+        return self.grid.prices[self.grid.starts[:-1] + self.levels_of(options)]
+
+    def levels_of(self, options: tuple[int, ...]) -> tuple[int, ...]:
+        if not self.has_tables:
+            return options
+        shapes = (group.shape for group in self.groups)
+        return tuple(map(int, np.concatenate(list(map(np.unravel_index, options, shapes)))))
+
+    def nearest_levels(self, prices: Floats) -> list[int]:
+        pairs = zip(self.levels, prices, strict=True)
+        return [int(np.abs(levels - price).argmin()) for levels, price in pairs]
+
+    def allows(self, options: tuple[int, ...]) -> bool:
+        return all(group.allowed[each] for group, each in zip(self.groups, options, strict=True))
 
     def options(self, levels: list[int]) -> tuple[int, ...]:
         """Each group's option, from each block's level."""

@@ -5,7 +5,8 @@ from typing import Protocol
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..scenarios.series import Series, take
+from ..scenarios.loading import OwnScenarios
+from ..scenarios.series import take
 from . import cuts
 from .accounts import yearly_accounts
 from .dispatch import Dispatch, Reach, empty_dispatch, fill_dispatch
@@ -39,7 +40,8 @@ class Recourse(Protocol):
 class KernelRecourse:
     periods_a_second = 15_000_000
 
-    def __init__(self, problem: Problem, series: Series) -> None:
+    def __init__(self, problem: Problem, scenarios: OwnScenarios) -> None:
+        series = scenarios.series
         self._problem, self._series = problem, series
         count, classes, periods = series.demand.shape
         menu, plant = problem.menu, problem.plant

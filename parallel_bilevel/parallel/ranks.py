@@ -78,12 +78,13 @@ def shared_error(errors: Sequence[InputError | RunError | None]) -> InputError |
     return type(error)(f"on rank {rank}: {error}" if rank else str(error))
 
 
-def describe_fault(error: BaseException) -> str:
-    """An unexpected exception on one line, with the place that raised it."""
+def describe_fault(error: BaseException, file: str | None = None) -> str:
+    """An unexpected exception on one line, with the place that raised it: in `file`, if any."""
     import traceback
 
     if isinstance(error, MemoryError):
         return "out of memory. Use fewer scenarios, or more machines."
-    frames = traceback.extract_tb(error.__traceback__)
+    frames = list(traceback.extract_tb(error.__traceback__))
+    frames = [frame for frame in frames if frame.filename == file] or frames
     place = f" (at {frames[-1].filename}, line {frames[-1].lineno})" if frames else ""
-    return f"{type(error).__name__}: {error}{place}"
+    return f"{type(error).__name__}: {' '.join(str(error).split())}{place}"

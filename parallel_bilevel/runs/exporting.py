@@ -1,6 +1,9 @@
 """Writing a case's scenarios, or its model, for other programs."""
 
+import shutil
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from ..case.schema import Case
 from ..errors import InputError
@@ -15,8 +18,6 @@ MAX_CSV_ROWS = 3_000_000  # about as many as a table may have, to be read back
 
 def write_scenarios(case: Case, path: Path) -> Outline:
     """Streamed, so the scenarios need not fit in memory."""
-    import shutil
-
     suffix = path.suffix.lower()
     if suffix not in (".csv", *HDF5_SUFFIXES):
         raise InputError(f"{path}: must end in .csv or .h5.")
@@ -36,3 +37,21 @@ def write_scenarios(case: Case, path: Path) -> Outline:
     parts = (source.read(each.start, each.stop) for each in batches(outline.count, periods))
     (write_table if suffix == ".csv" else write_stored)(path, case, outline, parts)
     return outline
+
+
+def write_model(
+    case: Case, path: Path, method: str, constraints: Callable[[Any], object] | None
+) -> dict[str, int]:
+    if path.suffix.lower() not in (".mps", ".lp"):
+        raise InputError(f"{path}: must end in .mps or .lp.")
+    if method not in ("extensive", "single-level"):
+        raise InputError(f"method = {method} is not one MILP. Give extensive or single-level.")
+    check_writable(path, case.input_files)
+    from ..model.problem import Problem
+    from ..reference.extensive import check_size, extensive_form, write_extensive_form
+
+    source = open_source(case)
+    outline, problem = source.outline, Problem(case, source.outline.timeline)
+    check_size(problem, outline.count, method)
+    whole = extensive_form(problem, outline, source.read(0, outline.count), method, constraints)
+    return write_extensive_form(whole.model, path)

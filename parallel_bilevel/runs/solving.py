@@ -1,8 +1,9 @@
 """Solving a case, and valuing a given plan. Both are collective, and answer on rank 0."""
 
-import numpy as np
+from typing import Any
 
 from ..case.schema import Case
+from ..errors import InputError
 from ..model.problem import Choice
 from ..model.risk import expectation, objective
 from ..parallel.ranks import Ranks
@@ -10,7 +11,6 @@ from ..results.records import EVALUATED, GAP_CLOSED, Plan, Solution
 from ..results.result import Result
 from ..solver.checkpoint import Checkpoint, restore_search, save_search
 from ..solver.loop import Search, new_state
-from ..solver.master import Master
 from ..solver.monitor import Clock, Observer
 from ..solver.passes import Passes
 from ..solver.state import Goal, Outcome, State
@@ -60,56 +60,72 @@ def without_investment(
     passes: Passes, goal: Goal, state: State, near: Choice, clock: Clock
 ) -> Outcome:
     """The best plan that builds nothing. The cuts made so far hold for it too."""
-    starts, allowed = state.master.group_starts, state.master.allowed.copy()
-    allowed[1 : starts[1]] = False
-    master = Master(starts, np.zeros_like(state.master.max_modules), allowed)
-    for cut in state.master.cuts:
-        master.add_cut(cut)
-    search = Search(passes, goal._replace(top=1), State(master), clock, Observer())
+    search = Search(
+        passes, goal._replace(top=1), State(state.master.building_nothing()), clock, Observer()
+    )
     return search.run(None if search.has_sample else Choice(0, near.tariff, 0))
 
 
-def _solve(passes: Passes, settings: Settings, observer: Observer) -> Result:
-    case = passes.problem.case
-    goal = settings.goal(case)
-    checkpoint = settings.output and Checkpoint(
-        settings.output, passes, settings.binding_cuts(case), settings.checkpoint_seconds
-    )
-    warm_up(passes, observer)
-    clock = Clock(settings.time_limit)
-    state = new_state(passes)
-    if settings.method == "decomposition":
-        if checkpoint and settings.resume:
-            resumed = restore_search(checkpoint, state)
-            found = f"Resuming from {checkpoint.path}, with {len(state.master.cuts):,} cuts."
-            observer.note(found if resumed else "There is no checkpoint: starting afresh.")
-
-        def after_pass(state: State) -> None:
-            if checkpoint and checkpoint.is_due:
-                save_search(checkpoint, state)
-
-        outcome = Search(passes, goal, state, clock, observer, after_pass).run()
-        seconds = clock.elapsed
-        if checkpoint and (checkpoint.is_due or outcome.stop_reason != GAP_CLOSED):
-            save_search(checkpoint, state)
-    else:
-        from ..reference.methods import solve_by_method
-
-        method = settings.method, settings.solver, settings.constraints
-        outcome = solve_by_method(passes, goal, clock, observer, *method)
-        seconds = clock.elapsed
-    observer.searched()
-    solution = solution_of(passes, goal, outcome, seconds, settings.method)
-    baseline, warnings = None, []
-    if settings.finance and outcome.stop_reason == GAP_CLOSED:
+def finance_basis(
+    passes: Passes, goal: Goal, state: State, outcome: Outcome, clock: Clock
+) -> dict[str, Any]:
+    """What `finish` needs for the finance figures, or a warning where it cannot be had."""
+    try:
         second = without_investment(passes, goal, state, outcome.plans[0].choice, clock)
-        if second.stop_reason == GAP_CLOSED:
-            baseline = valued_plan(passes.problem, second.plans[0])
-        else:
-            warnings.append(f"No finance figures: their second solve met {second.stop_reason}.")
-    result = finish(
-        passes, solution, outcome.history, settings, without_investment=baseline, warnings=warnings
+    except InputError as error:  # a user's constraints may need some investment, or integers
+        return {"warnings": [f"No finance figures, as {error}"]}
+    if second.stop_reason != GAP_CLOSED:
+        return {"warnings": [f"No finance figures: their second solve met {second.stop_reason}."]}
+    return {"without_investment": valued_plan(passes.problem, second.plans[0])}
+
+
+def _solve(passes: Passes, settings: Settings, observer: Observer) -> Result:
+    case, checkpoint = passes.problem.case, None
+    goal = settings.goal(case)
+    warm_up(passes, observer)
+    if settings.method == "decomposition":
+        if settings.output:
+            options = settings.binding_cuts(case)
+            checkpoint = Checkpoint(settings.output, passes, options, settings.checkpoint_seconds)
+        clock = Clock(settings.time_limit)
+        state = new_state(passes)
+        outcome = _decompose(passes, goal, state, clock, observer, checkpoint, settings.resume)
+    else:
+        from ..reference.methods import MilpSearch
+
+        state, clock = new_state(passes), Clock(settings.time_limit)
+        search = MilpSearch(passes, goal, clock, observer, settings.method, settings.solver)
+        outcome = search.run(settings.constraints)
+    solution = solution_of(passes, goal, outcome, clock.elapsed, settings.method)
+    is_closed = outcome.stop_reason == GAP_CLOSED
+    if checkpoint and (checkpoint.is_due or not is_closed):
+        save_search(checkpoint, state)
+    observer.searched()
+    more = (
+        finance_basis(passes, goal, state, outcome, clock) if settings.finance and is_closed else {}
     )
-    if checkpoint and outcome.stop_reason == GAP_CLOSED:
+    result = finish(passes, solution, outcome.history, settings, **more)
+    if checkpoint and is_closed:
         checkpoint.discard()
     return result
+
+
+def _decompose(
+    passes: Passes,
+    goal: Goal,
+    state: State,
+    clock: Clock,
+    observer: Observer,
+    checkpoint: Checkpoint | None,
+    resume: bool,
+) -> Outcome:
+    if checkpoint and resume:
+        resumed = restore_search(checkpoint, state)
+        found = f"Resuming from {checkpoint.path}, with {len(state.master.cuts):,} cuts."
+        observer.note(found if resumed else "There is no checkpoint: starting afresh.")
+
+    def after_pass(state: State) -> None:
+        if checkpoint and checkpoint.is_due:
+            save_search(checkpoint, state)
+
+    return Search(passes, goal, state, clock, observer, after_pass).run()

@@ -43,16 +43,11 @@ def about_edges(problem: Problem, design: Design) -> Iterator[str]:
 def about_grid(problem: Problem, design: Design) -> Iterator[str]:
     """A given plan may be one that `solve` could not choose."""
     menu, case = problem.menu, problem.case
-    nearest = [
-        int(np.abs(each - price).argmin())
-        for each, price in zip(menu.levels, design.prices, strict=True)
-    ]
-    options = menu.options(nearest)
+    options = menu.options(menu.nearest_levels(design.prices))
     off_grid = np.abs(menu.prices(options) - design.prices) > 1e-9
     for name in np.array(menu.block_names)[off_grid]:
         yield f"The price of {name} is none of the case's levels."
-    allowed = all(group.allowed[option] for group, option in zip(menu.groups, options, strict=True))
-    if not allowed and not off_grid.any():
+    if not menu.allows(options) and not off_grid.any():
         yield "The prices break the case's order or max_ratio."
     if design.battery_kwh not in case.battery.prices:
         yield f"{design.battery_kwh:g} kWh is none of the case's battery sizes."

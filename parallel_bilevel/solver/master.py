@@ -35,13 +35,33 @@ class Master:
         self._roof = max(int(max_modules.max()), 1)
         self._table = np.zeros((32, self._starts[-1]))  # laid out as `search` says
         self._slopes: list[float] = []
-        self._allowed = np.append(allowed, [True, True])
+        self._allowed = np.append(allowed, [True, bool(max_modules.any())])
         self._group = np.repeat(np.arange(len(group_starts)), np.diff(self._starts))
         self._option = np.arange(self._starts[-1]) - self._starts[self._group]
         self._best = np.empty(len(group_starts))
 
     def fresh(self) -> "Master":
         return Master(self.group_starts, self.max_modules, self.allowed)
+
+    def holding(self, tariff: Options) -> "Master":
+        """A master of the sizes alone, with the same cuts."""
+        return self._narrowed(self.max_modules, self._holding(tariff)[:-2])
+
+    def building_nothing(self) -> "Master":
+        """A master of the tariffs alone, with the same cuts."""
+        allowed = self.allowed.copy()
+        allowed[1 : self.group_starts[1]] = False
+        return self._narrowed(np.zeros_like(self.max_modules), allowed)
+
+    def reopened(self) -> "Master":
+        """The same cuts, without the no-good cuts."""
+        return self._narrowed(self.max_modules, self.allowed)
+
+    def _narrowed(self, max_modules: Ints, allowed: Flags) -> "Master":
+        master = Master(self.group_starts, max_modules, allowed)
+        for cut in self.cuts:
+            master.add_cut(cut)
+        return master
 
     @property
     def cuts(self) -> Floats:

@@ -24,7 +24,7 @@ def solve_by_mip(master: "Master", should_stop: Callable[[], bool]) -> tuple[Cho
     offset = tops.sum(axis=1).min()
 
     highs = highspy.Highs()
-    options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "threads": 1}
+    options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
     for name, value in (options | {"mip_feasibility_tolerance": 1e-9}).items():
         highs.setOptionValue(name, value)
     upper = np.append(master.allowed, [master.max_modules.max(), math.inf])

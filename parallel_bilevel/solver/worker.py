@@ -12,9 +12,8 @@ from ..model.risk import Blend, Tail, fill_tail_weights
 from ..parallel import signals
 from ..scenarios.loading import OwnScenarios
 from ..parallel.ranks import Ranks
-from ..scenarios.series import Series
 
-RecourseMaker = Callable[[Problem, Series], Recourse]
+RecourseMaker = Callable[[Problem, OwnScenarios], Recourse]
 
 
 class Worker:
@@ -33,7 +32,7 @@ class Worker:
     def restate(self, case: Case) -> None:
         """Take up another case on the same scenarios."""
         self.problem = Problem(case, self.scenarios.outline.timeline)
-        self.recourse = self.make_recourse(self.problem, self.scenarios.series)
+        self.recourse = self.make_recourse(self.problem, self.scenarios)
 
     def rows(self, subset: Ints | None) -> Ints:
         """The positions, in this rank's slice, of its scenarios in the subset."""

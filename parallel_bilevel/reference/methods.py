@@ -1,0 +1,132 @@
+"""The methods that put all scenarios in one MILP on rank 0.
+
+`extensive` and `single-level` solve it once for each tariff wanted. `paper` is Algorithm 1: its
+MILP is only a relaxation, so the ranks find the true response and best sizes for each tariff that
+it proposes. All three have their plans valued exactly by the ranks.
+"""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from ..errors import InputError
+from ..model.problem import Choice
+from ..model.risk import expectation, objective
+from ..parallel import signals
+from ..results.records import GAP_CLOSED, Iteration
+from ..scenarios.series import Series
+from ..solver.loop import Search
+from ..solver.master import Master
+from ..solver.monitor import Clock, Observer
+from ..solver.passes import Passes
+from ..solver.state import Goal, Incumbent, Outcome, State
+from ..solver.worker import Worker
+from .extensive import Interrupted, MipSolver, Whole, check_size, extensive_form
+from .first_stage import choice_in, no_good_cut
+from .scenario_model import HIGH_POINT, Constraints
+
+# What a MILP solver's own tolerances may leave between its bound and the plan's exact value.
+_SOLVER_NOISE = 1e-5
+
+
+class MilpSearch:
+    def __init__(
+        self, passes: Passes, goal: Goal, clock: Clock, observer: Observer, method: str, solver: str
+    ) -> None:
+        self._passes, self._goal, self._clock, self._observer = passes, goal, clock, observer
+        self._form = HIGH_POINT if method == "paper" else method
+        problem = passes.problem
+        check_size(problem, len(passes.probability), self._form)
+        self._solver = MipSolver(solver, goal.gap, self._should_stop)
+        self._state = State(
+            Master(problem.group_starts, problem.plant.max_modules, problem.allowed)
+        )
+
+    def run(self, constraints: Constraints) -> Outcome:
+        passes, state, closed = self._passes, self._state, False
+        outline = passes.team.worker.scenarios.outline
+        series = Series(*map(np.concatenate, zip(*passes.team.ask(_own_series), strict=True)))
+        with suppress(Interrupted):
+            whole = extensive_form(
+                passes.problem, outline, series, self._form, constraints, self._should_stop
+            )
+            closed = self._close_gap(whole)
+        if not state.evaluated or state.bound == math.inf:
+            self._fall_back()
+        plans = state.best(self._goal.top)
+        bound = max(state.bound, plans[0].value)
+        reason = self._stop_reason() or "time_limit"
+        if closed:
+            slack = self._goal.tolerance(bound) + _SOLVER_NOISE * abs(bound)
+            reason = GAP_CLOSED if bound - plans[0].value <= slack else "numerical_limit"
+        return Outcome(plans, bound, reason, state.history)
+
+    def _close_gap(self, whole: Whole) -> bool:
+        problem, state, goal = self._passes.problem, self._state, self._goal
+        while not self._should_stop():
+            report = self._solver.solve(whole.model, self._clock.remaining)
+            state.open_bound = min(state.open_bound, report.bound)
+            if report.bound == -math.inf and not state.evaluated:
+                raise InputError("no plan keeps the added constraints in every scenario.")
+            if report.has_plan:
+                choice = choice_in(whole.first, problem)
+                bound = (
+                    self._best_sizes(choice) if self._form == HIGH_POINT else self._value(choice)
+                )
+                whole.model.no_good_cuts.add(no_good_cut(whole.first, problem, choice))
+                state.master.retire(choice.tariff)
+                state.retired_bound = max(state.retired_bound, min(bound, state.open_bound))
+            best = state.best(goal.top)
+            if best:
+                self._log(best[0].value)
+            if not report.is_finished or not report.has_plan:
+                return report.is_finished
+            if len(best) == goal.top:
+                met = state.open_bound <= best[-1].value + goal.tolerance(best[-1].value)
+                if met or self._form != HIGH_POINT:
+                    return True
+        return False
+
+    def _value(self, choice: Choice) -> float:
+        """Record the plan. It says nothing of its tariff's other sizes, so the bound is infinite."""
+        passes, goal = self._passes, self._goal
+        profits, _ = passes.profits(passes.problem.design(choice))
+        value = objective(profits, passes.probability, goal.alpha, goal.mean_weight)
+        self._state.record(Incumbent(choice, value, expectation(profits, passes.probability)))
+        return math.inf
+
+    def _best_sizes(self, choice: Choice) -> float:
+        """Steps 5 and 6, with only the tariff held. Returns the bound on that tariff."""
+        state = State(self._state.master.holding(choice.tariff))
+        search = Search(self._passes, self._goal._replace(top=1), state, self._clock, Observer())
+        outcome = search.run(choice)
+        self._state.record(outcome.plans[0])
+        return outcome.bound
+
+    def _fall_back(self) -> None:
+        """A solver that was stopped early may have no plan or no bound. One pass gives both."""
+        known = [plan.choice for plan in self._state.best(1)]
+        state = State(self._state.master.fresh())
+        outcome = Search(self._passes, self._goal, state, Clock(0), Observer()).run(*known)
+        self._state.record(outcome.plans[0])
+        self._state.open_bound = min(self._state.open_bound, outcome.bound)
+        self._state.retired_bound = min(self._state.retired_bound, outcome.bound)
+        self._log(outcome.plans[0].value)
+
+    def _log(self, best: float) -> None:
+        state = self._state
+        figures = self._clock.elapsed, max(state.bound, best), best, len(state.master.retired)
+        state.history.append(Iteration(len(state.history) + 1, *figures))
+        self._observer.iteration(state.history[-1])
+
+    def _stop_reason(self) -> str | None:
+        signal = self._passes.signal or signals.received()
+        return signal or ("time_limit" if self._clock.remaining <= 0 else None)
+
+    def _should_stop(self) -> bool:
+        return self._stop_reason() is not None
+
+
+def _own_series(worker: Worker) -> Series:
+    return worker.scenarios.series

@@ -1,0 +1,93 @@
+"""What the retailer does once it knows the scenario, and what that earns."""
+
+import math
+from itertools import pairwise
+
+import pyomo.environ as pyo
+
+from ..model.problem import Problem
+from .first_stage import Model
+
+
+def add_battery_levels(model: Model, problem: Problem) -> None:
+    """(6)-(9): each cycle starts and ends at the minimum level."""
+    storage = problem.rules.storage
+    model.charge = pyo.Var(model.periods, within=pyo.NonNegativeReals)
+    model.discharge = pyo.Var(model.periods, within=pyo.NonNegativeReals)
+    model.level = pyo.Var(model.periods, within=pyo.NonNegativeReals)
+    model.level_follows = pyo.ConstraintList()
+    empty = storage.min_level * model.working_kwh
+    for start, end in pairwise(problem.rules.cycle_starts.tolist()):
+        for t in range(start, end):
+            before = empty if t == start else model.level[t - 1]
+            stored = storage.charge_efficiency * model.charge[t]
+            drawn = model.discharge[t] / storage.discharge_efficiency
+            model.level_follows.add(model.level[t] == before + stored - drawn)
+        model.level_follows.add(model.level[end - 1] == empty)
+
+
+def add_battery_limits(model: Model, problem: Problem) -> None:
+    """(10)-(12): the range of the level, and the rates at the meter."""
+    storage = problem.rules.storage
+    model.battery_limits = pyo.ConstraintList()
+    for t in model.periods:
+        model.battery_limits.add(model.level[t] >= storage.min_level * model.working_kwh)
+        model.battery_limits.add(
+            model.level[t] <= problem.case.battery.max_level * model.working_kwh
+        )
+        model.battery_limits.add(model.charge[t] <= storage.max_charge * model.working_kwh)
+        model.battery_limits.add(model.discharge[t] <= storage.max_discharge * model.working_kwh)
+
+
+def add_connection(model: Model, problem: Problem) -> None:
+    """Trade with the market within the grid's limits, and PV that may be curtailed."""
+    curtail, export_limit, import_limit, _ = problem.rules.connection
+    model.bought = pyo.Var(model.periods, within=pyo.NonNegativeReals)
+    model.exported = pyo.Var(model.periods, bounds=(0, export_limit))
+    model.curtailed = pyo.Var(model.periods, bounds=(0, None if curtail else 0))
+    model.excess = pyo.Var(model.periods, bounds=(0, None if import_limit < math.inf else 0))
+    model.pv = pyo.Expression(model.periods)
+    model.connection_limits = pyo.ConstraintList()
+    for t in model.periods:
+        model.pv[t] = model.pv_yield[t] * model.working_kwp - model.curtailed[t]
+        if curtail:
+            model.connection_limits.add(model.pv[t] >= 0)
+        if import_limit < math.inf:
+            model.connection_limits.add(model.bought[t] - model.excess[t] <= import_limit)
+
+
+def add_energy_balance(model: Model, problem: Problem) -> None:
+    """(13): what is bought, made and discharged is sold, exported or charged."""
+    model.balance = pyo.Constraint(model.periods)
+    for t in model.periods:
+        supply = model.bought[t] + model.pv[t] + model.discharge[t]
+        sales = sum(model.sales[name, t] for name in model.classes)
+        model.balance[t] = supply == sales + model.exported[t] + model.charge[t]
+
+
+def add_profit(model: Model, problem: Problem) -> None:
+    """(14) and the costs: the year's profit."""
+    wear, excess_price = problem.rules.storage.wear_cost, problem.rules.connection.excess_price
+    trade = sum(
+        model.weight[t]
+        * (
+            model.sell_price[t] * model.exported[t]
+            - model.buy_price[t] * model.bought[t]
+            - excess_price * model.excess[t]
+            - wear * (model.charge[t] + model.discharge[t])
+        )
+        for t in model.periods
+    )
+    model.profit = pyo.Expression(expr=sum(model.revenue.values()) + trade - model.plant_cost)
+
+
+def add_cvar(model: Model, tail_mass: float, mean_weight: float) -> None:
+    """(15), (16): the expectation of this objective is the CVaR, blended with the mean."""
+    cvar = model.profit
+    if tail_mass < 1:
+        model.value_at_risk = pyo.Var()
+        model.shortfall = pyo.Var(within=pyo.NonNegativeReals)
+        model.in_tail = pyo.Constraint(expr=model.shortfall >= model.value_at_risk - model.profit)
+        cvar = model.value_at_risk - model.shortfall / tail_mass
+    blend = (1 - mean_weight) * cvar + mean_weight * model.profit if mean_weight else cvar
+    model.objective = pyo.Objective(expr=blend, sense=pyo.maximize)

@@ -1,0 +1,112 @@
+"""The recourse by HiGHS, for a model that the user has changed. Cuts come from reduced costs."""
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..errors import InputError
+from ..model.accounts import profit_of, yearly_accounts
+from ..model.dispatch import Dispatch
+from ..model.problem import Design, Problem
+from ..scenarios.loading import OwnScenarios
+from ..scenarios.series import take
+from .first_stage import contract_groups
+from .linear_program import LinearProgram
+from .scenario_model import COMPACT, Constraints, profit_model
+
+
+class LpRecourse:
+    periods_a_second = 10_000
+
+    def __init__(self, problem: Problem, scenarios: OwnScenarios, constraints: Constraints) -> None:
+        self._problem, self._scenarios = problem, scenarios
+        self._constraints = constraints
+        self._programs: dict[int, LinearProgram] = {}
+        menu, options = problem.menu, len(problem.plant.battery_kwh)
+        # The entries of the menu that have a variable in the model, for a whole tariff.
+        offers = [
+            menu.starts[g] + np.flatnonzero(menu.groups[g].allowed)
+            for g in contract_groups(problem)
+        ]
+        self._offers = np.concatenate([np.arange(0), *offers])
+        self._ends = np.cumsum([options, len(menu.grid.prices), len(self._offers)])
+        # By scenario: the profit's slope in each first-stage variable. The battery's hold the rest.
+        self._slopes = np.empty((len(scenarios.owned), self._ends[-1] + 1))
+
+    def evaluate(self, design: Design, rows: Ints, renew_duals: bool, profits: Floats) -> float:
+        if not len(rows):
+            return 0.0
+        point = self._point(design)
+        for row in rows.tolist():
+            if renew_duals:
+                profits[row] = self._solve(row, point, design)
+                self._slopes[row] = self._programs[row].slopes()
+                self._slopes[row, : self._ends[0]] += profits[row] - self._slopes[row] @ point
+            else:
+                profits[row] = self._slopes[row] @ point
+        return float(np.abs(self._slopes[rows]).max())
+
+    def terms(self, rows: Ints, scaled_weights: Floats) -> Ints:
+        for row in rows.tolist():
+            if name := self._programs[row].integer_variable:
+                raise InputError(
+                    f"the added variable {name} is integer, but cuts come from the duals of a "
+                    "linear recourse. Make it continuous, or use --method extensive."
+                )
+        return np.rint(scaled_weights[:, None] * self._slopes[rows]).astype(np.int64).sum(axis=0)
+
+    def cut(self, terms: Ints, scale: float) -> Floats:
+        batteries, levels, offers, modules = np.split(terms / scale, self._ends)
+        tariffs = self._problem.menu.spread(levels)
+        tariffs[self._offers] += offers
+        return np.concatenate([batteries, tariffs, modules])
+
+    def operate(self, design: Design, rows: Ints) -> tuple[Dispatch, dict[str, Floats]]:
+        point, series = self._point(design), take(self._scenarios.series, rows)
+        profits = [self._solve(row, point, design) for row in rows.tolist()]
+        flows = np.array([self._programs[row].flows() for row in rows.tolist()])
+        _, classes, periods = series.demand.shape
+        flows = flows.reshape(len(rows), -1, periods)
+        dispatch = Dispatch(flows[:, :classes], *flows[:, classes:].swapaxes(0, 1))
+        accounts = yearly_accounts(self._problem, design, series, dispatch)
+        other = profit_of(accounts) - profits
+        accounts["other"] = np.where(np.abs(other) > 1e-9 * (1 + np.abs(profits)), other, 0.0)
+        return dispatch, accounts
+
+    def highest_rival(self, probability: Floats) -> Floats:
+        """A user's terms may tell any two prices apart."""
+        return np.full(self._scenarios.series.demand.shape[1:], np.inf)
+
+    def _solve(self, row: int, point: Floats, design: Design) -> float:
+        label = self._scenarios.outline.label(self._scenarios.owned[row])
+        if row not in self._programs:
+            series = self._scenarios.series
+            model = profit_model(self._problem, series, row, label, COMPACT, self._constraints)
+            self._programs[row] = LinearProgram(model)
+        profit = self._programs[row].solve(point)
+        if profit == math.inf:
+            raise InputError(f"the added costs make the profit of scenario {label} unbounded.")
+        if profit == -math.inf:
+            prices = ", ".join(f"{price:g}" for price in design.prices)
+            raise InputError(
+                f"the added constraints make scenario {label} infeasible at the prices {prices}, "
+                f"{design.pv_modules} PV modules and {design.battery_kwh:g} kWh. The decomposition "
+                "needs a dispatch for every plan: price a breach instead of forbidding it, or use "
+                "--method extensive."
+            )
+        return profit
+
+    def _point(self, design: Design) -> Floats:
+        """The design as values of the model's first-stage variables."""
+        menu, sizes = self._problem.menu, self._problem.plant.battery_kwh
+        levels = menu.nearest_levels(design.prices)
+        options = menu.options(levels)
+        on_menu = np.allclose(menu.prices(options), design.prices, rtol=0, atol=1e-9)
+        if not (on_menu and menu.allows(options) and design.battery_kwh in sizes):
+            raise InputError("with added constraints, a plan must be one that the case offers.")
+        point = np.zeros(self._ends[-1] + 1)
+        batteries, taken, offers, modules = np.split(point, self._ends)
+        batteries[sizes.index(design.battery_kwh)] = taken[menu.grid.starts[:-1] + levels] = 1
+        offers[:], modules[:] = np.isin(self._offers, menu.starts[:-1] + options), design.pv_modules
+        return point

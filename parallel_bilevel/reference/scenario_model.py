@@ -1,0 +1,108 @@
+"""One scenario's Pyomo model, put together from its families of constraints."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ..errors import InputError
+from ..model.problem import Problem
+from ..model.workspace import Scenario
+from ..parallel.ranks import describe_fault
+from ..parallel.tree import import_mpisppy
+from ..scenarios.series import Series
+from . import first_stage, followers, operation
+from .first_stage import Model
+
+Constraints = Callable[[Any], object] | None
+COMPACT, SINGLE_LEVEL, HIGH_POINT = "extensive", "single-level", "high-point"
+
+
+def profit_model(
+    problem: Problem, series: Series, row: int, label: str, form: str, constraints: Constraints
+) -> Model:
+    """The model up to its `profit`, with the user's changes."""
+    scenario = Scenario(*(values[row] for values in series))
+    model = pyo.ConcreteModel()
+    _add_data(model, problem, scenario, label)
+    model.first_stage = pyo.ConstraintList()
+    first_stage.add_prices(model, problem)
+    first_stage.add_price_relations(model, problem)
+    first_stage.add_whole_tariffs(
+        model, problem, first_stage.contract_groups(problem) if form == COMPACT else []
+    )
+    first_stage.add_sizes(model, problem)
+    _add_followers(model, problem, scenario, form)
+    operation.add_battery_levels(model, problem)
+    operation.add_battery_limits(model, problem)
+    operation.add_connection(model, problem)
+    operation.add_energy_balance(model, problem)
+    operation.add_profit(model, problem)
+    if constraints:
+        _apply(constraints, model)
+    return model
+
+
+def as_leaf(model: Model, probability: float, tail_mass: float, mean_weight: float) -> Model:
+    """Give the model its objective, and its place in mpi-sppy's two-stage tree."""
+    operation.add_cvar(model, tail_mass, mean_weight)
+    shared = [each for each in first_stage.first_stage_variables(model) if len(each)]
+    shared += [model.value_at_risk] if tail_mass < 1 else []
+    model._mpisppy_probability = probability
+    # Every cost is in `profit`, and so in the second stage.
+    import_mpisppy().utils.sputils.attach_root_node(model, pyo.Expression(expr=0), shared)
+    return model
+
+
+def check_form(problem: Problem, form: str) -> None:
+    """Strong duality describes a follower who solves an LP, and lets the leader settle ties."""
+    for each in problem.case.classes if form == SINGLE_LEVEL else []:
+        for key, needed in (("choice", "hourly"), ("ties", "optimistic")):
+            if (stated := getattr(each.tariff, key)) != needed:
+                raise InputError(
+                    f'{problem.case.path}: {each.key("tariff")}.{key} = "{stated}", but the '
+                    f'single-level method can express only "{needed}". Use another method.'
+                )
+
+
+def _add_data(model: Model, problem: Problem, scenario: Scenario, label: str) -> None:
+    """As plain lists and dicts, which a user's function may read too."""
+    timeline = problem.timeline
+    model.scenario, model.classes = label, [each.name for each in problem.case.classes]
+    model.periods = pyo.RangeSet(0, len(timeline) - 1)
+    days = np.split(np.arange(len(timeline)), np.flatnonzero(np.diff(timeline.day)) + 1)
+    model.days = {name: day.tolist() for name, day in zip(timeline.day_labels, days, strict=True)}
+    model.weight, model.hour = timeline.weight.tolist(), timeline.hour.tolist()
+    model.period_hours = timeline.period_hours
+    model.buy_price, model.sell_price = scenario.buy_price.tolist(), scenario.sell_price.tolist()
+    model.pv_yield = scenario.pv_yield.tolist()
+    model.demand = dict(zip(model.classes, scenario.demand.tolist(), strict=True))
+
+
+def _add_followers(model: Model, problem: Problem, scenario: Scenario, form: str) -> None:
+    model.sales = pyo.Expression(model.classes, model.periods)
+    model.revenue = pyo.Expression(model.classes)
+    model.follower = pyo.Block(range(len(model.classes)))
+    for follower in followers.followers_in(problem, scenario):
+        by_contract = problem.rules.followers.by_contract[follower.position]
+        add = {
+            COMPACT: followers.add_contract_response
+            if by_contract
+            else followers.add_hourly_response,
+            SINGLE_LEVEL: followers.add_strong_duality,
+            HIGH_POINT: followers.add_free_purchases,
+        }[form]
+        add(model, model.follower[follower.position], follower, problem)
+
+
+def _apply(constraints: Callable[[Any], object], model: Model) -> None:
+    name = getattr(constraints, "__name__", "constraints")
+    try:
+        constraints(model)
+    except Exception as error:
+        code = getattr(constraints, "__code__", None)
+        cause = describe_fault(error, code and code.co_filename)
+        raise InputError(f"{name}() failed on scenario {model.scenario}: {cause}") from error
+    if next(model.component_data_objects(pyo.Objective), None) is not None:
+        raise InputError(f"{name}() adds an objective. Charge a cost with: model.profit -= cost")
