@@ -10,7 +10,7 @@ from .errors import InputError, RunError
 from .version import __version__
 
 if TYPE_CHECKING:
-    from .api import evaluate, solve
+    from .api import evaluate, solve, study, write_report
     from .case.loading import load_case
     from .case.schema import Case
     from .results.records import Plan
@@ -25,6 +25,8 @@ _HOMES = {
     "load_case": "case.loading",
     "read_result": "results.storage",
     "solve": "api",
+    "study": "api",
+    "write_report": "api",
 }
 
 __all__ = [
@@ -38,6 +40,8 @@ __all__ = [
     "load_case",
     "read_result",
     "solve",
+    "study",
+    "write_report",
 ]
 
 

@@ -1,7 +1,7 @@
 """The functions that `import parallel_bilevel` offers. docs/python.md lists them."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -80,6 +80,53 @@ def evaluate(
     settings = Settings(constraints=constraints, output=_path(output), dispatch=dispatch)
     case = _case(case, ranks, alpha, scenarios, seed)
     return ranks.broadcast(evaluate_plan(case, as_plan(plan), settings, ranks, Observer()))
+
+
+def study(
+    name: str,
+    case: Case | Location,
+    comm: Any = None,
+    *,
+    alpha: float | None = None,
+    scenarios: int | None = None,
+    seed: int | None = None,
+    step: float | None = None,
+    time_limit: float | None = None,
+    constraints: Callable[[Any], object] | None = None,
+    output: Location | None = None,
+    resume: bool = False,
+    finance: bool = True,
+    **options: Any,
+) -> Result:
+    """Run a study, such as `study("frontier", case, alphas=[0, 0.5, 1])`.
+
+    The result is that of the case itself. `result.table("study")` has the study's points, and
+    `result.to_dict()` its findings too.
+    """
+    from .studies.running import run_study
+
+    ranks = Ranks(comm)
+    settings = Settings(
+        time_limit=time_limit,
+        constraints=constraints,
+        output=_path(output),
+        resume=resume,
+        finance=finance,
+    )
+    options = {
+        key: value.tolist() if hasattr(value, "tolist") else value for key, value in options.items()
+    }
+    if options.get("plan") is not None:
+        options["plan"] = as_plan(options["plan"])
+    case = _case(case, ranks, alpha, scenarios, seed, step)
+    return ranks.broadcast(run_study(name, case, options, settings, ranks, Observer()))
+
+
+def write_report(results: Result | Sequence[Result], output: Location) -> None:
+    """Write one self-contained HTML page."""
+    from .report import page
+
+    page.write_report([results] if isinstance(results, Result) else list(results), Path(output))
 
 
 def _case(case: Case | Location, ranks: Ranks, *values: float | None) -> Case:

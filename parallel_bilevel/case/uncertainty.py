@@ -35,6 +35,7 @@ class Files(Section):
 
     files: Annotated[list[str], Field(min_length=1)]
     column: str | None = None
+    select: list[str] = []
     unit: str | None = None
     time_zone: str | None = None
     date_order: Literal["dmy", "mdy"] | None = None

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from typer import Exit, Option, Typer
 
 from ..version import __version__
-from . import reading, solving, writing
+from . import data, doctor, reading, solving, studying, writing
 
 PLAIN: dict[str, Any] = {
     "add_completion": False,
@@ -39,13 +39,17 @@ def _about(
 
 for command in (
     writing.example,
+    data.inspect,
     solving.solve,
     solving.evaluate,
+    studying.study,
     reading.show,
     reading.report,
     reading.gather,
     writing.scenarios,
     writing.export,
     writing.scripts,
+    doctor.doctor,
 ):
     app.command()(command)
+app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(data.init)

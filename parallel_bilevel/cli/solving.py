@@ -74,8 +74,6 @@ def solve(
     def answer() -> Answer:
         assert result is not None
         lines, data, status = answer_of(result)
-        if status and method == "decomposition":
-            lines = [*lines, f"To go on, repeat the command with: -o {target} --resume"]
         if page is None:
             return Answer(lines, data, status)
         from ..report.page import write_report

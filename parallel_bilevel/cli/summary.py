@@ -1,12 +1,14 @@
 """A result in plain words, for the terminal."""
 
 from collections.abc import Iterator
+from shlex import quote
 from textwrap import wrap
 
 from ..report import words
 from ..report.grids import Grid, classes_grid, plans_grid
 from ..results.records import STOPPED
 from ..results.result import Result
+from ..solver.checkpoint import checkpoint_path
 from .output import STOPPED_EARLY, Answer, aligned
 
 WIDTH = 100
@@ -15,14 +17,13 @@ WIDTH = 100
 def answer_of(result: Result, is_new: bool = True) -> Answer:
     """`show` exits with 0 even for a run that stopped early."""
     study = result.study
-    is_stopped = result.status == STOPPED or bool(study and study.stop_reason)
-    data = result.to_dict() | (study.to_dict() if study else {})
-    if study and not is_new:
-        data["status"] = result.status
+    data = result.to_dict()
+    if study and study.stop_reason:
+        data |= {"status": STOPPED, "stop_reason": study.stop_reason}
     return Answer(
         _lines(result, with_plan=not (study and is_new)),
         data,
-        STOPPED_EARLY * (is_stopped and is_new),
+        STOPPED_EARLY * (_is_stopped(result) and is_new),
     )
 
 
@@ -53,6 +54,12 @@ def _lines(result: Result, with_plan: bool) -> Iterator[str]:
         yield f"{work} took {words.duration(result.solve_seconds)} ({result.method})."
     if result.path:
         yield f"Result: {result.path}"
+        if checkpoint_path(result.path).exists() and _is_stopped(result):
+            yield f"To go on, repeat the command with: -o {quote(str(result.path))} --resume"
+
+
+def _is_stopped(result: Result) -> bool:
+    return result.status == STOPPED or bool(result.study and result.study.stop_reason)
 
 
 def _plan_lines(result: Result) -> Iterator[str]:
@@ -92,7 +99,7 @@ def _profit_rows(result: Result) -> list[tuple[str, str, str]]:
         (
             "Expected profit",
             words.whole(result.expected_profit),
-            f"standard deviation {words.whole(risk['profit_sd'])}",
+            f"standard deviation {words.whole(result.profit_sd)}",
         ),
         ("Chance of a loss", words.percent(risk["chance_of_loss"]), ""),
         ("Demand won", words.percent(result.demand_won), "the rest goes to the competitor"),

@@ -50,9 +50,12 @@ def objective(profits: Floats, probability: Floats, alpha: float, mean_weight: f
     return (1 - mean_weight) * cvar + mean_weight * expectation(profits, probability)
 
 
-def spread_of(profits: Floats, probability: Floats) -> float:
-    """The standard deviation."""
-    return math.sqrt(expectation((profits - expectation(profits, probability)) ** 2, probability))
+@kernel
+def mean_and_sd(values: Floats, probability: Floats) -> tuple[float, float]:
+    mean, variance = expectation(values, probability), 0.0
+    for index in range(len(values)):
+        variance += probability[index] * (values[index] - mean) ** 2
+    return mean, math.sqrt(variance)
 
 
 @kernel

@@ -1,6 +1,7 @@
 """Joining the job that a launcher started, and refusing a launch that went wrong."""
 
 import os
+import sys
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -63,3 +64,16 @@ def world() -> Ranks:
 def _number(variable: str) -> int | None:
     value = os.environ.get(variable, "")
     return int(value) if value.isdecimal() else None
+
+
+def mpi_library() -> str | None:
+    """The library that mpi4py loads, in its own words. This does not start MPI."""
+    import mpi4py
+
+    if "mpi4py.MPI" not in sys.modules:
+        mpi4py.rc.initialize = False
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError):
+        return None
+    return " ".join(MPI.Get_library_version().splitlines()[0].strip("\0").split())

@@ -1,12 +1,63 @@
-"""Time zones, and local clock times with their skipped and repeated hours."""
+"""Time zones, and local clock times with their skipped and repeated hours.
 
+A time is a whole number of minutes since 1970: in UTC for an instant, and as the clock shows it
+for a wall time.
+"""
+
+import re
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+import numpy as np
+
+from ..arrays import Ints
+
 DEFAULT_TIME_ZONE = "Europe/Rome"
+DAY = 1440
+EPOCH = datetime(1970, 1, 1)
+
+_MINUTE = timedelta(minutes=1)
+_OFFSET = re.compile(r"(?:UTC|GMT|Z)?\s*(?:([-+])(\d{1,2})(?::?([0-5]\d))?)?", re.IGNORECASE)
 
 
-def time_zone(name: str) -> ZoneInfo:
+def time_zone(name: str) -> tzinfo:
     try:
-        return ZoneInfo("UTC" if name.upper() in ("UTC", "Z") else name)
+        if name.strip() and (fixed := _OFFSET.fullmatch(name.strip())):
+            offset = timedelta(hours=int(fixed[2] or 0), minutes=int(fixed[3] or 0))
+            return timezone(-offset if fixed[1] == "-" else offset)
+        return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise ValueError(f'"{name}" is no time zone such as "Europe/Rome" or "UTC"') from None
+        raise ValueError(
+            f'"{name}" is no time zone such as "Europe/Rome", "UTC" or "+01:00"'
+        ) from None
+
+
+def minutes_of(wall: datetime) -> int:
+    return round((wall.replace(tzinfo=None) - EPOCH) / _MINUTE)
+
+
+def wall_time(minutes: int) -> datetime:
+    return EPOCH + int(minutes) * _MINUTE
+
+
+def iso(instant: int) -> str:
+    return wall_time(instant).replace(tzinfo=UTC).isoformat()
+
+
+def offsets_of_walls(walls: Ints, zone: tzinfo) -> tuple[Ints, Ints]:
+    """The offsets from UTC before and after any clock change at each wall time.
+
+    The first is the larger where the time is repeated, and the smaller where it is skipped.
+    """
+    halves, position = np.unique(walls // 30, return_inverse=True)
+    offsets = [
+        [(zone.utcoffset(wall.replace(fold=fold)) or timedelta()) // _MINUTE for fold in (0, 1)]
+        for wall in map(wall_time, (halves * 30).tolist())
+    ]
+    before, after = np.array(offsets, dtype=np.int64).reshape(-1, 2)[position].T
+    return before, after
+
+
+def midnights(days: Ints, zone: tzinfo) -> Ints:
+    """The instants at which days start. A day is counted from 1970 too."""
+    return days * DAY - offsets_of_walls(days * DAY, zone)[0]

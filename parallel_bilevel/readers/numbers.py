@@ -40,6 +40,10 @@ def decimal_mark(cells: Iterable[str]) -> DecimalMark | None:
     return proven.pop() if len(proven) == 1 else None
 
 
+def is_number(cell: str) -> bool:
+    return bool(_readings(cell))
+
+
 def parse_number(cell: str, mark: DecimalMark | None) -> float:
     """The cell's value, or NaN where it says that there is none. `ValueError` gives the cause."""
     if cell.strip().lower() in _MISSING:

@@ -4,17 +4,21 @@ import csv
 import io
 import re
 import zipfile
+import zlib
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import date, time
+from datetime import date, time, timedelta
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError
 from .text import decode, read_bytes
 
 MAX_TABLE_BYTES = 500_000_000
-MAX_UNPACKED_BYTES = 300_000_000
+MAX_UNPACKED_BYTES = 200_000_000
+MAX_SHEET_CELLS = 30_000_000
 
 Row = tuple[int, list[str]]  # the row's number as an editor shows it, and its cells
 
@@ -30,12 +34,16 @@ class Sheet:
 
 def read_sheets(path: Path, limit: int = MAX_TABLE_BYTES) -> list[Sheet]:
     content = read_bytes(path, limit)
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return _workbook_sheets(content, path)
-    return [_text_sheet(decode(content, path), path)]
+    if is_workbook(content):
+        return workbook_sheets(content, path)
+    return [text_sheet(decode(content, path), path)]
 
 
-def _text_sheet(text: str, path: Path) -> Sheet:
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def text_sheet(text: str, path: Path) -> Sheet:
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
     delimiter = declared[1] if declared else _delimiter_of(text[:200_000])
 
@@ -64,17 +72,20 @@ def _delimiter_of(sample: str) -> str:
     return max(_DELIMITERS, key=agreeing_lines)
 
 
-def _workbook_sheets(content: bytes, path: Path) -> list[Sheet]:
+def workbook_sheets(content: bytes, path: Path) -> list[Sheet]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     def sheet(name: str) -> Sheet:
-        def rows() -> Iterator[Row]:
+        @cache
+        def table() -> list[list[Any]]:
             try:
-                table = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+                return workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
             except CalamineError as error:
                 raise InputError(f"{path}: sheet '{name}' cannot be read ({error}).") from None
-            for number, values in enumerate(table, start=1):
-                cells = [_as_text(value) for value in values]
+
+        def rows() -> Iterator[Row]:
+            for number, values in enumerate(table(), start=1):
+                cells = [as_cell(value) for value in values]
                 if "".join(cells).strip():
                     yield number, cells
 
@@ -83,28 +94,58 @@ def _workbook_sheets(content: bytes, path: Path) -> list[Sheet]:
 
     try:
         if content.startswith(b"PK"):
-            _check_unpacked_size(content, path)
+            check_archive(content, path)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    except (CalamineError, zipfile.BadZipFile) as error:
+    except CalamineError as error:
         raise InputError(f"{path}: is not a workbook that can be read ({error}).") from None
     return [sheet(name) for name in workbook.sheet_names]
 
 
-def _check_unpacked_size(content: bytes, path: Path) -> None:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-    if size > MAX_UNPACKED_BYTES:
+def check_archive(content: bytes, path: Path) -> list[str]:
+    """Refuse a zip file that would swell in memory. Returns the names in it."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+            if size > MAX_UNPACKED_BYTES:
+                raise InputError(
+                    f"{path}: unpacks to {size / 1e6:,.0f} MB, and the limit for a workbook or an "
+                    f"archive is {MAX_UNPACKED_BYTES / 1e6:,.0f} MB. Save the table as CSV."
+                )
+            for member in archive.infolist():
+                # Reading also proves that no member is larger than it claims.
+                with archive.open(member) as file:
+                    unpacked = file.read(member.file_size + 1)
+                if "worksheets/" in member.filename:
+                    _check_extent(unpacked, path)
+            return archive.namelist()
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
+        raise InputError(f"{path}: is a damaged workbook or archive ({error}).") from None
+
+
+def _check_extent(sheet: bytes, path: Path) -> None:
+    """One stray cell far from the rest makes the reader allocate all that lies between."""
+    columns = set(re.findall(rb' r="([A-Z]{2,3})\d+"[^>/]*>', sheet)) or {b"Z"}
+    width = max(
+        sum((letter - 64) * 26**place for place, letter in enumerate(name[::-1]))
+        for name in columns
+    )
+    height = max(map(int, re.findall(rb'<row [^>]*?r="(\d{1,10})"', sheet)), default=0)
+    if width * height > MAX_SHEET_CELLS:
         raise InputError(
-            f"{path}: unpacks to {size / 1e6:,.0f} MB, and the limit for a workbook is "
-            f"{MAX_UNPACKED_BYTES / 1e6:,.0f} MB. Save the table as CSV."
+            f"{path}: a sheet spans {height:,} rows and {width:,} columns, and the limit is "
+            f"{MAX_SHEET_CELLS:,} cells. Clear any stray cells, or save the table as CSV."
         )
 
 
-def _as_text(value: object) -> str:
+def as_cell(value: object) -> str:
     if isinstance(value, float):
         if value.is_integer():
             return str(int(value))
         # A true number is never ambiguous: keep 1.234 from looking like a thousand.
         text = repr(value)
         return text + "0" if text[-4:-3] == "." else text
+    if isinstance(value, timedelta):  # as 24:00 is stored
+        return "{:02}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
+    if value is None:
+        return ""
     return value.isoformat() if isinstance(value, date | time) else str(value)

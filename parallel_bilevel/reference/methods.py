@@ -12,15 +12,14 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.problem import Choice
-from ..model.risk import expectation, objective
-from ..parallel import signals
+from ..model.risk import objective
 from ..results.records import GAP_CLOSED, Iteration
 from ..scenarios.series import Series
 from ..solver.loop import Search
 from ..solver.master import Master
 from ..solver.monitor import Clock, Observer
 from ..solver.passes import Passes
-from ..solver.state import Goal, Incumbent, Outcome, State
+from ..solver.state import Goal, Outcome, State, incumbent_of
 from ..solver.worker import Worker
 from .extensive import Interrupted, MipSolver, Whole, check_size, extensive_form
 from .first_stage import choice_in, no_good_cut
@@ -56,7 +55,7 @@ class MilpSearch:
             self._fall_back()
         plans = state.best(self._goal.top)
         bound = max(state.bound, plans[0].value)
-        reason = self._stop_reason() or "time_limit"
+        reason = passes.stop_reason(self._clock) or "time_limit"
         if closed:
             slack = self._goal.tolerance(bound) + _SOLVER_NOISE * abs(bound)
             reason = GAP_CLOSED if bound - plans[0].value <= slack else "numerical_limit"
@@ -93,7 +92,7 @@ class MilpSearch:
         passes, goal = self._passes, self._goal
         profits, _ = passes.profits(passes.problem.design(choice))
         value = objective(profits, passes.probability, goal.alpha, goal.mean_weight)
-        self._state.record(Incumbent(choice, value, expectation(profits, passes.probability)))
+        self._state.record(incumbent_of(choice, value, profits, passes.probability))
         return math.inf
 
     def _best_sizes(self, choice: Choice) -> float:
@@ -120,12 +119,8 @@ class MilpSearch:
         state.history.append(Iteration(len(state.history) + 1, *figures))
         self._observer.iteration(state.history[-1])
 
-    def _stop_reason(self) -> str | None:
-        signal = self._passes.signal or signals.received()
-        return signal or ("time_limit" if self._clock.remaining <= 0 else None)
-
     def _should_stop(self) -> bool:
-        return self._stop_reason() is not None
+        return self._passes.stop_reason(self._clock) is not None
 
 
 def _own_series(worker: Worker) -> Series:

@@ -32,6 +32,11 @@ class Plan:
 class ValuedPlan(Plan):
     objective: float
     expected_profit: float
+    profit_sd: float
+
+    @property
+    def valued(self) -> "ValuedPlan":
+        return ValuedPlan(**{each.name: getattr(self, each.name) for each in fields(ValuedPlan)})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,16 +49,24 @@ class Solution(ValuedPlan):
     ranks: int
     solve_seconds: float
     method: str
+    mean_weight: float = 0.0
     alternatives: list[ValuedPlan] = field(default_factory=list)
 
     @property
     def gap(self) -> float | None:
         return None if self.bound is None else relative_gap(self.bound, self.objective)
 
+    @property
+    def cvar(self) -> float | None:
+        """The objective, without any mean that is blended into it."""
+        if self.mean_weight == 1:
+            return None
+        return (self.objective - self.mean_weight * self.expected_profit) / (1 - self.mean_weight)
+
     def to_dict(self) -> dict[str, Any]:
         values = {each.name: getattr(self, each.name) for each in fields(Solution)}
         values["alternatives"] = list(map(asdict, self.alternatives))
-        return {"status": self.status} | values | {"gap": self.gap}
+        return {"status": self.status} | values | {"gap": self.gap, "cvar": self.cvar}
 
 
 class Iteration(NamedTuple):
@@ -82,9 +95,8 @@ class Study:
     stop_reason: str | None = None  # set where points are still missing
 
     def to_dict(self) -> dict[str, Any]:
-        status = STOPPED if self.stop_reason else "complete"
-        details = {"points": self.points, "notes": self.notes, "stop_reason": self.stop_reason}
-        return {"study": self.name, "status": status} | self.findings | details
+        state = {"study": self.name, "study_stop_reason": self.stop_reason, "notes": self.notes}
+        return state | self.findings | {"points": self.points}
 
 
 def relative_gap(bound: float, value: float) -> float:

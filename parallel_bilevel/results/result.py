@@ -12,7 +12,7 @@ from ..case.schema import Case
 from ..errors import InputError, suggest
 from ..model.accounts import PROFIT_PARTS, over_classes, profit_of
 from ..model.plant import Plant
-from ..model.risk import spread_of, tail_at
+from ..model.risk import tail_at
 from ..scenarios.series import Outline
 from . import finance as formulas
 from .records import Iteration, RankTime, Solution, Study, ValuedPlan
@@ -59,7 +59,6 @@ class Result(Solution):
         return {
             "cvar": cvar,
             "value_at_risk": tail.threshold,
-            "profit_sd": spread_of(self.profits, self.probability),
             "chance_of_loss": float(self.probability[self.profits < -_NOTICEABLE_LOSS].sum()),
         }
 
@@ -121,7 +120,6 @@ class Result(Solution):
             super().to_dict()
             | self.risk
             | {
-                "mean_weight": self.case.risk.mean_weight,
                 "currency": self.case.currency,
                 "pv_kwp": self.pv_kwp,
                 "demand_won": self.demand_won,
@@ -134,6 +132,7 @@ class Result(Solution):
                 "warnings": self.warnings,
                 "output": self.path and str(self.path),
             }
+            | (self.study.to_dict() if self.study else {})
         )
 
     def table(self, name: str) -> "DataFrame":

@@ -28,8 +28,7 @@ def _summary(result: Result) -> Table:
 
 
 def _plans(result: Result) -> Table:
-    values = {"objective": result.objective, "expected_profit": result.expected_profit}
-    return of_rows([asdict(result.plan) | values, *map(asdict, result.alternatives)])
+    return of_rows(map(asdict, [result.valued, *result.alternatives]))
 
 
 def _breakdown(result: Result) -> Table:

@@ -18,8 +18,10 @@ from ..solver.state import Goal, Incumbent, Outcome
 def valued_plan(problem: Problem, incumbent: Incumbent) -> ValuedPlan:
     prices, modules, battery_kwh = problem.design(incumbent.choice)
     tariffs = dict(zip(problem.menu.block_names, prices.tolist(), strict=True))
-    values = {"objective": incumbent.value, "expected_profit": incumbent.expected_profit}
-    return ValuedPlan(tariffs, modules, battery_kwh, **values)
+    _, value, mean, sd = incumbent
+    return ValuedPlan(
+        tariffs, modules, battery_kwh, objective=value, expected_profit=mean, profit_sd=sd
+    )
 
 
 def solution_of(
@@ -40,6 +42,7 @@ def solution_of(
         ranks=passes.team.ranks.size,
         solve_seconds=seconds,
         method=method,
+        mean_weight=goal.mean_weight,
         alternatives=others,
     )
 

@@ -15,7 +15,8 @@ from typing import Any
 from ..case.schema import Case
 from ..errors import InputError, suggest
 from ..files import check_writable
-from ..solver.checkpoint import DEFAULT_INTERVAL_SECONDS
+from ..solver.checkpoint import DEFAULT_INTERVAL_SECONDS, Checkpoint
+from ..solver.passes import Passes
 from ..solver.state import DEFAULT_GAP, Goal
 
 METHODS = ("decomposition", "extensive", "single-level", "paper")
@@ -37,7 +38,7 @@ class Settings:
     finance: bool = True
 
     def __post_init__(self) -> None:
-        _check("top", self.top, Integral, 1, MAX_TOP)
+        check_count("top", self.top, 1, MAX_TOP)
         _check("gap", self.gap, Real, 0, 1)
         _check("time limit", self.time_limit or 0, Real, 0, math.inf)
         _check("checkpoint interval", self.checkpoint_seconds, Real, 0, math.inf)
@@ -57,14 +58,18 @@ class Settings:
     def constraints_name(self) -> str | None:
         return self.constraints and getattr(self.constraints, "__name__", "constraints")
 
-    def binding_cuts(self, case: Case) -> dict[str, Any]:
-        """The options under which alone a checkpoint's cuts hold."""
+    def checkpoint(self, passes: Passes, more_options: dict[str, Any]) -> Checkpoint | None:
+        """It notes the options under which alone its cuts hold."""
+        if self.output is None:
+            return None
         constraints = self.constraints_name
         with suppress(OSError, TypeError):
             source = Path(inspect.getfile(self.constraints)).read_bytes()  # type: ignore[arg-type]
             constraints = f"{constraints} ({hashlib.sha256(source).hexdigest()[:8]})"
-        options = {"alpha": case.risk.alpha, "gap": float(self.gap), "top": int(self.top)}
-        return options | {"constraints": constraints}
+        goal = self.goal(passes.problem.case)
+        options = {"alpha": goal.alpha, "gap": float(goal.gap), "top": int(goal.top)}
+        options |= {"constraints": constraints, **more_options}
+        return Checkpoint(self.output, passes, options, self.checkpoint_seconds)
 
     def check_output(self, case: Case) -> None:
         if self.output is not None:
@@ -77,8 +82,12 @@ def new_result_path(case_path: Path, label: str = "") -> Path:
     return Path("results", "-".join(filter(None, parts)) + ".h5")
 
 
+def check_count(name: str, value: Any, least: int, most: int) -> None:
+    _check(name, value, Integral, least, most)
+
+
 def _check(name: str, value: Any, kind: type, least: float, most: float) -> None:
     if not isinstance(value, kind) or not least <= value <= most:  # type: ignore[operator]
         number = "whole number" if kind is Integral else "number"
-        span = f"from {least:g} to {most:g}" if most < math.inf else f"of at least {least:g}"
+        span = f"from {least:,} to {most:,}" if most < math.inf else f"of at least {least:g}"
         raise InputError(f"{name} = {value} must be a {number} {span}.")

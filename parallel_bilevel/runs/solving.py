@@ -5,7 +5,7 @@ from typing import Any
 from ..case.schema import Case
 from ..errors import InputError
 from ..model.problem import Choice
-from ..model.risk import expectation, objective
+from ..model.risk import mean_and_sd, objective
 from ..parallel.ranks import Ranks
 from ..results.records import EVALUATED, GAP_CLOSED, Plan, Solution
 from ..results.result import Result
@@ -39,12 +39,15 @@ def evaluate_plan(
 def evaluated(passes: Passes, plan: Plan) -> Solution:
     clock, risk, design = Clock(), passes.problem.case.risk, design_of(passes.problem, plan)
     profits, _ = passes.profits(design)
+    mean, sd = mean_and_sd(profits, passes.probability)
     return Solution(
         dict(zip(passes.problem.menu.block_names, design.prices.tolist(), strict=True)),
         design.pv_modules,
         design.battery_kwh,
         objective=objective(profits, passes.probability, risk.alpha, risk.mean_weight),
-        expected_profit=expectation(profits, passes.probability),
+        expected_profit=mean,
+        profit_sd=sd,
+        mean_weight=risk.mean_weight,
         status=EVALUATED,
         bound=None,
         stop_reason=EVALUATED,
@@ -84,10 +87,7 @@ def _solve(passes: Passes, settings: Settings, observer: Observer) -> Result:
     goal = settings.goal(case)
     warm_up(passes, observer)
     if settings.method == "decomposition":
-        if settings.output:
-            options = settings.binding_cuts(case)
-            checkpoint = Checkpoint(settings.output, passes, options, settings.checkpoint_seconds)
-        clock = Clock(settings.time_limit)
+        checkpoint, clock = settings.checkpoint(passes, {}), Clock(settings.time_limit)
         state = new_state(passes)
         outcome = _decompose(passes, goal, state, clock, observer, checkpoint, settings.resume)
     else:

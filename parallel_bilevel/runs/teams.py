@@ -5,10 +5,11 @@ from functools import partial
 from typing import TypeVar
 
 from ..case.schema import Case
+from ..model.problem import Problem
 from ..model.recourse import KernelRecourse
 from ..parallel.ranks import Ranks
 from ..parallel.team import Team
-from ..scenarios.loading import OwnScenarios, load_scenarios, open_on_root
+from ..scenarios.loading import load_scenarios, open_on_root
 from ..solver.monitor import Observer
 from ..solver.passes import Passes
 from ..solver.worker import RecourseMaker, Worker
@@ -24,25 +25,23 @@ def lead_team(
     observer: Observer,
     lead: Callable[[Passes], Value],
     with_spot: bool = False,
+    make_recourse: RecourseMaker | None = None,
 ) -> Value | None:
     """Collective. Load the scenarios, and run `lead` on rank 0 while the others serve it."""
     ranks.together(lambda: settings.check_output(case) if ranks.is_root else None)
     scenarios = load_scenarios(case, open_on_root(case, ranks, with_spot), ranks)
-    worker = ranks.together(lambda: Worker(case, scenarios, recourse_maker(settings), ranks))
+    problem = ranks.together(lambda: Problem(case, scenarios.outline.timeline))
+    maker = make_recourse or recourse_maker(settings)
+    worker = ranks.together(lambda: Worker(problem, scenarios, maker, ranks))
     team = Team(ranks, worker)
 
     def begin() -> Value:
-        observer.loaded(team.worker.problem, scenarios.outline, ranks.size)
+        observer.loaded(problem, scenarios.outline, ranks.size)
         return lead(Passes(team, partial(observer.progress, "pass over the scenarios")))
 
-    ranks.reset_clock()
+    if make_recourse is None:
+        ranks.reset_clock()
     return team.run(begin)
-
-
-def alone(case: Case, scenarios: OwnScenarios, make_recourse: RecourseMaker) -> Passes:
-    """Passes over scenarios that this process holds whole."""
-    worker = Worker(case, scenarios, make_recourse, Ranks())
-    return Passes(Team(worker.ranks, worker), lambda share: None)
 
 
 def recourse_maker(settings: Settings) -> RecourseMaker:

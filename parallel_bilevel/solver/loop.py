@@ -6,14 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from ..model.problem import Choice
-from ..model.risk import expectation
-from ..parallel import signals
 from ..results.records import GAP_CLOSED, Iteration
 from .master import Master, Proposal
 from .monitor import Clock, Observer
 from .passes import Passes, Scope
 from .shortcuts import Screen, sample_of, step_toward
-from .state import DEFAULT_GAP, Goal, Incumbent, Outcome, State, rounding
+from .state import DEFAULT_GAP, Goal, Incumbent, Outcome, State, incumbent_of, rounding
 
 _SAMPLE_GAP = 1e-5
 
@@ -130,7 +128,7 @@ class Search:
 
     def _evaluate(self, choice: Choice) -> Incumbent:
         value, cut, profits = self.passes.evaluate(self.passes.problem.design(choice), self._scope)
-        plan = Incumbent(choice, value, expectation(profits, self._screen.probability))
+        plan = incumbent_of(choice, value, profits, self._screen.probability)
         self.state.master.add_cut(cut)
         self.state.record(plan)
         self._screen.watch_tail(profits)
@@ -162,9 +160,7 @@ class Search:
             self._evaluate(choice)
 
     def _stop_reason(self) -> str | None:
-        if signal := self.passes.signal or signals.received():
-            return signal
-        return "time_limit" if self.clock.remaining <= 0 else None
+        return self.passes.stop_reason(self.clock)
 
     def _log(self, bound: float) -> None:
         state = self.state

@@ -12,7 +12,9 @@ from ..errors import RunError
 from ..model.cuts import integer_scale
 from ..model.problem import Design, Problem
 from ..model.risk import Blend, expectation, find_tail, tail_mass
+from ..parallel import signals
 from ..parallel.team import Team
+from .monitor import Clock
 from .worker import Worker
 
 
@@ -31,9 +33,11 @@ class Evaluation(NamedTuple):
 
 
 class Passes:
-    def __init__(self, team: Team[Worker], on_progress: Callable[[float], None]) -> None:
+    def __init__(
+        self, team: Team[Worker], on_progress: Callable[[float], None], heeds_signals: bool = True
+    ) -> None:
         """`on_progress` hears the share done of a pass that takes several rounds."""
-        self.team = team
+        self.team, self._heeds_signals = team, heeds_signals
         self.probability = team.worker.scenarios.outline.probability()
         self.signal: str | None = None
         self.count = 0
@@ -50,8 +54,15 @@ class Passes:
         """Within the block, the ranks work on another case with the same scenarios."""
         original = self.problem.case
         self.team.ask(Worker.restate, case)
-        yield
-        self.team.ask(Worker.restate, original)
+        try:
+            yield
+        finally:
+            self.team.ask(Worker.restate, original)
+
+    def stop_reason(self, clock: Clock) -> str | None:
+        if self._heeds_signals and (signal := self.signal or signals.received()):
+            return signal
+        return "time_limit" if clock.remaining <= 0 else None
 
     def whole_scope(self, alpha: float, mean_weight: float) -> Scope:
         return Scope(None, tail_mass(alpha, self.probability), Blend(1 - mean_weight, mean_weight))
@@ -90,8 +101,8 @@ class Passes:
             if parts > 1:
                 self.on_progress((part + 1) / parts)
         in_order = (answer for of_rank in zip(*rounds, strict=True) for answer in of_rank)
-        profits, magnitudes, signals = zip(*in_order, strict=True)
-        self.signal = self.signal or next(filter(None, signals), None)
+        profits, magnitudes, heard = zip(*in_order, strict=True)
+        self.signal = self.signal or next(filter(None, heard), None)
         return np.concatenate(profits), max(magnitudes)
 
     def seconds(self, scenarios: int) -> float:

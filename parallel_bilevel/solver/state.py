@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from heapq import nlargest
 from typing import NamedTuple
 
+from ..arrays import Floats
 from ..model.problem import Choice
+from ..model.risk import mean_and_sd
 from ..results.records import Iteration
 from .master import Options, Master
 
@@ -32,6 +34,11 @@ class Incumbent(NamedTuple):
     choice: Choice
     value: float
     expected_profit: float
+    profit_sd: float
+
+
+def incumbent_of(choice: Choice, value: float, profits: Floats, probability: Floats) -> Incumbent:
+    return Incumbent(choice, value, *mean_and_sd(profits, probability))
 
 
 @dataclass

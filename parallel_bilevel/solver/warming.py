@@ -4,7 +4,7 @@ import numpy as np
 
 from ..model.compiled import cached_kernels
 from ..model.problem import Design
-from ..model.risk import Blend, Tail, expectation, tail_at
+from ..model.risk import Blend, Tail, expectation, mean_and_sd, tail_at
 from .master import Master
 from .monitor import Observer
 from .passes import Passes
@@ -20,6 +20,7 @@ def warm_up(passes: Passes, observer: Observer) -> None:
     one = np.ones(1)
     tail_at(one, one, 0)
     expectation(one, one)
+    mean_and_sd(one, one)
     master = Master(np.arange(3), np.ones(1, dtype=np.int64), np.ones(2, dtype=np.bool_))
     for slope in (-1.0, 1.0):
         master.add_cut(np.array([0, 0, slope]))

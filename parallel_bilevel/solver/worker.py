@@ -1,6 +1,7 @@
 """A rank's part in a pass over the scenarios."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -20,14 +21,20 @@ class Worker:
     """Wherever a method takes `subset`, that is rising scenario numbers, or `None` for all."""
 
     def __init__(
-        self, case: Case, scenarios: OwnScenarios, make_recourse: RecourseMaker, ranks: Ranks
+        self, problem: Problem, scenarios: OwnScenarios, make_recourse: RecourseMaker, ranks: Ranks
     ) -> None:
         self.scenarios, self.make_recourse, self.ranks = scenarios, make_recourse, ranks
-        self.restate(case)
+        self.kept: Any = None  # what a study leaves with the rank between tasks
+        self.problem = problem
+        self.recourse = make_recourse(problem, scenarios)
         self._owned = owned = scenarios.owned
         self.probability = scenarios.outline.probability()[owned.start : owned.stop].copy()
         self._all_rows = self._rows = np.arange(len(owned))
         self._profits = np.empty(len(owned))
+
+    def on(self, scenarios: OwnScenarios, ranks: Ranks) -> "Worker":
+        """A worker on the same problem, with other scenarios."""
+        return Worker(self.problem, scenarios, self.make_recourse, ranks)
 
     def restate(self, case: Case) -> None:
         """Take up another case on the same scenarios."""

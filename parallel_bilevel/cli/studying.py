@@ -1,0 +1,103 @@
+"""The command `study`."""
+
+from typing import Annotated, Any
+
+from typer import Argument, Context, Option
+
+from . import options as flag
+from .output import Answer, Output, keeping_stdout_clean
+
+_NAMES = "frontier, value, baseline, stability, validate, sensitivity or offers."
+
+
+def study(
+    context: Context,
+    name: Annotated[str, Argument(metavar="NAME", help=_NAMES)],
+    path: flag.CasePath,
+    more_tariffs: flag.MoreTariffs = None,
+    output: flag.ResultFile = None,
+    alphas: Annotated[
+        str | None, Option(metavar="A,B,...", help="frontier, value: the alphas.")
+    ] = None,
+    counts: Annotated[
+        str | None, Option(metavar="N,M,...", help="stability: scenario counts.")
+    ] = None,
+    repeats: Annotated[
+        int | None, Option(help="stability: draws of each count. Default: 20.")
+    ] = None,
+    batches: Annotated[int | None, Option(help="validate: how many. Default: 20.")] = None,
+    tail_scenarios: Annotated[
+        int | None, Option(help="validate: in a batch's tail. Default: 50.")
+    ] = None,
+    confidence: Annotated[
+        float | None, Option(help="validate: of the intervals. Default: 0.95.")
+    ] = None,
+    plan: flag.PlanFile = None,
+    tariff: flag.Tariffs = None,
+    pv_modules: flag.PvModules = None,
+    battery_kwh: flag.BatteryKwh = None,
+    key: Annotated[str | None, Option(help="sensitivity: a key such as pv.cost_per_kwp.")] = None,
+    values: Annotated[
+        str | None, Option(metavar="X,Y,...", help="sensitivity: its values.")
+    ] = None,
+    alpha: flag.Alpha = None,
+    mean_weight: flag.MeanWeight = None,
+    scenarios: flag.Scenarios = None,
+    seed: flag.Seed = None,
+    step: flag.Step = None,
+    changes: flag.Changes = None,
+    gap: flag.Gap = 1e-7,
+    time_limit: flag.TimeLimit = None,
+    resume: flag.Resume = False,
+    checkpoint_every: flag.CheckpointEvery = 30,
+    constraints: flag.Constraints = None,
+    finance: flag.Finance = True,
+    quiet: flag.Quiet = False,
+    json: flag.Json = False,
+    json_file: flag.JsonFile = None,
+) -> None:
+    """Put a question to a case: what risk, foresight, investment or a cost is worth."""
+    from ..runs.settings import Settings, new_result_path
+    from ..studies.running import run_study
+    from .progress import observer
+    from .summary import answer_of
+
+    ranks, out = context.obj, Output(context.obj, json, json_file)
+    flags = {"alpha": alpha, "mean_weight": mean_weight, "scenarios": scenarios, "seed": seed}
+    case = flag.case_of(ranks, path, changes, step=step, **flags)
+    lists = {"alphas": alphas, "counts": counts, "values": values}
+    options: dict[str, Any] = {
+        **{
+            name: flag.numbers(f"--{name}", text)
+            for name, text in lists.items()
+            if text is not None
+        },
+        "repeats": repeats,
+        "batches": batches,
+        "tail_scenarios": tail_scenarios,
+        "confidence": confidence,
+        "key": key,
+        "plan": flag.plan_of(
+            ranks, plan, [*(tariff or []), *(more_tariffs or [])], pv_modules, battery_kwh
+        ),
+    }
+    target = output if output or resume else ranks.broadcast(new_result_path(path, name))
+    out.check(lambda: [target, plan, *case.input_files])
+    with keeping_stdout_clean():
+        settings = Settings(
+            gap=gap,
+            time_limit=time_limit,
+            constraints=flag.constraints_of(ranks, constraints),
+            output=target,
+            resume=resume,
+            checkpoint_seconds=checkpoint_every,
+            finance=finance,
+        )
+        given = {option: value for option, value in options.items() if value is not None}
+        result = run_study(name, case, given, settings, ranks, observer(quiet))
+
+    def answer() -> Answer:
+        assert result is not None
+        return answer_of(result)
+
+    out.give(answer)

@@ -1,0 +1,1 @@
+"""Price, PV and load files as time series. docs/your-data.md lists the formats."""

@@ -1,0 +1,94 @@
+"""A table with a row for each day and a column for each period, as e-distribuzione's."""
+
+import re
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ..clock import DAY, midnights, offsets_of_walls
+from .frame import Frame
+from .long_table import unit_of
+from .publishers import Publisher
+from .records import Hints, Readings, option
+from .stamps import parse_stamp
+from .timing import Clock
+
+_PERIOD_HEADING = r"^(\d\d?[:.]\d\d(:00)?(\s*-\s*\d\d?[:.]\d\d)?|(h|q|ora|hour)?\s*\d{1,3})$"
+_STEPS = {24: 60, 25: 60, 48: 30, 50: 30, 96: 15, 100: 15}
+
+
+def period_columns(frame: Frame) -> list[int]:
+    columns = frame.find(_PERIOD_HEADING)
+    columns.sort(
+        key=lambda column: [int(part) for part in re.findall(r"\d+", frame.headings[column])]
+    )
+    if (
+        columns
+        and re.fullmatch(r"0?0[:.]00(:00)?", frame.headings[columns[0]])
+        and columns[0] == max(columns)
+    ):
+        columns.append(columns.pop(0))  # headings are ends, and the last is midnight
+    return columns if len(columns) in _STEPS else []
+
+
+def read_day_rows(frame: Frame, publisher: Publisher, hints: Hints) -> Readings:
+    columns = period_columns(frame)
+    step = _STEPS[len(columns)]
+    dates = next(
+        column for column in range(len(frame.headings)) if frame.mostly(column, parse_stamp)
+    )
+    clock = Clock(frame, publisher, hints, frame.headings[dates])
+    clock.note_assumption()
+    _, days = clock.stamps(dates)
+    values = frame.numbers(columns)
+    slots = np.arange(len(columns)) * step
+    first, last = midnights(days, clock.zone), midnights(days + 1, clock.zone)
+    starts = first[:, None] + slots
+    exists = starts < last[:, None]
+    if len(columns) * step == DAY:  # the columns are the clock's, not the day's count
+        for day in np.unique(days[last - first != DAY]):
+            rows = np.flatnonzero(days == day)
+            starts[rows], exists[rows] = _clock_change(day * DAY + slots, values[rows], clock)
+    if (stray := np.argwhere(~exists & (np.nan_to_num(values) != 0))).size:
+        row, column = stray[0]
+        frame.refuse(
+            row,
+            f"has a value under {frame.headings[columns[column]]}, a time which that day lacks in "
+            f"{clock.name}. If the file's clock never changes, give {option('time_zone', '+01:00')}",
+        )
+    numbers = np.broadcast_to(np.array([number for number, _ in frame.rows])[:, None], exists.shape)
+    return Readings(
+        frame.place,
+        publisher.name,
+        "a column for each period",
+        unit_of(frame, " ".join(frame.headings), publisher, hints),
+        clock.name,
+        numbers[exists],
+        starts[exists],
+        values[exists],
+        np.full(exists.sum(), step),
+        hints.kwp,
+        clock.warnings,
+        frame.selection_hint(),
+    )
+
+
+def _clock_change(walls: Ints, values: Floats, clock: Clock) -> tuple[np.ndarray, np.ndarray]:
+    """Such a day may come as two rows padded with zeros: one by each clock, in either order."""
+    before, after = offsets_of_walls(walls, clock.zone)
+    starts, exists = (
+        np.tile(walls - before, (len(values), 1)),
+        np.tile(before >= after, (len(values), 1)),
+    )
+    changing = np.flatnonzero(before != after)
+    if len(values) == 2 and changing.size and not np.array_equal(*values, equal_nan=True):
+        sizes = np.abs(np.nan_to_num(values))
+        early = int(
+            np.argmax(
+                sizes[:, : changing[0]].sum(axis=1) - sizes[:, changing[-1] + 1 :].sum(axis=1)
+            )
+        )
+        exists[early, changing[-1] + 1 :] = sizes[early, changing[-1] + 1 :] > 0
+        exists[1 - early, : changing[0]] = sizes[1 - early, : changing[0]] > 0
+        starts[1 - early] = walls - after
+    return starts, exists

@@ -1,0 +1,98 @@
+"""What the user says of a file, what is read from it, and the series that files make."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...errors import InputError
+from .units import LOAD, PRICE, PV, Unit
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What settles anything that a file leaves open."""
+
+    kind: str | None = None
+    column: str | None = None
+    select: tuple[str, ...] = ()
+    unit: str | None = None
+    time_zone: str | None = None
+    date_order: str | None = None
+    stamps: str | None = None
+    kwp: float | None = None
+    home_zone: str = "Europe/Rome"  # assumed, with a warning, where nothing names a zone
+    is_holiday: Callable[[date], bool] = lambda day: False  # for profiles by day type
+
+    def __post_init__(self) -> None:
+        choices = {
+            "kind": (PRICE, PV, LOAD),
+            "date_order": ("dmy", "mdy"),
+            "stamps": ("start", "end"),
+        }
+        for name, known in choices.items():
+            if (value := getattr(self, name)) not in (None, *known):
+                raise InputError(f"{option(name)} is '{value}'; it must be {' or '.join(known)}.")
+        if self.kwp is not None and not 0 < self.kwp < 1e12:
+            raise InputError(f"{option('kwp')} is {self.kwp:g}; it must be above 0.")
+
+
+def option(name: str, example: str = "") -> str:
+    """How to give a hint."""
+    return f"--{name.replace('_', '-')}{example and ' '}{example} ({name} in a case file)"
+
+
+@dataclass
+class Readings:
+    """One file's values, in its own unit."""
+
+    place: str
+    source: str
+    column: str
+    unit: Unit
+    time_zone: str
+    rows: Ints
+    starts: Ints  # instants
+    values: Floats  # NaN where the file says that it has none
+    minutes: Ints | None = None  # how long each lasts, where the layout says so
+    kwp: float | None = None
+    warnings: list[str] = field(default_factory=list)
+    conflict_hint: str = ""
+
+
+class Gap(NamedTuple):
+    start: int
+    minutes: int
+    is_filled: bool
+
+
+@dataclass(frozen=True)
+class TimeSeries:
+    """Prices per kWh, PV in kWh per kWp, or load in kWh, at an even step."""
+
+    kind: str
+    start: int
+    step_minutes: int
+    values: Floats  # NaN in the gaps too long to fill
+    gaps: list[Gap]
+    files: list[Readings]
+    warnings: list[str]
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.values) * self.step_minutes
+
+    def at(self, starts: Ints, minutes: int) -> Floats:
+        """The value of periods of another length: prices average, and energy sums."""
+        fine = np.gcd.reduce(
+            [minutes, self.step_minutes, *np.unique((starts - self.start) % minutes)]
+        )
+        positions = (
+            starts[..., None] + np.arange(0, minutes, fine) - self.start
+        ) // self.step_minutes
+        inside = (positions >= 0) & (positions < len(self.values))
+        means = np.where(inside, self.values[positions * inside], np.nan).mean(axis=-1)
+        return means if self.kind == PRICE else means * (minutes / self.step_minutes)

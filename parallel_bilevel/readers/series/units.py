@@ -1,0 +1,71 @@
+"""Units, as headings write them."""
+
+import re
+from typing import NamedTuple
+
+PRICE, PV, LOAD = "price", "pv", "load"
+
+_PREFIXES = {"": 1e-3, "k": 1.0, "m": 1e3, "g": 1e6}
+_CURRENCIES = {"\u20ac": "EUR", "euro": "EUR", "\u00a3": "GBP", "$": "USD"} | {
+    code.lower(): code for code in "EUR GBP USD CHF SEK NOK DKK PLN CZK HUF RON BGN AUD".split()
+}
+_CENTS = {
+    "c",
+    "ct",
+    "cts",
+    "cent",
+    "cents",
+    "eurocent",
+    "p",
+    "pence",
+    "\u00a2",
+    "\u00f8re",
+    "\u00f6re",
+}
+_PRICE_WORDS = re.compile(r"price|prezz|preis|prix|precio|prijs|pris\b|\bpun\b|\bspot\b")
+_PV_WORDS = re.compile(r"\bpv\b|\bfv\b|solar|voltai|\byield\b|produ[cktz]|genera|erzeug")
+
+
+class Unit(NamedTuple):
+    kind: str
+    name: str
+    factor: float  # to a price per kWh, to kWh, or to kW
+    is_power: bool = False
+    is_per_kwp: bool = False
+    currency: str | None = None
+
+
+def words_in(text: str) -> list[str]:
+    """ "Price_EURperMWh" is price, eur, per, mwh."""
+    text = re.sub(r"([kKMG]W[hHp]?|EUR|DKK|UTC)", r" \1 ", text)
+    text = re.sub(r"\b([A-Z]?[a-z]{2,})(?=[A-Z])", r"\1 ", text)
+    return re.findall(r"[^\W\d_]+|[\u20ac\u00a3$\u00a2]", text.lower())
+
+
+def kind_in(text: str) -> str | None:
+    plain = " ".join(words_in(text))
+    return PRICE if _PRICE_WORDS.search(plain) else PV if _PV_WORDS.search(plain) else None
+
+
+def unit_in(text: str, kind: str | None = None) -> Unit | None:
+    """The one unit that the text names. `kind` is what else is known of the quantity."""
+    words = words_in(text)
+    found = {match[0]: match for word in words if (match := re.fullmatch(r"([kmg]?)w(h?)", word))}
+    if len(found) != 1:
+        return None
+    ((prefix, hour),) = (match.groups() for match in found.values())
+    name, size = f"{prefix if prefix == 'k' else prefix.upper()}W{hour}", _PREFIXES[prefix]
+    currency = next((_CURRENCIES[word] for word in words if word in _CURRENCIES), None)
+    before = words[: words.index(next(iter(found)))]
+    in_cents = bool(hour) and not _CENTS.isdisjoint([word for word in before if word != "per"][-2:])
+    if currency or (in_cents and kind in (None, PRICE)) or PRICE in (kind, kind_in(text)):
+        money = " ".join(filter(None, [currency, "cents" * in_cents]))
+        factor = (0.01 if in_cents else 1) / size
+        return (
+            Unit(PRICE, f"{money}/{name}" if money else f"per {name}", factor, currency=currency)
+            if hour
+            else None
+        )
+    is_per_kwp = re.search(r"(?i)wh?[\s_]*(/|per|_)[\s_]*kwp", text) is not None
+    kind = PV if is_per_kwp else kind or kind_in(text) or LOAD
+    return Unit(kind, name + "/kWp" * is_per_kwp, size, not hour, is_per_kwp)

@@ -1,0 +1,153 @@
+"""Charts over the hours of a day: the dispatch, and the inputs (the paper's Figs. 2-4 and 9)."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..arrays import Flags, Floats
+from ..case.days import MONTHS, SEASONS, members, parse_days
+from ..case.timeline import Timeline
+from ..results.result import Result
+from .charts import (
+    BLUE,
+    GREEN,
+    GREY,
+    LINES,
+    ORANGE,
+    PINK,
+    SKY,
+    Chart,
+    by_hour,
+    chart,
+    label,
+    new_axes,
+    printable,
+)
+from .plan_charts import daily_shape
+
+
+def dispatch_charts(result: Result) -> list[Chart]:
+    """The middle day of the middle scenario, and the worst day of the worst, among those stored."""
+    stored = np.flatnonzero(result.probability[result.dispatch_scenarios] > 0)
+    if not len(stored):
+        return []
+    by_profit = stored[np.argsort(result.profits[result.dispatch_scenarios[stored]], kind="stable")]
+    return [
+        _day_chart(result, "typical", int(by_profit[len(by_profit) // 2]), 0.5),
+        _day_chart(result, "bad", int(by_profit[0]), 0),
+    ]
+
+
+def input_charts(result: Result) -> list[Chart]:
+    timeline, profiles, money = (
+        result.outline.timeline,
+        result.profiles,
+        f"{result.case.currency}/kWh",
+    )
+    per_hour = 1 / timeline.period_hours
+    inputs = [
+        ("pv", "Mean PV output.", "kW per kWp", profiles["pv_yield_mean"] * per_hour),
+        ("prices", "The mean buying price.", money, profiles["buy_price_mean"]),
+        (
+            "demand",
+            "The mean demand of all customers.",
+            "kW",
+            profiles["demand_mean"].sum(axis=0) * per_hour,
+        ),
+    ]
+    charts = []
+    for name, caption, unit, values in inputs:
+        axes = new_axes("Hour of the day", unit)
+        for (group, days), (colour, dashes) in zip(
+            _day_groups(timeline).items(), LINES, strict=False
+        ):
+            means, edges = daily_shape(timeline, values, days)
+            axes.plot(
+                (edges[1:] + edges[:-1]) / 2,
+                means,
+                color=colour,
+                ls=dashes,
+                lw=1.8,
+                label=printable(group),
+            )
+        by_hour(axes)
+        charts.append(chart(f"input-{name}", caption, axes))
+    return [*charts, _price_level_chart(result)]
+
+
+def _day_chart(result: Result, name: str, row: int, quantile: float) -> Chart:
+    timeline = result.outline.timeline
+    flows = {key: values[row] for key, values in result.dispatch.items()}
+    trade = flows["exported"] * flows["sell_price"] - flows["bought"] * flows["buy_price"]
+    margins = np.bincount(timeline.day, (flows["sales"] * flows["tariff"]).sum(axis=0) + trade)
+    day = int(np.argsort(margins, kind="stable")[int(quantile * len(margins))])
+    periods = np.flatnonzero(timeline.day == day)
+    edges = timeline.hour[periods[0]] + np.arange(len(periods) + 1) * timeline.period_hours
+
+    def power(key: str) -> Floats:
+        return np.atleast_2d(flows[key]).sum(axis=0)[periods] / timeline.period_hours
+
+    axes, lower = Figure((4.7, 4.3), layout="constrained").subplots(
+        2, sharex=True, height_ratios=[2.4, 1]
+    )
+    sources = [
+        ("pv", "PV", ORANGE),
+        ("discharge", "From battery", GREEN),
+        ("bought", "Bought", SKY),
+    ]
+    sinks = [("charge", "To battery", BLUE), ("exported", "Exported", PINK)]
+    for sign, layers in ((1, sources), (-1, sinks)):
+        base = np.zeros(len(periods))
+        for key, title, colour in layers:
+            top = base + sign * power(key)
+            axes.stairs(top, edges, baseline=base, fill=True, color=colour, lw=0, label=title)
+            base = top
+    axes.stairs(
+        power("sales"), edges, baseline=None, color="black", lw=1.6, label="Sold to customers"
+    )
+    axes.use_sticky_edges = False
+    lower.plot(edges[1:], flows["level"][periods], color=GREY, lw=1.8)
+    label(axes, "", "kW")
+    label(lower, "Hour of the day", "Stored, kWh")
+    lower.locator_params(axis="y", nbins=3)
+    lower.set_ylim(0, max(1.0, 1.1 * float(flows["level"].max())))
+    by_hour(lower)
+    scenario = result.outline.label(int(result.dispatch_scenarios[row]))
+    caption = f"A {name} day: {timeline.day_labels[day]} in scenario {scenario}. Above zero is supply; below it, what is not sold."
+    return chart(f"dispatch-{name}", caption, axes)
+
+
+def _price_level_chart(result: Result) -> Chart:
+    timeline = result.outline.timeline
+    groups = _by_months(timeline, MONTHS) if len(timeline.day_labels) > 12 else {}
+    groups = groups or _day_groups(timeline)
+    means = [
+        np.nanmean(daily_shape(timeline, result.profiles["buy_price_mean"], days)[0])
+        for days in groups.values()
+    ]
+    axes = new_axes("", f"{result.case.currency}/kWh")
+    axes.bar(range(len(groups)), means, color=BLUE)
+    axes.set_xticks(range(len(groups)), map(printable, groups), fontsize=9)
+    axes.grid(axis="x", visible=False)
+    return chart("input-price-level", "The mean buying price through the year.", axes)
+
+
+def _day_groups(timeline: Timeline) -> dict[str, Flags]:
+    count = len(timeline.day_labels)
+    if count <= len(LINES):
+        names = (f"day {name}" if name.isdecimal() else name for name in timeline.day_labels)
+        return {name: np.arange(count) == day for day, name in enumerate(names)}
+    return _by_months(timeline, tuple(SEASONS)) or {"all days": np.ones(count, dtype=np.bool_)}
+
+
+def _by_months(timeline: Timeline, names: tuple[str, ...]) -> dict[str, Flags]:
+    """The days within each span of months, if each day lies in one."""
+    spans = {name: set(members(parse_days(name).months)) for name in names}
+    groups = {
+        name: np.array([set(members(kind.months)) <= months for kind in timeline.day_kinds])
+        for name, months in spans.items()
+    }
+    return (
+        {name: days for name, days in groups.items() if days.any()}
+        if np.any(list(groups.values()), axis=0).all()
+        else {}
+    )

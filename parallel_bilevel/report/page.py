@@ -1,0 +1,185 @@
+"""The report: one HTML file that needs nothing else, and its figures and tables as files."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..case.loading import as_json
+from ..errors import InputError
+from ..files import check_writable, replacing
+from ..results.result import Result
+from ..results.tables import TABLES, study_table
+from ..templating import template
+from . import words
+from .charts import Chart, styled
+from .day_charts import dispatch_charts, input_charts
+from .decision import decision
+from .grids import Grid, classes_grid, plans_grid, results_grid
+from .plan_charts import breakdown_chart, convergence_chart, profit_chart, tariff_charts
+from .spreadsheets import write_csv, write_workbook
+from .studies import present
+from .study_charts import study_charts
+
+_LEFT_OUT = (
+    "The model knows each scenario's whole year when it runs the battery, and customers do not "
+    "shift their load. Both flatter the plan."
+)
+_REPRESENTATIVE = (
+    "Each day of a scenario stands for many, so one day's luck counts as a whole season's. That "
+    "overstates the spread of a year's profit."
+)
+
+
+@dataclass
+class Section:
+    title: str
+    sentences: list[str] = field(default_factory=list)
+    grids: list[Grid] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+
+
+def write_report(
+    results: Sequence[Result],
+    path: Path,
+    figures: Path | None = None,
+    figure_format: str = "svg",
+    tables: Path | None = None,
+) -> list[Path]:
+    """The first result that is no study leads. Returns the files written beside the page."""
+    if figure_format not in ("svg", "png"):
+        raise InputError(f"figure format = {figure_format} must be svg or png.")
+    if not results:
+        raise InputError("a report needs at least one result.")
+    inputs = [result.path for result in results if result.path]
+    check_writable(path, inputs)
+    main = next((result for result in results if not result.study), results[0])
+    written = _write_tables(main, results, tables) if tables else []
+    with styled():
+        sections = list(_sections(main, results))
+        text = template(Path(__file__).with_name("page.html.jinja")).render(
+            result=main,
+            decision=decision(main),
+            key_figures=_key_figures(main),
+            sections=sections,
+            warnings=list(dict.fromkeys(each for result in results for each in result.warnings)),
+            limits=[
+                _LEFT_OUT,
+                *[_REPRESENTATIVE] * bool(main.outline.timeline.day_weights.max() > 1),
+            ],
+            assumptions=_assumptions(main),
+        )
+        charts = (chart for section in sections for chart in section.charts)
+        for number, chart in enumerate(charts if figures else [], start=1):
+            written.append(Path(figures or "", f"{number:02}-{chart.name}.{figure_format}"))
+            _write(written[-1], chart.image(figure_format))
+    _write(path, text.encode(errors="replace"))
+    return written
+
+
+def _sections(main: Result, results: Sequence[Result]) -> Iterator[Section]:
+    case = main.case
+    tariffs = Grid(["Block", "Price", "Hours"], [list(row) for row in words.tariff_rows(main)])
+    yield Section("Tariffs", [], [tariffs, classes_grid(main)], tariff_charts(main))
+    sentences = [f"The plan is judged by {words.risk_measure(main.alpha, main.mean_weight)}."]
+    if (leaving := main.objective_if_ties_leave) is not None:
+        sentences.append(
+            f"If customers left wherever prices are equal, that would be {words.whole(leaving)} {case.currency}."
+        )
+    parts = [[name, f"{amount:,}"] for name, amount in words.breakdown_rows(main)]
+    parts.append(["Expected profit", words.whole(main.expected_profit)])
+    breakdown = Grid(["Where it comes from", f"{case.currency} a year"], parts)
+    yield Section(
+        "Profit and risk", sentences, [breakdown], [profit_chart(main), breakdown_chart(main)]
+    )
+    if main.finance:
+        rows = [list(row) for row in words.finance_rows(main.finance, case)]
+        yield Section(
+            "The investment",
+            ["Gains are in expected profit, over the best plan that builds nothing."],
+            [Grid([], rows)],
+        )
+    if dispatch := dispatch_charts(main):
+        yield Section("How the plant runs", charts=dispatch)
+    origin = f"{words.counted(main.scenarios, 'scenario')}, {main.outline.origin}"
+    yield Section(
+        "Sun, prices and demand",
+        [f"The plan rests on {origin}. Each has {words.periods(main.outline.timeline)}."],
+        charts=input_charts(main),
+    )
+    for result in (result for result in results if result.study):
+        title, sentences, grid = present(result)
+        if as_json(result.case) != as_json(case):
+            sentences.append(
+                f"This study has a case of its own: {result.case.path}, with alpha {result.alpha:g} and {words.counted(result.scenarios, 'scenario')}."
+            )
+        yield Section(title, sentences, [grid], study_charts(result))
+    if main.alternatives:
+        yield Section(
+            "The runner-up plans",
+            ["The next best tariffs, each with its best sizes."],
+            [plans_grid(main)],
+        )
+    if len(plain := [result for result in results if not result.study]) > 1:
+        yield Section("All runs", grids=[results_grid(plain)])
+    if main.history:
+        effort = f"The search took {words.duration(main.solve_seconds)} on {words.counted(main.ranks, 'rank')} ({main.method})."
+        yield Section("The proof", [words.verdict(main), effort], charts=[convergence_chart(main)])
+
+
+def _key_figures(result: Result) -> list[tuple[str, str]]:
+    money, finance = result.case.currency, result.finance
+    figures = [
+        (words.whole(result.expected_profit), f"expected profit, {money} a year"),
+        (words.whole(result.risk["cvar"]), f"CVaR at alpha {result.alpha:g}, {money} a year"),
+    ]
+    if finance and finance["investment"]:
+        figures += [
+            (words.whole(finance["investment"]), f"investment, {money}"),
+            (words.percent(finance["irr"]), "internal rate of return"),
+        ]
+    return figures
+
+
+def _assumptions(result: Result) -> list[tuple[str, str]]:
+    """Every key of the case, defaults and flags included."""
+
+    def flat(table: dict[str, Any], prefix: str) -> Iterator[tuple[str, str]]:
+        for key, value in table.items():
+            if isinstance(value, dict):
+                yield from flat(value, f"{prefix}{key}.")
+            elif value != []:
+                yield (
+                    prefix + key,
+                    value if isinstance(value, str) else json.dumps(value, ensure_ascii=False),
+                )
+
+    stated = list(flat(json.loads(as_json(result.case), parse_float=_short_number), ""))
+    return stated + [("added constraints", result.constraints or "none")]
+
+
+def _short_number(text: str) -> float:
+    return int(float(text)) if float(text).is_integer() else float(text)
+
+
+def _write_tables(main: Result, results: Sequence[Result], target: Path) -> list[Path]:
+    tables = {name: make(main) for name, make in TABLES.items() if name != "study"}
+    for number, result in enumerate(results, start=1):
+        if result.study:
+            name = result.study.name
+            tables[f"{name}-{number}" if name in tables else name] = study_table(result)
+    if target.suffix.lower() == ".xlsx":
+        check_writable(target)
+        write_workbook(target, tables)
+        return [target]
+    for name, table in tables.items():
+        check_writable(target / f"{name}.csv")
+        write_csv(target / f"{name}.csv", table)
+    return [target / f"{name}.csv" for name in tables]
+
+
+def _write(path: Path, content: bytes) -> None:
+    check_writable(path)
+    with replacing(path) as temporary:
+        temporary.write_bytes(content)

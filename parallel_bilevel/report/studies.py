@@ -1,0 +1,221 @@
+"""Each study as a title, a few sentences and a table."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ..results.records import Plan
+from ..results.result import Result
+from . import words
+from .grids import Grid, plan_cells, plan_headings
+
+Point = dict[str, Any]
+Column = tuple[str, Callable[[Point], str]]
+
+
+class Presentation(NamedTuple):
+    title: str
+    sentences: list[str]
+    grid: Grid
+
+
+def present(result: Result) -> Presentation:
+    study, money = result.study, result.case.currency
+    assert study is not None
+    title, columns, summarise = _STUDIES[study.name]
+    sentences = (
+        summarise(study.findings, study.points, result)
+        if not study.stop_reason
+        else [f"{words.stopped(study.stop_reason)}, so the study is not complete."]
+    )
+    headings, rows = [], [[] for _ in study.points]  # type: ignore[var-annotated]
+    for column in columns:
+        if isinstance(column, str):  # where the plan is in a point
+            headings += plan_headings(result)
+            for row, point in zip(rows, study.points, strict=True):
+                row += plan_cells(Plan.from_dict(point[column] if column else point))
+        else:
+            headings.append(column[0].format(key=study.findings.get("key")))
+            for row, point in zip(rows, study.points, strict=True):
+                row.append(column[1](point))
+    return Presentation(
+        f"{title} ({money} a year)", [*sentences, *study.notes], Grid(headings, rows)
+    )
+
+
+def _money(heading: str, key: str) -> Column:
+    return heading, lambda point: "n/a" if point[key] is None else words.whole(point[key])
+
+
+def _number(heading: str, key: str) -> Column:
+    return heading, lambda point: f"{point[key]:,.10g}"
+
+
+def _share(heading: str, key: str) -> Column:
+    return heading, lambda point: words.percent(point[key], 0)
+
+
+def _percent(heading: str, key: str) -> Column:
+    return heading, lambda point: _as_percent(point[key])
+
+
+def _as_percent(value: float | None) -> str:
+    return "n/a" if value is None else f"{value:.2f}%"
+
+
+def _change(percent: float | None) -> str:
+    if percent is None:
+        return "moves away from zero"
+    return (
+        f"{'rises' if percent > 0 else 'falls'} by {abs(percent):.1f}%"
+        if percent
+        else "does not change"
+    )
+
+
+def _frontier(findings: Point, points: list[Point], result: Result) -> list[str]:
+    if len(points) < 2:
+        return []
+    bold, safe, money = points[0], points[-1], result.case.currency
+    return [
+        f"From alpha {bold['alpha']:g} to {safe['alpha']:g}, the expected profit goes from "
+        f"{words.whole(bold['expected_profit'])} to {words.whole(safe['expected_profit'])} {money}, "
+        f"and its standard deviation from {words.whole(bold['profit_sd'])} to "
+        f"{words.whole(safe['profit_sd'])}. Each row's CVaR is at its own alpha."
+    ]
+
+
+def _value(findings: Point, points: list[Point], result: Result) -> list[str]:
+    money = result.case.currency
+    return [
+        f"At alpha {findings['alpha']:g}, planning for all scenarios rather than for their mean is "
+        f"worth {words.whole(findings['vss'])} {money} a year (VSS). Knowing the scenario before "
+        f"deciding would add {words.whole(findings['evpi'])} more (EVPI)."
+    ]
+
+
+def _baseline(findings: Point, points: list[Point], result: Result) -> list[str]:
+    change = {key: _change(percent) for key, percent in findings["change_percent"].items()}
+    return [
+        f"With investment the objective {change['objective']}, and the expected profit "
+        f"{change['expected_profit']}. The mean tariff {change['mean_tariff']}, and the customers' "
+        f"bill {change['bill']}."
+    ]
+
+
+def _stability(findings: Point, points: list[Point], result: Result) -> list[str]:
+    most, same, near = (
+        points[-1]["scenarios"],
+        findings["enough_for_same_plan"],
+        findings["enough_for_value"],
+    )
+    return [
+        (
+            f"From {same:,} scenarios, at least"
+            if same
+            else f"Even at {most:,} scenarios, fewer than"
+        )
+        + " 90% of the draws give the same plan.",
+        (f"From {near:,} scenarios, no plan" if near else f"Even at {most:,} scenarios, some plan")
+        + " loses more than 1% against the best one found.",
+        f"Each row has {findings['repeats']} draws. Losses are judged on {findings['judged_on']:,} other scenarios.",
+    ]
+
+
+def _validate(findings: Point, points: list[Point], result: Result) -> list[str]:
+    low, high = map(words.whole, findings["interval"])
+    plan = Plan.from_dict(findings["plan"])
+    stated = ", ".join(
+        f"{name} {cell}" for name, cell in zip(plan_headings(plan), plan_cells(plan), strict=True)
+    )
+    sure, money = f"{100 * findings['confidence']:g}% confidence", result.case.currency
+    return [
+        f"The plan tested is {stated}.",
+        f"On {findings['batches']} fresh batches of {findings['batch_size']:,} scenarios its objective at "
+        f"alpha {result.alpha:g} is {words.whole(findings['estimate'])} {money}: between {low} and {high}, with {sure}.",
+        f"With {sure}, no plan is better by more than {words.whole(findings['gap_interval'][1])} "
+        f"{money} ({_as_percent(findings['gap_percent'])}).",
+    ]
+
+
+def _sensitivity(findings: Point, points: list[Point], result: Result) -> list[str]:
+    names = {"pv_modules": "the PV", "battery_kwh": "the battery"}
+    changes = [
+        f"Between {change['from']:g} and {change['to']:g} the plan changes in "
+        f"{', '.join(names.get(each, each) for each in change['what'])}."
+        for change in findings["changes"]
+    ]
+    return changes or [f"The plan is the same at all these values of {findings['key']}."]
+
+
+def _offers(findings: Point, points: list[Point], result: Result) -> list[str]:
+    cheapest = min(points, key=lambda point: point["bill"])["name"]
+    return [
+        f"The {findings['best']} offer is best for the retailer. Customers pay least under the {cheapest} offer."
+    ]
+
+
+_NAME: Column = ("", lambda point: point["name"])
+_PROFIT = [
+    _money("Objective", "objective"),
+    _money("Mean", "expected_profit"),
+    _money("St. dev.", "profit_sd"),
+]
+_BILLS = [_share("Won", "demand_won"), _money("Customers' bill", "bill")]
+_OFFER: list[Column] = [
+    ("Prices", lambda point: " ".join(map(words.price, point["tariffs"].values()))),
+    _number("PV modules", "pv_modules"),
+    _number("Battery kWh", "battery_kwh"),
+]
+_STUDIES: dict[str, tuple[str, list[Any], Callable[[Point, list[Point], Result], list[str]]]] = {
+    "frontier": (
+        "What safety costs",
+        [_number("Alpha", "alpha"), "", _money("CVaR", "cvar"), *_PROFIT[1:]],
+        _frontier,
+    ),
+    "value": (
+        "What planning for uncertainty is worth",
+        [
+            _number("Alpha", "alpha"),
+            _money("Plan for the mean", "mean_plan"),
+            _money("Best plan", "stochastic"),
+            _money("With foresight", "wait_and_see"),
+            _percent("VSS", "vss_percent"),
+            _percent("EVPI", "evpi_percent"),
+        ],
+        _value,
+    ),
+    "baseline": ("With and without investment", [_NAME, "", *_PROFIT[:2], *_BILLS], _baseline),
+    "stability": (
+        "How many scenarios are enough",
+        [
+            _number("Scenarios", "scenarios"),
+            _share("Same plan", "same_plan_share"),
+            _share("Same tariffs", "same_tariffs_share"),
+            _percent("Mean loss", "mean_loss_percent"),
+            _percent("Worst loss", "worst_loss_percent"),
+            _money("Objective", "objective_mean"),
+            _money("Its st. dev.", "objective_sd"),
+        ],
+        _stability,
+    ),
+    "validate": (
+        "The plan on fresh scenarios",
+        [
+            _number("Batch", "batch"),
+            _money("The plan", "objective"),
+            _money("The batch's best", "optimum"),
+            _money("Gap", "gap"),
+        ],
+        _validate,
+    ),
+    "sensitivity": (
+        "How the plan moves with one number",
+        [_number("{key}", "value"), "", *_PROFIT[:2]],
+        _sensitivity,
+    ),
+    "offers": (
+        "Flat, time-of-use and indexed offers",
+        [_NAME, *_OFFER, *_PROFIT, *_BILLS, _money("Its st. dev.", "bill_sd")],
+        _offers,
+    ),
+}

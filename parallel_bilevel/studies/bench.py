@@ -1,0 +1,183 @@
+"""What every study works with: the ranks, shared cuts, and a record of finished work."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..model.problem import Choice
+from ..parallel import signals
+from ..results.records import GAP_CLOSED, Iteration, Solution
+from ..runs.plans import solution_of
+from ..runs.settings import Settings
+from ..solver.checkpoint import Checkpoint
+from ..solver.loop import Search, new_state
+from ..solver.master import Master
+from ..solver.monitor import Clock, Observer
+from ..solver.passes import Passes
+from ..solver.state import Outcome, State
+from ..solver.worker import Worker
+
+Job = TypeVar("Job")
+_ROUND_SECONDS = 1.0
+
+
+class Stopped(Exception):  # noqa: N818
+    """The time is up, or a signal came. `args` are the reason, and any unproven solution."""
+
+
+@dataclass
+class Findings:
+    """Filled as the study goes, so that an early stop keeps what is known."""
+
+    headline: dict[str, Any] = field(default_factory=dict)
+    points: list[dict[str, Any]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+class Bench:
+    def __init__(
+        self, passes: Passes, settings: Settings, observer: Observer, checkpoint: Checkpoint | None
+    ) -> None:
+        self.passes, self.settings, self.observer = passes, settings, observer
+        self.case, self.clock = passes.problem.case, Clock(settings.time_limit)
+        self._checkpoint = checkpoint
+        self._done: dict[str, Any] = {}
+        self._blank = new_state(passes).master
+        self._cuts: dict[float, Floats] = {}  # by the alpha they were made at
+        self._best: dict[float, Choice] = {}
+        if checkpoint and settings.resume:
+            loaded = checkpoint.load()
+            self._done = loaded[0] if loaded else {}
+            resuming = f"Resuming from {checkpoint.path}."
+            observer.note(resuming if loaded else "There is no checkpoint: starting afresh.")
+
+    def once(self, key: str, compute: Callable[[], Any]) -> Any:
+        """A piece of work that a resumed study does not repeat. Its value must be plain JSON."""
+        if key not in self._done:
+            if self._done:
+                self._check_stop()
+            self._done[key] = compute()
+            self._save_if_due()
+        return self._done[key]
+
+    def solve(self, alpha: float) -> Solution:
+        """The case's optimum at an alpha. Cuts carry over from any lower one."""
+        return Solution.from_dict(self._solved(alpha))
+
+    def history(self, alpha: float) -> list[Iteration]:
+        return [Iteration(*row) for row in self._solved(alpha)["history"]]
+
+    def solve_without_investment(self) -> Solution:
+        def compute() -> dict[str, Any]:
+            master = self._master(self.case.risk.alpha).building_nothing()
+            return self.search(self.passes, State(master))[0].to_dict()
+
+        return Solution.from_dict(self.once("without investment", compute))
+
+    def search(
+        self, passes: Passes, state: State | None = None, alpha: float | None = None
+    ) -> tuple[Solution, Outcome]:
+        """A whole solve of the case that the ranks hold."""
+        goal, start = self.settings.goal(passes.problem.case), self.clock.elapsed
+        goal = goal if alpha is None else goal._replace(alpha=alpha)
+        near = min(self._best, key=lambda known: abs(known - goal.alpha), default=None)
+        opening = self._best[near] if alpha is not None and near is not None else None
+        outcome = Search(passes, goal, state or new_state(passes), self.clock, Observer()).run(
+            opening
+        )
+        solution = solution_of(passes, goal, outcome, self.clock.elapsed - start)
+        if outcome.stop_reason != GAP_CLOSED:
+            raise Stopped(outcome.stop_reason, solution, outcome.history)
+        return solution, outcome
+
+    def spread(
+        self, task: str, work: Callable[[Worker, Job], Any], jobs: Sequence[Job]
+    ) -> list[Any]:
+        """Small jobs, dealt out to the ranks in turn. Each job's answer must be plain JSON."""
+        owners = np.arange(len(jobs)) % self.passes.team.ranks.size
+        return self._in_rounds(task, work, jobs, owners)
+
+    def of_each_scenario(self, task: str, work: Callable[[Worker, int], float]) -> Floats:
+        """A small job for each scenario, done by its owner, who is given its row."""
+        counts = self.passes.team.ask(_owned_count)
+        rows = [row for count in counts for row in range(count)]
+        return np.array(
+            self._in_rounds(task, work, rows, np.repeat(np.arange(len(counts)), counts))
+        )
+
+    def _in_rounds(
+        self, task: str, work: Callable[[Worker, Job], Any], jobs: Sequence[Job], owners: Ints
+    ) -> list[Any]:
+        """A round takes about a second, so that progress shows and a stop is prompt."""
+        answers, each = self._done.setdefault(task, [None] * len(jobs)), 1
+        is_open = np.array([answer is None for answer in answers])
+        queues = [
+            np.flatnonzero(is_open & (owners == rank))
+            for rank in range(self.passes.team.ranks.size)
+        ]
+        while any(map(len, queues)):
+            self._check_stop()
+            start, shares = self.clock.elapsed, [queue[:each].tolist() for queue in queues]
+            replies = self.passes.team.ask(
+                _do_share, work, [[jobs[job] for job in share] for share in shares]
+            )
+            for share, (found, signal) in zip(shares, replies, strict=True):
+                self.passes.signal = self.passes.signal or signal
+                for job, answer in zip(share, found, strict=True):
+                    answers[job] = answer
+            queues = [queue[each:] for queue in queues]
+            each *= 2 if self.clock.elapsed - start < _ROUND_SECONDS / 2 else 1
+            self.observer.progress(task, 1 - sum(map(len, queues)) / len(jobs))
+            self._save_if_due()
+        return answers
+
+    def save(self) -> None:
+        if self._checkpoint:
+            self._checkpoint.save(self._done, np.zeros((0, 0)))
+
+    def _solved(self, alpha: float) -> dict[str, Any]:
+        def compute() -> dict[str, Any]:
+            state = State(self._master(alpha))
+            inherited = len(state.master.cuts)
+            solution, outcome = self.search(self.passes, state, alpha)
+            self._cuts[alpha], self._best[alpha] = (
+                state.master.cuts[inherited:],
+                outcome.plans[0].choice,
+            )
+            return solution.to_dict() | {"history": outcome.history}
+
+        return self.once(f"alpha {float(alpha)!r}", compute)
+
+    def _master(self, alpha: float) -> Master:
+        master = self._blank.fresh()
+        for cut in (cut for known, cuts in self._cuts.items() if known <= alpha for cut in cuts):
+            master.add_cut(cut)
+        return master
+
+    def _save_if_due(self) -> None:
+        if self._checkpoint and self._checkpoint.is_due:
+            self.save()
+
+    def _check_stop(self) -> None:
+        if reason := self.passes.stop_reason(self.clock):
+            raise Stopped(reason)
+
+
+def percent_of(difference: float, base: float) -> float | None:
+    """Of the base's size, so that a gain is positive even on a loss. Undefined on a base of zero."""
+    if abs(difference) <= 1e-6 + 1e-9 * abs(base):
+        return 0.0
+    return 100 * difference / abs(base) if abs(base) > 1e-6 else None
+
+
+def _do_share(
+    worker: Worker, work: Callable[[Worker, Job], Any], shares: list[list[Job]]
+) -> tuple[list[Any], str | None]:
+    return [work(worker, job) for job in shares[worker.ranks.rank]], signals.received()
+
+
+def _owned_count(worker: Worker) -> int:
+    return len(worker.scenarios.owned)

@@ -1,0 +1,84 @@
+"""Running a study from start to end. Its file is a whole result for the case, with the study added."""
+
+import inspect
+import json
+from collections.abc import Callable
+from typing import Any
+
+from ..case.schema import Case
+from ..errors import InputError, suggest
+from ..parallel.ranks import Ranks
+from ..results.records import Study
+from ..results.result import Result
+from ..runs.finishing import finish
+from ..runs.settings import Settings
+from ..runs.teams import lead_team
+from ..solver.checkpoint import Checkpoint
+from ..solver.monitor import Observer
+from ..solver.passes import Passes
+from ..solver.warming import warm_up
+from .bench import Bench, Findings, Stopped
+from .comparisons import baseline, offers
+from .frontier import frontier
+from .sensitivity import sensitivity
+from .stability import stability
+from .validate import validate
+from .value import value
+
+STUDIES: dict[str, Callable[..., None]] = {
+    each.__name__: each
+    for each in (frontier, value, baseline, stability, validate, sensitivity, offers)
+}
+
+
+def run_study(
+    name: str,
+    case: Case,
+    options: dict[str, Any],
+    settings: Settings,
+    ranks: Ranks,
+    observer: Observer,
+) -> Result | None:
+    """Collective. `options` are the keywords of the study's function."""
+    if name not in STUDIES:
+        raise InputError(f"there is no study '{name}'. {suggest(name, STUDIES)}")
+    known = list(inspect.signature(STUDIES[name]).parameters)[2:]
+    if unknown := [key for key in options if key not in known]:
+        takes = f"Its own are: {', '.join(known)}" if known else "It has none of its own"
+        raise InputError(f"the study {name} has no option {unknown[0]}. {takes}.")
+
+    def lead(passes: Passes) -> Result:
+        warm_up(passes, observer)
+        stated = {"study": name, **json.loads(json.dumps(options, default=repr))}
+        checkpoint = settings.checkpoint(passes, stated)
+        bench = Bench(passes, settings, observer, checkpoint)
+        result = _conduct(name, options, bench)
+        if checkpoint and result.study and not result.study.stop_reason:
+            checkpoint.discard()
+        return result
+
+    return lead_team(case, settings, ranks, observer, lead, with_spot=name == "offers")
+
+
+def _conduct(name: str, options: dict[str, Any], bench: Bench) -> Result:
+    alpha, findings = bench.case.risk.alpha, Findings()
+    solution, history, bare, reason = None, [], None, None
+    try:
+        solution, history = bench.solve(alpha), bench.history(alpha)
+        STUDIES[name](bench, findings, **options)
+        bare = bench.solve_without_investment() if bench.settings.finance else None
+    except Stopped as stop:
+        reason = stop.args[0]
+        if solution is None:
+            solution, history = stop.args[1:]
+        bench.save()
+    assert solution is not None
+    study = Study(name, findings.headline, findings.points, findings.notes, reason)
+    return finish(
+        bench.passes,
+        solution,
+        history,
+        bench.settings,
+        study=study,
+        without_investment=bare and bare.valued,
+    )

@@ -1,0 +1,79 @@
+"""How the best plan moves with any one number of the case."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+from ..case.loading import changed
+from ..case.schema import Case
+from ..errors import InputError
+from ..runs.settings import Settings
+from ..runs.teams import lead_team
+from ..solver.monitor import Observer
+from ..solver.passes import Passes
+from ..solver.worker import Worker
+from .bench import Bench, Findings, Stopped
+
+# Keys that leave the scenarios as they are.
+_SAME_SCENARIOS = re.compile(r"(risk|finance|pv|battery|grid|(customers\.[^.]+\.)?tariff)\.")
+
+
+def sensitivity(
+    bench: Bench, findings: Findings, key: str = "", values: Sequence[float] = ()
+) -> None:
+    if not key or not values:
+        raise InputError(
+            "sensitivity needs a key and values: --key pv.cost_per_kwp --values 900,1200"
+        )
+    key = {"step": "tariff.step", "alpha": "risk.alpha"}.get(key, key)
+    cases = {value: changed(bench.case, {key: value}) for value in sorted(set(values))}
+    solve = _solve_restated if _SAME_SCENARIOS.match(key) else _solve_redrawn
+    findings.headline |= {"key": key, "changes": []}
+    for done, (value, case) in enumerate(cases.items(), start=1):
+        findings.points.append(
+            {"value": value} | bench.once(f"{key} {value}", partial(solve, bench, case))
+        )
+        bench.observer.progress("sensitivity", done / len(cases))
+    for before, after in pairwise(findings.points):
+        moved = [
+            name
+            for name, price in after["tariffs"].items()
+            if abs(price - before["tariffs"][name]) > 1e-9
+        ]
+        moved += [name for name in ("pv_modules", "battery_kwh") if after[name] != before[name]]
+        if moved:
+            findings.headline["changes"].append(
+                {"from": before["value"], "to": after["value"], "what": moved}
+            )
+
+
+def _solve_restated(bench: Bench, case: Case) -> dict[str, Any]:
+    with bench.passes.restated(case):
+        return bench.search(bench.passes)[0].to_dict()
+
+
+def _solve_redrawn(bench: Bench, case: Case) -> dict[str, Any]:
+    """The ranks form a second team, for other scenarios."""
+
+    def lead(passes: Passes) -> dict[str, Any] | Stopped:
+        try:
+            return bench.search(passes)[0].to_dict()
+        except Stopped as stop:  # or the team would take it for a fault
+            return stop
+
+    bench.passes.team.worker.kept = lead
+    answer = bench.passes.team.ask(
+        _join_team, case, replace(bench.settings, constraints=None, output=None, resume=False)
+    )[0]
+    if isinstance(answer, Stopped):
+        raise answer
+    return answer
+
+
+def _join_team(worker: Worker, case: Case, settings: Settings) -> Any:
+    return lead_team(
+        case, settings, worker.ranks, Observer(), worker.kept, make_recourse=worker.make_recourse
+    )

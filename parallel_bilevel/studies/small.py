@@ -1,0 +1,99 @@
+"""Solves that one rank makes alone, on a few of the case's scenarios or on fresh ones."""
+
+import numpy as np
+
+from ..arrays import Floats
+from ..case.schema import Case
+from ..errors import InputError, RunError
+from ..model.problem import Design
+from ..parallel.memory import usable_memory
+from ..parallel.ranks import Ranks
+from ..parallel.team import Team
+from ..results.records import GAP_CLOSED, ValuedPlan
+from ..runs.plans import valued_plan
+from ..scenarios.loading import OwnScenarios, open_source
+from ..scenarios.series import Outline, Series, Source, bytes_per_scenario, take
+from ..solver.loop import Search, new_state
+from ..solver.monitor import Clock, Observer
+from ..solver.passes import Passes
+from ..solver.state import Goal
+from ..solver.worker import Worker
+from .bench import Bench
+
+# Scenario i depends on the seed and i alone, so those this far on are independent of the case's.
+_FIRST_FRESH = 10**15
+_POOL_PERIODS = 2_000_000
+
+
+class Small:
+    """Equally likely scenarios that this rank holds whole."""
+
+    def __init__(self, worker: Worker, series: Series) -> None:
+        count = len(series.demand)
+        outline = Outline(worker.problem.timeline, count, "")
+        local = worker.on(OwnScenarios(outline, range(count), series), Ranks())
+        self._passes = Passes(Team(local.ranks, local), lambda share: None, heeds_signals=False)
+
+    def solve(self) -> tuple[ValuedPlan, float]:
+        """The best plan, and the bound on it."""
+        passes, risk = self._passes, self._passes.problem.case.risk
+        goal = Goal(risk.alpha, mean_weight=risk.mean_weight)
+        outcome = Search(passes, goal, new_state(passes), Clock(), Observer()).run()
+        if outcome.stop_reason != GAP_CLOSED:
+            raise RunError(f"a solve within the study met {outcome.stop_reason}.")
+        return valued_plan(passes.problem, outcome.plans[0]), outcome.bound
+
+    def profits(self, design: Design) -> Floats:
+        return self._passes.profits(design)[0]
+
+
+class FreshScenarios:
+    """New draws, or where the case has only a fixed set, draws from that set with replacement."""
+
+    def __init__(self, case: Case, source: Source) -> None:
+        self._source, self._seed, outline = source, case.scenarios.seed, source.outline
+        self.is_resampled = not outline.recipe or bool(
+            case.history and case.history.method == "years"
+        )
+        is_small = outline.count * len(outline.timeline) <= _POOL_PERIODS
+        self._pool = source.read(0, outline.count) if self.is_resampled and is_small else None
+
+    def read(self, start: int, count: int) -> Series:
+        """Ranges that do not overlap are independent."""
+        if not self.is_resampled:
+            return self._source.read(_FIRST_FRESH + start, _FIRST_FRESH + start + count)
+        outline = self._source.outline
+        rows = np.random.default_rng([self._seed, start]).choice(
+            outline.count, count, p=outline.probability()
+        )
+        if self._pool is not None:
+            return take(self._pool, rows)
+        parts = (self._source.read(row, row + 1) for row in rows.tolist())
+        return Series(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def share_fresh_scenarios(bench: Bench, largest: int) -> list[str]:
+    """Let every rank draw up to `largest` scenarios at a time. Returns what to say of the draws."""
+    case, passes = bench.case, bench.passes
+    each = 1.3 * bytes_per_scenario(len(case.classes), len(passes.problem.timeline), True)
+    if (needed := each * largest) > usable_memory() / 2:
+        raise InputError(
+            f"{case.path}: a draw of {largest:,} scenarios needs about {needed / 1e9:,.1f} GB on each "
+            f"rank, and the machine has {usable_memory() / 1e9:,.1f} GB. Ask for smaller draws."
+        )
+    fresh = FreshScenarios(case, open_source(case))
+    passes.team.ask(_keep, fresh)
+    if not fresh.is_resampled:
+        return []
+    return [
+        f"The case has a fixed set of {len(passes.probability):,} scenarios, so the draws resample "
+        "it with replacement. They say nothing of futures outside that set."
+    ]
+
+
+def fresh_sample(worker: Worker, start: int, count: int) -> Small:
+    return Small(worker, worker.kept.read(start, count))
+
+
+def _keep(worker: Worker, fresh: FreshScenarios) -> None:
+    worker.kept = fresh

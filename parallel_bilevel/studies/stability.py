@@ -1,0 +1,89 @@
+"""How many scenarios are enough: the same question put to independent draws of growing size."""
+
+import json
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict
+from itertools import accumulate
+from statistics import fmean, stdev
+from typing import Any
+
+import numpy as np
+
+from ..model.risk import objective
+from ..results.records import Plan
+from ..runs.plans import design_of
+from ..runs.settings import check_count
+from ..solver.worker import Worker
+from .bench import Bench, Findings, percent_of
+from .small import fresh_sample, share_fresh_scenarios
+
+AGREEMENT = 0.9
+TOLERATED_LOSS_PERCENT = 1.0
+_JUDGE_FACTOR = 4  # the sample that judges all plans, against the largest that made one
+
+
+def stability(
+    bench: Bench, findings: Findings, counts: Sequence[int] = (), repeats: int = 20
+) -> None:
+    usual = (10, 20, 50, 100, 200, 500, 1000)
+    counts = sorted(set(counts or usual[: 7 if len(bench.passes.problem.timeline) < 1000 else 4]))
+    for count in counts:
+        check_count("counts", count, 1, 10**7)
+    check_count("repeats", repeats, 2, 10_000)
+    judged_on = _JUDGE_FACTOR * counts[-1]
+    findings.notes += share_fresh_scenarios(bench, judged_on)
+    sizes = [count for count in counts for _ in range(repeats)]
+    solved = bench.spread(
+        "stability",
+        _solve_draw,
+        list(zip(accumulate(sizes, initial=judged_on), sizes, strict=False)),
+    )
+    plans = list(dict.fromkeys(plan for plan, _ in solved))
+    values = bench.spread("judging the plans", _judge, [(plan, judged_on) for plan in plans])
+    worth = dict(zip(plans, values, strict=True))
+    for place, count in enumerate(counts):
+        drawn, objectives = zip(*solved[place * repeats : (place + 1) * repeats], strict=True)
+        ((commonest, times),) = Counter(drawn).most_common(1)
+        tariffs = Counter(str(json.loads(plan)["tariffs"]) for plan in drawn)
+        losses = [max(values) - worth[plan] for plan in drawn]
+        findings.points.append(
+            {
+                "scenarios": count,
+                "same_plan_share": times / repeats,
+                "same_tariffs_share": max(tariffs.values()) / repeats,
+                "objective_mean": fmean(objectives),
+                "objective_sd": stdev(objectives),
+                "mean_loss_percent": percent_of(fmean(losses), max(values)),
+                "worst_loss_percent": percent_of(max(losses), max(values)),
+                "plan": json.loads(commonest),
+            }
+        )
+    is_same = [point["same_plan_share"] >= AGREEMENT for point in findings.points]
+    losses_percent = (point["worst_loss_percent"] for point in findings.points)
+    is_near = [loss is not None and loss <= TOLERATED_LOSS_PERCENT for loss in losses_percent]
+    findings.headline |= {
+        "repeats": repeats,
+        "judged_on": judged_on,
+        "enough_for_same_plan": _holds_from(counts, is_same),
+        "enough_for_value": _holds_from(counts, is_near),
+    }
+
+
+def _holds_from(counts: Sequence[int], holds: list[bool]) -> int | None:
+    return next((count for place, count in enumerate(counts) if all(holds[place:])), None)
+
+
+def _solve_draw(worker: Worker, draw: tuple[int, int]) -> list[Any]:
+    best, _ = fresh_sample(worker, *draw).solve()
+    return [json.dumps(asdict(best.plan)), best.objective]
+
+
+def _judge(worker: Worker, job: tuple[str, int]) -> float:
+    plan, count = job
+    risk, design = (
+        worker.problem.case.risk,
+        design_of(worker.problem, Plan.from_dict(json.loads(plan))),
+    )
+    profits = fresh_sample(worker, 0, count).profits(design)
+    return objective(profits, np.full(count, 1 / count), risk.alpha, risk.mean_weight)

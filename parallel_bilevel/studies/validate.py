@@ -1,0 +1,110 @@
+"""A plan on fresh scenarios, with confidence intervals for its CVaR and its optimality gap.
+
+The batches are those of Mak, Morton and Wood (1999). A sample's CVaR picks its own threshold, and
+so is biased upward. With the threshold fixed beforehand, on an independent sample, the CVaR is a
+plain mean: its estimate can only err low, and the gap's only high.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict
+from statistics import fmean, stdev
+
+import numpy as np
+
+from ..errors import InputError
+from ..model.problem import Design
+from ..model.risk import tail_at
+from ..results.records import Plan
+from ..runs.plans import design_of
+from ..runs.settings import check_count
+from ..solver.worker import Worker
+from .bench import Bench, Findings, percent_of
+from .small import fresh_sample, share_fresh_scenarios
+
+
+def validate(
+    bench: Bench,
+    findings: Findings,
+    plan: Plan | None = None,
+    batches: int = 20,
+    tail_scenarios: int = 50,
+    confidence: float = 0.95,
+) -> None:
+    alpha = bench.case.risk.alpha
+    if alpha == 1:
+        raise InputError(
+            "alpha = 1 cannot be validated: no sample bounds the worst case. Give an alpha below 1."
+        )
+    check_count("batches", batches, 2, 10_000)
+    check_count("tail scenarios", tail_scenarios, 1, 10**7)
+    if not 0.5 <= confidence < 1:
+        raise InputError(f"confidence = {confidence} must be at least 0.5, and below 1.")
+    size = math.ceil(tail_scenarios / (1 - alpha) - 1e-6)
+    findings.notes += share_fresh_scenarios(bench, size)
+    plan = plan or bench.solve(alpha).plan
+    design = design_of(bench.passes.problem, plan)
+    threshold = None
+    if alpha > 0:
+        jobs = [(design, (batches + batch) * size, size) for batch in range(batches)]
+        profits = np.concatenate(bench.spread("finding the threshold", _profits, jobs))
+        threshold = tail_at(profits, np.full(len(profits), 1 / len(profits)), alpha)[0].threshold
+    answers = bench.spread(
+        "batches", _batch, [(design, threshold, batch * size, size) for batch in range(batches)]
+    )
+    values, optima, means = zip(*answers, strict=True)
+    gaps = [max(optimum - value, 0.0) for optimum, value in zip(optima, values, strict=True)]
+    findings.points += [
+        {"batch": batch, "objective": value, "optimum": optimum, "gap": gap}
+        for batch, (value, optimum, gap) in enumerate(
+            zip(values, optima, gaps, strict=True), start=1
+        )
+    ]
+    gap_bound = fmean(gaps) + margin(gaps, confidence)
+    findings.headline |= {
+        "plan": asdict(plan),
+        "confidence": confidence,
+        "batches": batches,
+        "batch_size": size,
+        "threshold": threshold,
+        "estimate": fmean(values),
+        "interval": interval(values, confidence),
+        "expected_profit_interval": interval(means, confidence),
+        "gap_estimate": fmean(gaps),
+        "gap_interval": [0.0, gap_bound],
+        "gap_percent": percent_of(gap_bound, fmean(values)),
+    }
+
+
+def interval(values: Sequence[float], confidence: float) -> list[float]:
+    half_width = margin(values, (1 + confidence) / 2)
+    return [fmean(values) - half_width, fmean(values) + half_width]
+
+
+def margin(values: Sequence[float], probability: float) -> float:
+    """With this probability, the true mean is at most so far above the sample's."""
+    return t_quantile(probability, len(values) - 1) * stdev(values) / math.sqrt(len(values))
+
+
+def t_quantile(probability: float, freedom: int) -> float:
+    """Student's t. In the angle whose tangent is t / sqrt(freedom), its density is a cosine's power."""
+    angles = np.linspace(0, math.pi / 2, 200_001)
+    density = np.cos((angles[1:] + angles[:-1]) / 2) ** (freedom - 1)
+    cumulative = np.append(0, density.cumsum()) / density.sum()
+    return math.sqrt(freedom) * math.tan(np.interp(2 * probability - 1, cumulative, angles))
+
+
+def _profits(worker: Worker, job: tuple[Design, int, int]) -> list[float]:
+    design, start, count = job
+    return fresh_sample(worker, start, count).profits(design).tolist()
+
+
+def _batch(worker: Worker, job: tuple[Design, float | None, int, int]) -> list[float]:
+    """The plan's objective at the fixed threshold, the batch's own optimum, and the plan's mean."""
+    design, threshold, start, count = job
+    risk, sample = worker.problem.case.risk, fresh_sample(worker, start, count)
+    profits = sample.profits(design)
+    cvar = mean = float(profits.mean())
+    if threshold is not None:
+        cvar = threshold - float(np.maximum(threshold - profits, 0).mean()) / (1 - risk.alpha)
+    return [(1 - risk.mean_weight) * cvar + risk.mean_weight * mean, sample.solve()[1], mean]

@@ -1,0 +1,62 @@
+"""The value of the stochastic solution, and of perfect information (section 6.3.1, Fig. 7)."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Floats
+from ..model.risk import objective
+from ..results.records import Plan
+from ..runs.accounting import profiles_of
+from ..runs.plans import design_of
+from ..scenarios.series import Series, take
+from ..solver.passes import Passes
+from ..solver.worker import Worker
+from .bench import Bench, Findings, percent_of
+from .frontier import rising_alphas
+from .small import Small
+
+
+def value(bench: Bench, findings: Findings, alphas: Sequence[float] = (0, 0.5, 1)) -> None:
+    passes, risk = bench.passes, bench.case.risk
+    rising = rising_alphas([*alphas, risk.alpha])
+    mean_plan = Plan.from_dict(bench.once("mean plan", partial(_plan_for_the_mean, passes)))
+    mean_plan_profits, _ = passes.profits(design_of(passes.problem, mean_plan))
+    own_optima = bench.of_each_scenario("each scenario's own optimum", _own_optimum)
+    for alpha in rising:
+        best = bench.solve(alpha)
+        for_the_mean, wait_and_see = (
+            objective(profits, passes.probability, alpha, risk.mean_weight)
+            for profits in (mean_plan_profits, own_optima)
+        )
+        vss, evpi = best.objective - for_the_mean, wait_and_see - best.objective
+        point = {
+            "alpha": alpha,
+            "stochastic": best.objective,
+            "mean_plan": for_the_mean,
+            "wait_and_see": wait_and_see,
+            "vss": vss,
+            "vss_percent": percent_of(vss, for_the_mean),
+            "evpi": evpi,
+            "evpi_percent": percent_of(evpi, best.objective),
+            "plan": asdict(best.plan),
+        }
+        findings.points.append(point)
+        if alpha == risk.alpha:
+            findings.headline |= point | {"plan_for_the_mean": asdict(mean_plan)}
+
+
+def _plan_for_the_mean(passes: Passes) -> dict[str, object]:
+    profiles = profiles_of(passes)
+    means: list[Floats] = [
+        profiles.get(f"{name}_mean", np.zeros(0))[None] for name in Series._fields
+    ]
+    series = Series(*means)
+    series = series._replace(sell_price=np.minimum(series.sell_price, series.buy_price))  # rounding
+    return asdict(Small(passes.team.worker, series).solve()[0].plan)
+
+
+def _own_optimum(worker: Worker, row: int) -> float:
+    return Small(worker, take(worker.scenarios.series, slice(row, row + 1))).solve()[0].objective
