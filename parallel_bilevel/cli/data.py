@@ -97,9 +97,7 @@ def _groups(arguments: list[str]) -> dict[str, dict[str, Any]]:
         if name in _GROUPS:
             group = groups.setdefault(str(name), {"files": []})
         elif name is not None and name not in _HINTS:
-            raise InputError(
-                f"init has no flag {word}. {suggest(word, (f'--{each}' for each in _GROUPS + _HINTS))}"
-            )
+            raise InputError(f"init has no flag {word}. {suggest(name, _GROUPS + _HINTS)}")
         elif group is None:
             raise InputError(f"{word} must come after --prices, --pv or --load.")
         elif name is None:

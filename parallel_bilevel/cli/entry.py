@@ -9,7 +9,7 @@ from ..errors import InputError, RunError
 from ..parallel import signals
 from ..parallel.launch import launch, world
 from ..parallel.ranks import Ranks, describe_fault
-from .output import FAILED, BAD_INPUT, printable
+from .output import BAD_INPUT, FAILED, printable
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _SEARCHING_COMMANDS = (["solve"], ["study"])

@@ -50,7 +50,8 @@ def _lines(result: Result, with_plan: bool) -> Iterator[str]:
         yield from paragraph(f"Warning: {warning}")
     yield from [""] * bool(result.warnings)
     if with_plan:
-        work = f"{words.counted(result.scenarios, 'scenario')} on {words.counted(result.ranks, 'rank')}"
+        work = words.counted(result.scenarios, "scenario")
+        work += f" on {words.counted(result.ranks, 'rank')}"
         yield f"{work} took {words.duration(result.solve_seconds)} ({result.method})."
     if result.path:
         yield f"Result: {result.path}"

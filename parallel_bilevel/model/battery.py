@@ -71,7 +71,7 @@ def _merge_curve(
 ) -> tuple[Position, Position]:
     """Offer the curve's pieces to the stock, outward from the point of no change."""
     curve, storage = work.curve, rules.storage
-    pieces = fill_curve(scenario, np.int64(t), size, rules, work)
+    pieces = fill_curve(scenario, np.int64(t), size, rules, work)  # type: ignore[arg-type]
     for piece in range(pieces - 1, -1, -1):
         left, right = level_change(curve, piece, storage), level_change(curve, piece + 1, storage)
         first = _discharge(work.stock, first, last, (curve.slope[piece], min(right, 0.0) - left))

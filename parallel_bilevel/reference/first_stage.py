@@ -1,12 +1,14 @@
 """What the retailer decides before it knows the scenario: prices, PV and battery."""
 
+from typing import TypeAlias
+
 import numpy as np
 import pyomo.environ as pyo
 
 from ..model.menu import price_relations
 from ..model.problem import Choice, Problem
 
-Model = pyo.ConcreteModel
+Model: TypeAlias = pyo.ConcreteModel
 
 
 def add_prices(model: Model, problem: Problem) -> None:

@@ -70,7 +70,7 @@ def add_contract_response(
         by_level[follower.block[t]] += energy[t] * follower.prices[t]
     bills = np.ravel(sum(np.ix_(*by_level.values())))
     rival_bill = energy @ follower.competitor_price
-    shares = sum(
+    shares = np.zeros(len(bills)) + sum(
         share * (bills <= rival_bill + abs(rival_bill) * margin)
         for share, margin in problem.rules.followers.segments[follower.position]
     )
@@ -84,7 +84,7 @@ def add_contract_response(
 
 
 def add_free_purchases(model: Model, part: pyo.Block, follower: Follower, problem: Problem) -> None:
-    """(18), (19), (25)-(27): any split of the demand is allowed, as in the high-point relaxation.
+    """(18), (19), (25)-(27): any split of the demand, and what it pays the retailer.
 
     The big-M of each period is its demand.
     """
@@ -111,6 +111,19 @@ def add_free_purchases(model: Model, part: pyo.Block, follower: Follower, proble
         part.paid[t] = base * bought + sum(spreads)
         model.sales[follower.name, t] = bought
     model.revenue[follower.name] = sum(model.weight[t] * part.paid[t] for t in model.periods)
+
+
+def add_relaxed_response(
+    model: Model, part: pyo.Block, follower: Follower, problem: Problem
+) -> None:
+    """(30), the high-point relaxation. Its last rows cut off no solution, and only speed it up."""
+    add_free_purchases(model, part, follower, problem)
+    part.one_level = pyo.ConstraintList()
+    for t in model.periods:
+        if higher := [part.at_level[t, level] for level in range(1, len(follower.prices[t]))]:
+            lowest = follower.demand[t] * model.takes_level[follower.block[t], 0]
+            part.one_level.add(sum(higher) <= part.from_retailer[t])
+            part.one_level.add(part.from_retailer[t] <= sum(higher) + lowest)
 
 
 def add_strong_duality(model: Model, part: pyo.Block, follower: Follower, problem: Problem) -> None:

@@ -76,8 +76,9 @@ class LinearProgram:
         return constants + np.bincount(rows, terms, len(starts))
 
     def _sparse(self, parts: Iterable[Any]) -> tuple[np.ndarray, ...]:
-        """Constraints or expressions as constants, and a matrix by rows: starts, columns, values."""
-        constants, starts, columns, values = [], [], [], []
+        """Constraints or expressions as constants, and rows of starts, columns and values."""
+        constants, starts, values = [], [], []
+        columns: list[int] = []
         for part in parts:
             form = generate_standard_repn(getattr(part, "body", part), quadratic=False)
             if not form.is_linear():

@@ -88,7 +88,7 @@ class MilpSearch:
         return False
 
     def _value(self, choice: Choice) -> float:
-        """Record the plan. It says nothing of its tariff's other sizes, so the bound is infinite."""
+        """Record the plan. It says nothing of other sizes, so its tariff's bound is infinite."""
         passes, goal = self._passes, self._goal
         profits, _ = passes.profits(passes.problem.design(choice))
         value = objective(profits, passes.probability, goal.alpha, goal.mean_weight)

@@ -91,7 +91,7 @@ def _add_followers(model: Model, problem: Problem, scenario: Scenario, form: str
             if by_contract
             else followers.add_hourly_response,
             SINGLE_LEVEL: followers.add_strong_duality,
-            HIGH_POINT: followers.add_free_purchases,
+            HIGH_POINT: followers.add_relaxed_response,
         }[form]
         add(model, model.follower[follower.position], follower, problem)
 

@@ -104,15 +104,21 @@ def _day_chart(result: Result, name: str, row: int, quantile: float) -> Chart:
     axes.stairs(
         power("sales"), edges, baseline=None, color="black", lw=1.6, label="Sold to customers"
     )
+    axes.stairs(power("demand"), edges, baseline=None, color="black", ls=":", label="Their demand")
     axes.use_sticky_edges = False
-    lower.plot(edges[1:], flows["level"][periods], color=GREY, lw=1.8)
+    # The period before the first is the last, which ends at the same minimum.
+    levels = flows["level"][[periods[0] - 1, *periods]]
+    lower.plot(edges, levels, color=GREY, lw=1.8)
     label(axes, "", "kW")
     label(lower, "Hour of the day", "Stored, kWh")
     lower.locator_params(axis="y", nbins=3)
     lower.set_ylim(0, max(1.0, 1.1 * float(flows["level"].max())))
     by_hour(lower)
     scenario = result.outline.label(int(result.dispatch_scenarios[row]))
-    caption = f"A {name} day: {timeline.day_labels[day]} in scenario {scenario}. Above zero is supply; below it, what is not sold."
+    caption = (
+        f"A {name} day: {timeline.day_labels[day]} in scenario {scenario}. Above zero is where "
+        "energy comes from; below it, where it goes besides the customers."
+    )
     return chart(f"dispatch-{name}", caption, axes)
 
 

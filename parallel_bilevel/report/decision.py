@@ -37,7 +37,10 @@ def _what_it_earns(result: Result) -> str:
     won = f", and the plan wins {words.percent(result.demand_won, 0)} of the demand" * (
         result.demand_won is not None
     )
-    return f"The expected profit is {words.whole(result.expected_profit)} {money} a year, after paying off the plant.{tail} {loss}{won}."
+    return (
+        f"The expected profit is {words.whole(result.expected_profit)} {money} a year, after the "
+        f"yearly cost of the plant.{tail} {loss}{won}."
+    )
 
 
 def _what_it_returns(result: Result) -> list[str]:
@@ -47,8 +50,8 @@ def _what_it_returns(result: Result) -> list[str]:
     years = finance["payback_years"]
     payback = "never pays back" if years is None else f"pays back in {years:.1f} years"
     return [
-        f"The investment of {words.whole(finance['investment'])} {money} {payback} on average, with "
-        f"a net present value of {words.whole(finance['npv'])} {money}."
+        f"The investment of {words.whole(finance['investment'])} {money} {payback} on average, "
+        f"with a net present value of {words.whole(finance['npv'])} {money}."
     ]
 
 

@@ -85,7 +85,8 @@ def _sections(main: Result, results: Sequence[Result]) -> Iterator[Section]:
     sentences = [f"The plan is judged by {words.risk_measure(main.alpha, main.mean_weight)}."]
     if (leaving := main.objective_if_ties_leave) is not None:
         sentences.append(
-            f"If customers left wherever prices are equal, that would be {words.whole(leaving)} {case.currency}."
+            "If customers left wherever prices are equal, that would be "
+            f"{words.whole(leaving)} {case.currency}."
         )
     parts = [[name, f"{amount:,}"] for name, amount in words.breakdown_rows(main)]
     parts.append(["Expected profit", words.whole(main.expected_profit)])
@@ -112,7 +113,8 @@ def _sections(main: Result, results: Sequence[Result]) -> Iterator[Section]:
         title, sentences, grid = present(result)
         if as_json(result.case) != as_json(case):
             sentences.append(
-                f"This study has a case of its own: {result.case.path}, with alpha {result.alpha:g} and {words.counted(result.scenarios, 'scenario')}."
+                f"This study has a case of its own: {result.case.path}, with alpha "
+                f"{result.alpha:g} and {words.counted(result.scenarios, 'scenario')}."
             )
         yield Section(title, sentences, [grid], study_charts(result))
     if main.alternatives:
@@ -124,7 +126,8 @@ def _sections(main: Result, results: Sequence[Result]) -> Iterator[Section]:
     if len(plain := [result for result in results if not result.study]) > 1:
         yield Section("All runs", grids=[results_grid(plain)])
     if main.history:
-        effort = f"The search took {words.duration(main.solve_seconds)} on {words.counted(main.ranks, 'rank')} ({main.method})."
+        took, ranks = words.duration(main.solve_seconds), words.counted(main.ranks, "rank")
+        effort = f"The search took {took} on {ranks} ({main.method})."
         yield Section("The proof", [words.verdict(main), effort], charts=[convergence_chart(main)])
 
 
@@ -156,7 +159,7 @@ def _assumptions(result: Result) -> list[tuple[str, str]]:
                 )
 
     stated = list(flat(json.loads(as_json(result.case), parse_float=_short_number), ""))
-    return stated + [("added constraints", result.constraints or "none")]
+    return [*stated, ("added constraints", result.constraints or "none")]
 
 
 def _short_number(text: str) -> float:

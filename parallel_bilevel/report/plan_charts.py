@@ -53,7 +53,7 @@ def tariff_charts(result: Result) -> list[Chart]:
         axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
         by_hour(axes)
         whose = f" for {each.name}" if each.prefix else ""
-        caption = f"Prices{whose} on an average {when}. The band is one standard deviation of the competitor's."
+        caption = f"Prices{whose} on an average {when}. The band is one standard deviation."
         charts.append(chart(f"tariffs-{position + 1}", caption, axes))
     return charts
 

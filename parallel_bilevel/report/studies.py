@@ -78,8 +78,8 @@ def _frontier(findings: Point, points: list[Point], result: Result) -> list[str]
     bold, safe, money = points[0], points[-1], result.case.currency
     return [
         f"From alpha {bold['alpha']:g} to {safe['alpha']:g}, the expected profit goes from "
-        f"{words.whole(bold['expected_profit'])} to {words.whole(safe['expected_profit'])} {money}, "
-        f"and its standard deviation from {words.whole(bold['profit_sd'])} to "
+        f"{words.whole(bold['expected_profit'])} to {words.whole(safe['expected_profit'])} "
+        f"{money}, and its standard deviation from {words.whole(bold['profit_sd'])} to "
         f"{words.whole(safe['profit_sd'])}. Each row's CVaR is at its own alpha."
     ]
 
@@ -117,7 +117,8 @@ def _stability(findings: Point, points: list[Point], result: Result) -> list[str
         + " 90% of the draws give the same plan.",
         (f"From {near:,} scenarios, no plan" if near else f"Even at {most:,} scenarios, some plan")
         + " loses more than 1% against the best one found.",
-        f"Each row has {findings['repeats']} draws. Losses are judged on {findings['judged_on']:,} other scenarios.",
+        f"Each row has {findings['repeats']} draws. "
+        f"Losses are judged on {findings['judged_on']:,} other scenarios.",
     ]
 
 
@@ -130,8 +131,9 @@ def _validate(findings: Point, points: list[Point], result: Result) -> list[str]
     sure, money = f"{100 * findings['confidence']:g}% confidence", result.case.currency
     return [
         f"The plan tested is {stated}.",
-        f"On {findings['batches']} fresh batches of {findings['batch_size']:,} scenarios its objective at "
-        f"alpha {result.alpha:g} is {words.whole(findings['estimate'])} {money}: between {low} and {high}, with {sure}.",
+        f"On {findings['batches']} fresh batches of {findings['batch_size']:,} scenarios its "
+        f"objective at alpha {result.alpha:g} is {words.whole(findings['estimate'])} {money}: "
+        f"between {low} and {high}, with {sure}.",
         f"With {sure}, no plan is better by more than {words.whole(findings['gap_interval'][1])} "
         f"{money} ({_as_percent(findings['gap_percent'])}).",
     ]
@@ -150,7 +152,8 @@ def _sensitivity(findings: Point, points: list[Point], result: Result) -> list[s
 def _offers(findings: Point, points: list[Point], result: Result) -> list[str]:
     cheapest = min(points, key=lambda point: point["bill"])["name"]
     return [
-        f"The {findings['best']} offer is best for the retailer. Customers pay least under the {cheapest} offer."
+        f"The {findings['best']} offer is best for the retailer. "
+        f"Customers pay least under the {cheapest} offer."
     ]
 
 

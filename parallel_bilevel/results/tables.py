@@ -79,7 +79,7 @@ def _by_class(result: Result, arrays: dict[str, Floats], dimensions: int) -> Tab
 
 
 def _flattened(row: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in row.items():
         if isinstance(value, dict):
             flat |= _flattened(value, f"{prefix}{name}.")

@@ -56,7 +56,9 @@ class Settings:
 
     @property
     def constraints_name(self) -> str | None:
-        return self.constraints and getattr(self.constraints, "__name__", "constraints")
+        if self.constraints is None:
+            return None
+        return getattr(self.constraints, "__name__", "constraints")
 
     def checkpoint(self, passes: Passes, more_options: dict[str, Any]) -> Checkpoint | None:
         """It notes the options under which alone its cuts hold."""
@@ -67,7 +69,11 @@ class Settings:
             source = Path(inspect.getfile(self.constraints)).read_bytes()  # type: ignore[arg-type]
             constraints = f"{constraints} ({hashlib.sha256(source).hexdigest()[:8]})"
         goal = self.goal(passes.problem.case)
-        options = {"alpha": goal.alpha, "gap": float(goal.gap), "top": int(goal.top)}
+        options: dict[str, Any] = {
+            "alpha": goal.alpha,
+            "gap": float(goal.gap),
+            "top": int(goal.top),
+        }
         options |= {"constraints": constraints, **more_options}
         return Checkpoint(self.output, passes, options, self.checkpoint_seconds)
 

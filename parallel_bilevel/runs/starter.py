@@ -33,11 +33,8 @@ def write_starter_case(
     calendar = Calendar()
     for name in (name for name in _KINDS if name in groups):
         stated = {key: value for key, value in groups[name].items() if key != "files"}
-        hints = Hints(
-            _KINDS[name],
-            **stated | {"select": tuple(stated.get("select", ()))},
-            home_zone=calendar.time_zone,
-        )
+        stated["select"] = tuple(stated.get("select", ()))
+        hints = Hints(_KINDS[name], home_zone=calendar.time_zone, **stated)
         series[name] = read_series(list(map(Path, groups[name]["files"])), hints)
         if name == "prices" and "/" in (zone := series[name].files[0].time_zone):
             calendar = Calendar(

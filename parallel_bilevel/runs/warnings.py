@@ -29,7 +29,7 @@ def about_edges(problem: Problem, design: Design) -> Iterator[str]:
     if 0 < design.pv_modules == case.pv.max_modules:
         yield f"PV fills the available area ({design.pv_modules:,} modules). More area may pay."
     if 0 < design.battery_kwh == max(case.battery.prices):
-        yield f"The battery is the largest on offer, {design.battery_kwh:g} kWh. A larger one may pay."
+        yield f"The battery is the largest on offer, {design.battery_kwh:g} kWh. More may pay."
     if case.finance.budget is not None:
         larger = [size for size in case.battery.prices if size > design.battery_kwh][:1]
         steps = [(design.pv_modules, size) for size in larger]

@@ -63,7 +63,7 @@ class DaysTable:
 
     def __init__(self, series: TimeSeries, calendar: Calendar, minutes: int, by_sun: bool) -> None:
         """With `by_sun`, the clock keeps winter time all year, as the sun does."""
-        zone = time_zone(calendar.time_zone)
+        self.kind, self.by_sun, zone = series.kind, by_sun, time_zone(calendar.time_zone)
         days = np.arange(series.start // DAY - 1, series.end // DAY + 2)
         slots = np.arange(0, DAY, minutes)
         if by_sun:

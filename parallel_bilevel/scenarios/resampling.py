@@ -7,8 +7,34 @@ from ..case.days import Days
 from .days_table import Dates
 
 
-class Pools:
-    """For each [year of the history, draw], the rows to draw from."""
+def pool(history: Dates, year: int, *wishes: Flags) -> Ints:
+    """The year's days that meet all wishes; else any year's; else without the first wish."""
+    for dropped in range(len(wishes)):
+        fits = np.logical_and.reduce(wishes[dropped:])
+        for rows in (fits & (history.year == year), fits):
+            if rows.any():
+                return np.flatnonzero(rows)
+    return np.arange(len(history))
+
+
+def kind_pools(history: Dates, years: Ints, kinds: list[Days]) -> list[list[Ints]]:
+    """By [year, kind], the days within the kind's months and of its type."""
+    wishes = {
+        kind: ((kind.months >> history.month & 1) == 1, (kind.types >> history.day_type & 1) == 1)
+        for kind in kinds
+    }
+    by_year = ({kind: pool(history, year, *wishes[kind]) for kind in wishes} for year in years)
+    return [[pools[kind] for kind in kinds] for pools in by_year]
+
+
+def seasonal_kinds(dates: Dates) -> list[Days]:
+    months = [sum(1 << (3 * season + step - 1) % 12 for step in range(3)) for season in range(4)]
+    pairs = zip(dates.day_type.tolist(), dates.season.tolist(), strict=True)
+    return [Days(1 << day_type, months[season]) for day_type, season in pairs]
+
+
+class DayDraws:
+    """One day from each of a year's pools."""
 
     def __init__(self, pools: list[list[Ints]]) -> None:
         flat = [pool for of_year in pools for pool in of_year]
@@ -20,71 +46,28 @@ class Pools:
         return self._rows[self._starts[years] + random.integers(self._sizes[years])]
 
 
-def pool(history: Dates, year: int, *wishes: Flags) -> Ints:
-    """The year's days that meet all wishes; else any year's; else without the first wish."""
-    for dropped in range(len(wishes) + 1):
-        fits = np.logical_and.reduce([np.ones(len(history), dtype=np.bool_), *wishes[dropped:]])
-        for rows in (fits & (history.year == year), fits):
-            if rows.any():
-                return np.flatnonzero(rows)
-    raise ValueError("the history has no days")
-
-
-def kind_pools(history: Dates, years: Ints, kinds: list[Days]) -> list[list[Ints]]:
-    """Days within the months of each kind, and of its type."""
-    wishes = {
-        kind: ((kind.months >> history.month & 1) == 1, (kind.types >> history.day_type & 1) == 1)
-        for kind in kinds
-    }
-    by_year = ({kind: pool(history, year, *wishes[kind]) for kind in wishes} for year in years)
-    return [[pools[kind] for kind in kinds] for pools in by_year]
-
-
-class DayDraws:
-    """Each day is drawn alone, from the same season and day type."""
-
-    def __init__(self, history: Dates, years: Ints, kinds: list[Days]) -> None:
-        self._pools = Pools(kind_pools(history, years, kinds))
-
-    def draw(self, years: Ints, random: np.random.Generator) -> Ints:
-        return self._pools.draw(years, random)
-
-
 class WeekDraws:
     """Each week from Monday to Sunday is one of the same season, so that spells stay whole.
 
     A day that the week lacks, or that is a holiday on one side only, is drawn alone.
     """
 
-    def __init__(self, history: Dates, years: Ints, target: Dates) -> None:
-        self._history, self._target = history, target
-        self._alone = DayDraws(history, years, seasonal_kinds(target))
-        # A week is drawn by any one of its days, so each day of a season is as likely as the next.
-        stretches = (target.days - target.weekday) * 4 + target.season
-        _, first_days, self._week = np.unique(stretches, return_index=True, return_inverse=True)
-        self._weeks = Pools(
-            [
-                [
-                    pool(history, year, history.season == season)
-                    for season in target.season[first_days]
-                ]
-                for year in years
-            ]
+    def __init__(self, history: Dates, years: Ints, target: Dates, alone: DayDraws) -> None:
+        self._history, self._target, self._alone = history, target, alone
+        weeks = (target.days - target.weekday) * 4 + target.season
+        _, first_days, self._week = np.unique(weeks, return_index=True, return_inverse=True)
+        # A week is drawn by any one of its days, so a season's short last week counts for less.
+        in_season = [history.season == season for season in target.season[first_days]]
+        self._anchors = DayDraws(
+            [[pool(history, year, days) for days in in_season] for year in years]
         )
 
     def draw(self, years: Ints, random: np.random.Generator) -> Ints:
         history, target = self._history, self._target
-        anchors = self._weeks.draw(years, random)[:, self._week]
+        anchors = self._anchors.draw(years, random)[:, self._week]
         days = history.days[anchors] - history.weekday[anchors] + target.weekday
         rows = np.minimum(history.days.searchsorted(days), len(history) - 1)
         fits = (history.days[rows] == days) & (history.day_type[rows] == target.day_type)
-        fits &= (history.season[rows] == history.season[anchors]) & (
-            history.year[rows] == history.year[anchors]
-        )
+        for group in (history.season, history.year):
+            fits &= group[rows] == group[anchors]
         return np.where(fits, rows, self._alone.draw(years, random))
-
-
-def seasonal_kinds(dates: Dates) -> list[Days]:
-    months = [sum(1 << (3 * season + step - 1) % 12 for step in range(3)) for season in range(4)]
-    pairs = zip(dates.day_type.tolist(), dates.season.tolist(), strict=True)
-    return [Days(1 << day_type, months[season]) for day_type, season in pairs]

@@ -27,9 +27,7 @@ class Series(NamedTuple):
 
 
 def empty_series(scenarios: int, classes: int, periods: int, with_spot: bool) -> Series:
-    shapes = {name: (classes, periods) for name in PER_CLASS} | {
-        "spot_price": (periods * with_spot,)
-    }
+    shapes = dict.fromkeys(PER_CLASS, (classes, periods)) | {"spot_price": (periods * with_spot,)}
     return Series(
         *(np.empty((scenarios, *shapes.get(name, (periods,)))) for name in Series._fields)
     )

@@ -1,4 +1,4 @@
-"""The decomposition: propose a plan, evaluate it on the ranks, add its cut, until the bounds meet."""
+"""The decomposition: propose a plan, evaluate it, add its cut, until the bounds meet."""
 
 import math
 from collections.abc import Callable

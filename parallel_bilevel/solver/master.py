@@ -83,7 +83,8 @@ class Master:
     def estimate(self, choice: Choice) -> float:
         """The least cut at a plan."""
         rows = self._table[1 : len(self._slopes) + 1]
-        chosen = rows[:, self._starts[:-2] + (choice.battery, *choice.tariff)].sum(axis=1)
+        entries = np.add(self._starts[:-2], (choice.battery, *choice.tariff))
+        chosen = rows[:, entries].sum(axis=1)
         return float((chosen + np.multiply(self._slopes, choice.pv_modules)).min())
 
     def propose(self, floor: float, should_stop: Callable[[], bool] = lambda: False) -> Proposal:
@@ -101,7 +102,7 @@ class Master:
         return Proposal(choices[0] if choices else None, estimate, max(bound, estimate))
 
     def plans_above(self, floor: float, excluded: Collection[Options]) -> list[Choice]:
-        """Plans above the floor, retired or not, each with the fewest modules that keep it there."""
+        """Plans above the floor, retired or not, each with the fewest modules that it needs."""
         return self._search(self._allowed, excluded, floor, MAX_LISTED)[0]
 
     def _holding(self, tariff: Options) -> Flags:

@@ -11,8 +11,8 @@ from ..model.problem import Design, Problem
 from ..model.recourse import Recourse
 from ..model.risk import Blend, Tail, fill_tail_weights
 from ..parallel import signals
-from ..scenarios.loading import OwnScenarios
 from ..parallel.ranks import Ranks
+from ..scenarios.loading import OwnScenarios
 
 RecourseMaker = Callable[[Problem, OwnScenarios], Recourse]
 

@@ -167,7 +167,7 @@ class Bench:
 
 
 def percent_of(difference: float, base: float) -> float | None:
-    """Of the base's size, so that a gain is positive even on a loss. Undefined on a base of zero."""
+    """Of the base's size, so that a gain on a loss is positive. `None` on a base of zero."""
     if abs(difference) <= 1e-6 + 1e-9 * abs(base):
         return 0.0
     return 100 * difference / abs(base) if abs(base) > 1e-6 else None

@@ -1,4 +1,4 @@
-"""Running a study from start to end. Its file is a whole result for the case, with the study added."""
+"""Running a study. Its file is a whole result for the case, with the study added."""
 
 import inspect
 import json
@@ -13,7 +13,6 @@ from ..results.result import Result
 from ..runs.finishing import finish
 from ..runs.settings import Settings
 from ..runs.teams import lead_team
-from ..solver.checkpoint import Checkpoint
 from ..solver.monitor import Observer
 from ..solver.passes import Passes
 from ..solver.warming import warm_up

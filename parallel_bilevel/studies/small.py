@@ -78,8 +78,8 @@ def share_fresh_scenarios(bench: Bench, largest: int) -> list[str]:
     each = 1.3 * bytes_per_scenario(len(case.classes), len(passes.problem.timeline), True)
     if (needed := each * largest) > usable_memory() / 2:
         raise InputError(
-            f"{case.path}: a draw of {largest:,} scenarios needs about {needed / 1e9:,.1f} GB on each "
-            f"rank, and the machine has {usable_memory() / 1e9:,.1f} GB. Ask for smaller draws."
+            f"{case.path}: a draw of {largest:,} scenarios needs about {needed / 1e9:,.1f} GB on "
+            f"each rank, and the machine has {usable_memory() / 1e9:,.1f} GB. Ask for smaller draws."
         )
     fresh = FreshScenarios(case, open_source(case))
     passes.team.ask(_keep, fresh)

@@ -87,7 +87,7 @@ def margin(values: Sequence[float], probability: float) -> float:
 
 
 def t_quantile(probability: float, freedom: int) -> float:
-    """Student's t. In the angle whose tangent is t / sqrt(freedom), its density is a cosine's power."""
+    """Student's t. In the angle atan(t / sqrt(freedom)), its density is a power of the cosine."""
     angles = np.linspace(0, math.pi / 2, 200_001)
     density = np.cos((angles[1:] + angles[:-1]) / 2) ** (freedom - 1)
     cumulative = np.append(0, density.cumsum()) / density.sum()

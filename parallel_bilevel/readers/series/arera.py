@@ -19,7 +19,7 @@ YEAR = 2021
 _ARERA = Publisher("ARERA", unit="kWh", time_zone="Europe/Rome")
 _HEADINGS = (r"\bmese\b", r"working.?day|giorno", r"^ora(rio)?$", r"prelievo")
 _DAY_TYPES = ("fer|lav|work", "sab|sat", "dom|fest|sun")
-_MONTHS = "gen feb mar apr mag giu lug ago set ott nov dic".split()
+_MONTHS = ["gen", "feb", "mar", "apr", "mag", "giu", "lug", "ago", "set", "ott", "nov", "dic"]
 
 
 def arera_frame(sheet: Sheet) -> Frame | None:
@@ -80,7 +80,8 @@ def _profile(frame: Frame) -> tuple[np.ndarray, str]:
     if (missing := np.argwhere(np.isnan(profile))).size:
         number, kind, clock_hour = missing[0]
         raise InputError(
-            f"{frame.place}: has no value for month {number + 1}, hour {clock_hour + first_hour} on "
+            f"{frame.place}: has no value for month {number + 1}, "
+            f"hour {clock_hour + first_hour} on "
             f"{('working days', 'Saturdays', 'Sundays')[kind]}."
         )
     return profile, frame.headings[value]

@@ -54,7 +54,7 @@ def read_day_rows(frame: Frame, publisher: Publisher, hints: Hints) -> Readings:
         frame.refuse(
             row,
             f"has a value under {frame.headings[columns[column]]}, a time which that day lacks in "
-            f"{clock.name}. If the file's clock never changes, give {option('time_zone', '+01:00')}",
+            f"{clock.name}. If its clock never changes, give {option('time_zone', '+01:00')}",
         )
     numbers = np.broadcast_to(np.array([number for number, _ in frame.rows])[:, None], exists.shape)
     return Readings(

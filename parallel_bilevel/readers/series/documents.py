@@ -1,4 +1,4 @@
-"""Any file as sheets of rows: tables as they are, and GME's XML and PVGIS's JSON laid out as one."""
+"""Any file as sheets of rows. GME's XML and PVGIS's JSON are laid out as tables."""
 
 import io
 import json

@@ -65,7 +65,8 @@ def join(files: list[Readings]) -> TimeSeries:
         elsewhere = "" if other is file else f" of {other.place}"
         raise InputError(
             f"{file.place}: row {periods.rows[second]}: the period from "
-            f"{iso(periods.starts[second])} has two different {'prices' if kind == PRICE else 'values'}; "
+            f"{iso(periods.starts[second])} has two different "
+            f"{'prices' if kind == PRICE else 'values'}; "
             f"the other is in row {periods.rows[first]}{elsewhere}.{file.conflict_hint}"
         )
     rates = np.where(holder >= 0, periods.rates[holder], np.nan)
@@ -105,8 +106,8 @@ def _lengths(file: Readings) -> Ints:
     steady = (60 % ahead == 0) & ((run_lengths >= _STEADY_ROWS) | (ahead == ahead.min()))
     if not steady.any():
         raise InputError(
-            f"{file.place}: its rows are {ahead.min():,} minutes apart or more. The step must divide "
-            "an hour: export hourly or quarter-hourly values."
+            f"{file.place}: its rows are {ahead.min():,} minutes apart or more. The step must "
+            "divide an hour: export hourly or quarter-hourly values."
         )
     last_steady = np.maximum.accumulate(np.where(steady, np.arange(len(ahead)), np.argmax(steady)))
     lengths = np.minimum(ahead[last_steady], ahead)

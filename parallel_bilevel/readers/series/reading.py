@@ -53,8 +53,8 @@ def _read(sheets: list[Sheet], path: Path, hints: Hints) -> Readings:
                 )
             return readings
     raise InputError(
-        f"{sheets[0].place if len(sheets) == 1 else path}: no table with dates was found. It needs a "
-        "column of time stamps, or a date and an hour, beside a column of values."
+        f"{sheets[0].place if len(sheets) == 1 else path}: no table with dates was found. It "
+        "needs a column of time stamps, or a date and an hour, beside a column of values."
     )
 
 
@@ -62,14 +62,16 @@ def _about_gaps(series: TimeSeries) -> Iterator[str]:
     for is_filled, what in ((True, "filled by interpolation"), (False, "too long to fill")):
         if gaps := [gap for gap in series.gaps if gap.is_filled == is_filled]:
             named = ", ".join(f"{gap.minutes / 60:g} h from {iso(gap.start)}" for gap in gaps[:3])
-            yield f"{len(gaps):,} gap{'s' * (len(gaps) > 1)} {what}: {named}{', ...' * (len(gaps) > 3)}."
+            count = f"{len(gaps):,} gaps" if len(gaps) > 1 else "1 gap"
+            yield f"{count} {what}: {named}{', ...' * (len(gaps) > 3)}."
 
 
 def _about_size(series: TimeSeries) -> Iterator[str]:
     values = series.values[~np.isnan(series.values)]
     size = float(np.abs(values).mean())
     per_hour = 60 / series.step_minutes
-    check = f"which is implausible. Check its unit, {series.files[0].unit.name}, or give {option('unit')}."
+    unit = series.files[0].unit.name
+    check = f"which is implausible. Check its unit, {unit}, or give {option('unit')}."
     in_large_money = series.files[0].unit.currency in (None, "EUR", "GBP", "USD", "CHF")
     if series.kind == PRICE and not 0.002 <= size <= (2 if in_large_money else 500):
         yield f"the mean price is {size:.3g} per kWh, {check}"
@@ -83,4 +85,4 @@ def _about_size(series: TimeSeries) -> Iterator[str]:
         yield f"{(values < 0).sum():,} negative values are taken as 0."
     rises = np.diff(values)
     if series.kind != PRICE and len(rises) > 24 and rises.min() >= 0 and np.median(rises) > 0:
-        yield "the values only rise, as a meter's running total does. Each must be one period's energy."
+        yield "the values only rise, as a running total does. Each must be one period's energy."

@@ -68,7 +68,7 @@ def parse_clock(text: str) -> tuple[int, int | None] | None:
 
 
 def days_of(stamps: Sequence[Stamp], order: str | None) -> list[int]:
-    """Settle whether the day or the month comes first. `ValueError` says why that cannot be done."""
+    """Settle whether the day or the month comes first, or raise a `ValueError` that says why."""
     readings = {"dmy": [each.days[0] for each in stamps], "mdy": [each.days[1] for each in stamps]}
     possible = [
         days for name, days in readings.items() if None not in days and order in (None, name)
@@ -81,7 +81,8 @@ def days_of(stamps: Sequence[Stamp], order: str | None) -> list[int]:
         possible = [days for days in possible if max(days) - min(days) + 1 == len(set(days)) > 1]  # type: ignore[type-var, operator]
         if len(possible) != 1:
             raise ValueError(
-                f"its dates could be day first or month first; give {option('date_order', 'dmy or mdy')}"
+                "its dates could be day first or month first; "
+                f"give {option('date_order', 'dmy or mdy')}"
             )
     return possible[0]  # type: ignore[return-value]
 

@@ -59,7 +59,7 @@ class Clock:
             raise InputError(f"{frame.place}: {error}. The first is '{cells[0]}'.") from None
 
     def instants(self, walls: Ints, offsets: Ints | None = None) -> tuple[Ints, Flags]:
-        """Of a time that the clock repeats, the row that comes first in the file's order is first."""
+        """Of two rows at a time that the clock repeats, the file's order tells the earlier."""
         before, after = offsets_of_walls(walls, self.zone)
         unstated = np.ones(len(walls), dtype=np.bool_) if offsets is None else offsets == _NO_OFFSET
         steps = np.diff(walls)
@@ -202,7 +202,7 @@ def _by_clock(
 def _by_number(
     frame: Frame, clock: Clock, days: Ints, hours: list[int], periods: list[int]
 ) -> tuple[Ints, Flags, Ints]:
-    """Hours from 0 are the clock's. Hours or periods from 1 count those of the day, up to 25 or 100."""
+    """Hours from 0 are the clock's. From 1 they count the day's, up to 25, as periods do."""
     hour, period = (
         _whole_numbers(frame, columns[0], optional) if columns else np.zeros_like(days)
         for columns, optional in ((hours, False), (periods, bool(hours)))

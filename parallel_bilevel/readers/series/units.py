@@ -6,9 +6,9 @@ from typing import NamedTuple
 PRICE, PV, LOAD = "price", "pv", "load"
 
 _PREFIXES = {"": 1e-3, "k": 1.0, "m": 1e3, "g": 1e6}
-_CURRENCIES = {"\u20ac": "EUR", "euro": "EUR", "\u00a3": "GBP", "$": "USD"} | {
-    code.lower(): code for code in "EUR GBP USD CHF SEK NOK DKK PLN CZK HUF RON BGN AUD".split()
-}
+_CODES = "EUR GBP USD CHF SEK NOK DKK PLN CZK HUF RON BGN AUD"
+_SIGNS = {"\u20ac": "EUR", "euro": "EUR", "\u00a3": "GBP", "$": "USD"}
+_CURRENCIES = _SIGNS | {code.lower(): code for code in _CODES.split()}
 _CENTS = {
     "c",
     "ct",
