@@ -50,7 +50,7 @@ class Ranks:
             value = action()
         except Exception as error:
             failure = error
-        errors = self.allgather(failure and self.portable(failure))
+        errors = self.allgather(None if failure is None else self.portable(failure))
         if any(errors):
             raise shared_error(errors) from failure
         return value

@@ -60,6 +60,7 @@ class Team(Generic[Worker]):
                 return
 
     def _answer(self, task: Callable[..., Any], args: Any, kwargs: Any) -> list[Any]:
+        reply: tuple[Any, Exception | None]
         try:
             reply = task(self.worker, *args, **kwargs), None
         except Exception as error:

@@ -32,7 +32,7 @@ _FORMS: dict[DecimalMark, re.Pattern[str]] = {
 
 def decimal_mark(cells: Iterable[str]) -> DecimalMark | None:
     """The mark that the cells prove, or `None` where they show both or neither."""
-    proven = set()
+    proven: set[DecimalMark] = set()
     for cell in cells:
         readings = _readings(cell)
         if len(readings) == 1:

@@ -106,7 +106,7 @@ class MilpSearch:
     def _fall_back(self) -> None:
         """A solver that was stopped early may have no plan or no bound. One pass gives both."""
         known = [plan.choice for plan in self._state.best(1)]
-        state = State(self._state.master.fresh())
+        state = State(self._state.master.with_cuts())
         outcome = Search(self._passes, self._goal, state, Clock(0), Observer()).run(*known)
         self._state.record(outcome.plans[0])
         self._state.open_bound = min(self._state.open_bound, outcome.bound)

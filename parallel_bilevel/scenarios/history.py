@@ -140,7 +140,8 @@ def _read_all(case: Case) -> list[TimeSeries]:
 
 
 def _read(case: Case, kind: str, files: Files) -> TimeSeries:
-    stated = files.model_dump(exclude={"files"}) | {"select": tuple(files.select)}
+    stated = files.model_dump(exclude={"files"})
+    stated["select"] = tuple(files.select)
     calendar = case.calendar
     hints = Hints(kind, home_zone=calendar.time_zone, is_holiday=calendar.is_holiday, **stated)
     return read_series(case.paths_of(files), hints)

@@ -1,4 +1,4 @@
-"""One of the user's series, lined up with the days of the price history and a scenario's periods."""
+"""One of the user's series, lined up with the price history's days and a scenario's periods."""
 
 from datetime import date, datetime, timedelta
 

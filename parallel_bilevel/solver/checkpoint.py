@@ -112,7 +112,7 @@ def save_search(checkpoint: Checkpoint, state: State) -> None:
         "retired_bound": state.retired_bound,
         "history": state.history,
     }
-    checkpoint.save(progress, state.master.cuts)
+    checkpoint.save(progress, np.array(state.master.cuts))
 
 
 def restore_search(checkpoint: Checkpoint, state: State) -> bool:

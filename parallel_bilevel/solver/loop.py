@@ -60,7 +60,7 @@ class Search:
         master = self.state.master
         if sample := sample_of(self.passes, self._scope):
             goal = self.goal._replace(gap=max(self.goal.gap, _SAMPLE_GAP), top=1)
-            state = State(master.fresh())
+            state = State(master.with_cuts())
             rehearsal = Search(self.passes, goal, state, self.clock, Observer(), sample=sample)
             return rehearsal.run().plans[0].choice
         options = [

@@ -1,23 +1,18 @@
 """The enriched high-point relaxation (EHPR): the first stage, optimality cuts and no-good cuts."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
 from ..model.problem import Choice
-from .search.descent import Tree, descend, empty_path
-from .search.mixing import mix_cuts
-from .search.narrowing import narrow
+from .cut_table import CutTable, Options
 
-Options = tuple[int, ...]
-
-# In nodes. Any plan above the floor will do as a proposal, but a proof must see them all.
-PATIENCE = 200_000
-BUDGET = 30_000_000
 MAX_LISTED = 2_000
+# A table is made anew, without the entries ruled out, once that saves this many.
+_WORTH_DROPPING = 200
 
 
 class Proposal(NamedTuple):
@@ -27,54 +22,33 @@ class Proposal(NamedTuple):
 
 
 class Master:
-    def __init__(self, group_starts: Ints, max_modules: Ints, allowed: Flags) -> None:
+    def __init__(
+        self, group_starts: Ints, max_modules: Ints, allowed: Flags, cuts: Iterable[Floats] = ()
+    ) -> None:
         """Group 0 is the battery, with `max_modules` for each option; then come the tariff's."""
         self.group_starts, self.max_modules, self.allowed = group_starts, max_modules, allowed
+        self.cuts = list(cuts)
         self.retired: list[Options] = []
-        self._starts = np.append(group_starts, group_starts[-1] + 2)
-        self._roof = max(int(max_modules.max()), 1)
-        self._table = np.zeros((32, self._starts[-1]))  # laid out as `search` says
-        self._slopes: list[float] = []
-        self._allowed = np.append(allowed, [True, bool(max_modules.any())])
-        self._group = np.repeat(np.arange(len(group_starts)), np.diff(self._starts))
-        self._option = np.arange(self._starts[-1]) - self._starts[self._group]
-        self._best = np.empty(len(group_starts))
+        self._table = self._table_of(allowed)
+        self._table_floor = -math.inf  # the table holds every plan above this
 
-    def fresh(self) -> "Master":
-        return Master(self.group_starts, self.max_modules, self.allowed)
+    def with_cuts(self, cuts: Iterable[Floats] = ()) -> "Master":
+        """The same choices, with other cuts and no no-good cuts."""
+        return Master(self.group_starts, self.max_modules, self.allowed, cuts)
 
     def holding(self, tariff: Options) -> "Master":
         """A master of the sizes alone, with the same cuts."""
-        return self._narrowed(self.max_modules, self._holding(tariff)[:-2])
+        return Master(self.group_starts, self.max_modules, self._holding(tariff), self.cuts)
 
     def building_nothing(self) -> "Master":
         """A master of the tariffs alone, with the same cuts."""
         allowed = self.allowed.copy()
         allowed[1 : self.group_starts[1]] = False
-        return self._narrowed(np.zeros_like(self.max_modules), allowed)
-
-    def reopened(self) -> "Master":
-        """The same cuts, without the no-good cuts."""
-        return self._narrowed(self.max_modules, self.allowed)
-
-    def _narrowed(self, max_modules: Ints, allowed: Flags) -> "Master":
-        master = Master(self.group_starts, max_modules, allowed)
-        for cut in self.cuts:
-            master.add_cut(cut)
-        return master
-
-    @property
-    def cuts(self) -> Floats:
-        return np.column_stack([self._table[1 : len(self._slopes) + 1, :-2], self._slopes])
+        return Master(self.group_starts, np.zeros_like(self.max_modules), allowed, self.cuts)
 
     def add_cut(self, cut: Floats) -> None:
-        self._slopes.append(cut[-1])
-        row = len(self._slopes)
-        if row == len(self._table):
-            self._table = np.vstack([self._table, np.zeros_like(self._table)])
-        self._table[row, :-2], self._table[row, -1] = cut[:-1], cut[-1] * self._roof
-        if row == 1:
-            self._table[0] = self._table[1]
+        self.cuts.append(cut)
+        self._table.add(cut)
 
     def retire(self, tariff: Options) -> None:
         """The paper's no-good cut (32): never propose this tariff again."""
@@ -82,14 +56,23 @@ class Master:
 
     def estimate(self, choice: Choice) -> float:
         """The least cut at a plan."""
-        rows = self._table[1 : len(self._slopes) + 1]
-        entries = np.add(self._starts[:-2], (choice.battery, *choice.tariff))
-        chosen = rows[:, entries].sum(axis=1)
-        return float((chosen + np.multiply(self._slopes, choice.pv_modules)).min())
+        entries = np.append(np.add(self.group_starts[:-1], (choice.battery, *choice.tariff)), -1)
+        chosen = np.array([cut[entries] for cut in self.cuts])
+        return float((chosen[:, :-1].sum(axis=1) + chosen[:, -1] * choice.pv_modules).min())
 
     def propose(self, floor: float, should_stop: Callable[[], bool] = lambda: False) -> Proposal:
         """A plan whose cuts are all above the floor: the best, unless that takes long to find."""
-        choices, estimate, bound = self._search(self._allowed, self.retired, floor, 1)
+        table = self._table_above(floor)
+        choices, estimate, bound, alive = table.search(self.retired, floor, 1)
+        if (
+            choices
+            and len(alive) > _WORTH_DROPPING
+            and (~alive).sum() > max(_WORTH_DROPPING, len(alive) / 4)
+        ):
+            self._table = CutTable(
+                self.group_starts, self.max_modules, table.entries[alive], self.cuts
+            )
+            self._table_floor = floor
         if bound <= estimate:
             return Proposal(choices[0] if choices else None, estimate, estimate)
         if not choices:
@@ -98,51 +81,36 @@ class Master:
             choice, mip_bound = solve_by_mip(self, should_stop)
             choices, bound = [choice] if choice else [], max(min(bound, mip_bound), floor)
         if choices:
-            choices, estimate, _ = self._search(self._holding(choices[0].tariff), [], floor, 1)
+            sizes = self._table_of(self._holding(choices[0].tariff))
+            choices, estimate, *_ = sizes.search([], floor, 1)
         return Proposal(choices[0] if choices else None, estimate, max(bound, estimate))
 
     def plans_above(self, floor: float, excluded: Collection[Options]) -> list[Choice]:
         """Plans above the floor, retired or not, each with the fewest modules that it needs."""
-        return self._search(self._allowed, excluded, floor, MAX_LISTED)[0]
+        choices = self._table_above(floor).search(excluded, floor, MAX_LISTED).choices
+        if len(choices) == MAX_LISTED:  # too many to list, as where a class is not worth winning
+            choices.append(self._lowered(min(choices), floor))
+        return choices
+
+    def _lowered(self, choice: Choice, floor: float) -> Choice:
+        """Take, group by group, the first option that keeps the plan above the floor."""
+        cuts, starts = np.array(self.cuts), self.group_starts
+        entries = np.add(starts[:-1], (choice.battery, *choice.tariff))
+        for group in range(1, len(entries)):
+            rest = cuts[:, np.delete(entries, group)].sum(axis=1) + cuts[:, -1] * choice.pv_modules
+            options = slice(starts[group], entries[group])
+            fits = self.allowed[options] & (cuts[:, options] + rest[:, None] > floor).all(axis=0)
+            entries[group] = starts[group] + np.append(fits, True).argmax()
+        return choice._replace(tariff=tuple((entries - starts[:-1])[1:].tolist()))
+
+    def _table_above(self, floor: float) -> CutTable:
+        return self._table if floor >= self._table_floor else self._table_of(self.allowed)
+
+    def _table_of(self, allowed: Flags) -> CutTable:
+        return CutTable(self.group_starts, self.max_modules, allowed.nonzero()[0], self.cuts)
 
     def _holding(self, tariff: Options) -> Flags:
-        alive = self._allowed.copy()
-        alive[self._starts[1] : -2] = False
-        alive[self._starts[1:-2] + tariff] = True
-        return alive
-
-    def _search(
-        self, allowed: Flags, excluded: Collection[Options], floor: float, wanted: int
-    ) -> tuple[list[Choice], float, float]:
-        """The plans found, the best one's value (or the floor), and a bound on all plans."""
-        table, alive = self._table[: len(self._slopes) + 1], allowed.copy()
-        bound = narrow(table, self._starts, floor, alive, self._best)
-        if bound > floor and len(table) > 2:
-            self._mix(table, alive.nonzero()[0])
-            bound = min(bound, narrow(table, self._starts, floor, alive, self._best))
-        if bound <= floor:
-            return [], floor, floor
-        tree = self._tree(table, alive[:-2].nonzero()[0], excluded)
-        groups = len(tree.starts) - 1
-        found = np.empty((wanted, groups + 1), dtype=np.int64)
-        path = empty_path(groups, len(table))
-        count, value, complete = descend(tree, path, floor, PATIENCE, BUDGET, found)
-        choices = [Choice(row[0], tuple(row[1:-1]), row[-1]) for row in found[:count].tolist()]
-        return choices, value, value if complete else max(bound, math.nextafter(value, math.inf))
-
-    def _mix(self, table: Floats, columns: Ints) -> None:
-        shape = len(table) + len(self._best), len(columns) + 2
-        owners = np.empty(sum(shape), dtype=np.int64)
-        mix_cuts(table, columns, columns.searchsorted(self._starts), np.empty(shape), owners)
-
-    def _tree(self, table: Floats, columns: Ints, excluded: Collection[Options]) -> Tree:
-        starts = columns.searchsorted(self.group_starts)
-        columns = columns[np.lexsort((-table[0, columns], self._group[columns]))]
-        return Tree(
-            table.T.take(columns, axis=0),
-            self._option[columns],
-            starts,
-            table[:, -1] / self._roof,
-            self.max_modules,
-            np.array(list(excluded), dtype=np.int64).reshape(len(excluded), len(starts) - 2),
-        )
+        allowed = self.allowed.copy()
+        allowed[self.group_starts[1] :] = False
+        allowed[np.add(self.group_starts[1:-1], tariff)] = True
+        return allowed

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def solve_by_mip(master: "Master", should_stop: Callable[[], bool]) -> tuple[Choice | None, float]:
     """The best plan whose tariff is not retired, and HiGHS's bound on it."""
-    cuts, starts = master.cuts, master.group_starts
+    cuts, starts = np.array(master.cuts), master.group_starts
     modules, objective = starts[-1], starts[-1] + 1  # the columns after the one-hot entries
     # Measured from each group's best entry, coefficients are small, and so are rounding errors.
     tops = np.maximum.reduceat(cuts[:, :-1], starts[:-1], axis=1)

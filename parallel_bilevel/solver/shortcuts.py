@@ -62,6 +62,8 @@ class Screen:
         self._has_tail = self.is_large and scope.blend.tail > 0 and scope.mass < 0.99 * total
         self._watched_mass = 2 * scope.mass + SPARE_SCENARIOS * total / count
         self._is_thin = not scope.blend.mean and self._watched_mass <= MAX_SCREEN_SHARE * total
+        # With contracts, adding up a cut costs more than finding its duals.
+        self._duals_are_dear = not passes.problem.rules.followers.by_contract.any()
         self._watched = np.zeros(count, dtype=np.bool_)
         self._trials: list[Trial] = []
         self._passed: Counter[Choice] = Counter()
@@ -70,7 +72,7 @@ class Screen:
         """Learn from a full pass, which has also left duals for every scenario."""
         if not self._has_tail:
             return
-        self._trials = [Trial(self._scope, renew_duals=False)]
+        self._trials = [Trial(self._scope, renew_duals=False)] * self._duals_are_dear
         if self._is_thin:
             tail, _ = find_tail(profits, self.probability, self._scenarios, self._watched_mass)
             near = profits <= tail.threshold

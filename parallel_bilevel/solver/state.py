@@ -9,7 +9,8 @@ from ..arrays import Floats
 from ..model.problem import Choice
 from ..model.risk import mean_and_sd
 from ..results.records import Iteration
-from .master import Master, Options
+from .cut_table import Options
+from .master import Master
 
 DEFAULT_GAP = 1e-7
 ABSOLUTE_GAP = 1e-6

@@ -8,6 +8,7 @@ from ..model.risk import Blend, Tail, expectation, mean_and_sd, tail_at
 from .master import Master
 from .monitor import Observer
 from .passes import Passes
+from .search.clusters import add_to_clusters, empty_clusters
 from .worker import Worker
 
 
@@ -25,6 +26,7 @@ def warm_up(passes: Passes, observer: Observer) -> None:
     for slope in (-1.0, 1.0):
         master.add_cut(np.array([0, 0, slope]))
     master.propose(-np.inf)
+    add_to_clusters(one, 0, empty_clusters(0, 0, 1))
 
 
 def _touch_recourse(worker: Worker) -> None:

@@ -46,7 +46,7 @@ class Bench:
         self._checkpoint = checkpoint
         self._done: dict[str, Any] = {}
         self._blank = new_state(passes).master
-        self._cuts: dict[float, Floats] = {}  # by the alpha they were made at
+        self._cuts: dict[float, list[Floats]] = {}  # by the alpha they were made at
         self._best: dict[float, Choice] = {}
         if checkpoint and settings.resume:
             loaded = checkpoint.load()
@@ -152,10 +152,8 @@ class Bench:
         return self.once(f"alpha {float(alpha)!r}", compute)
 
     def _master(self, alpha: float) -> Master:
-        master = self._blank.fresh()
-        for cut in (cut for known, cuts in self._cuts.items() if known <= alpha for cut in cuts):
-            master.add_cut(cut)
-        return master
+        valid = (cut for known, cuts in self._cuts.items() if known <= alpha for cut in cuts)
+        return self._blank.with_cuts(valid)
 
     def _save_if_due(self) -> None:
         if self._checkpoint and self._checkpoint.is_due:

@@ -79,7 +79,7 @@ def share_fresh_scenarios(bench: Bench, largest: int) -> list[str]:
     if (needed := each * largest) > usable_memory() / 2:
         raise InputError(
             f"{case.path}: a draw of {largest:,} scenarios needs about {needed / 1e9:,.1f} GB on "
-            f"each rank, and the machine has {usable_memory() / 1e9:,.1f} GB. Ask for smaller draws."
+            f"each rank, and the machine has {usable_memory() / 1e9:,.1f} GB. Ask for fewer."
         )
     fresh = FreshScenarios(case, open_source(case))
     passes.team.ask(_keep, fresh)

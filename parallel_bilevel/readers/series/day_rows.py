@@ -81,7 +81,11 @@ def _clock_change(walls: Ints, values: Floats, clock: Clock) -> tuple[np.ndarray
         np.tile(before >= after, (len(values), 1)),
     )
     changing = np.flatnonzero(before != after)
-    if len(values) == 2 and changing.size and not np.array_equal(*values, equal_nan=True):
+    if (
+        len(values) == 2
+        and changing.size
+        and not np.array_equal(values[0], values[1], equal_nan=True)
+    ):
         sizes = np.abs(np.nan_to_num(values))
         early = int(
             np.argmax(

@@ -1,7 +1,7 @@
-"""Depth-first search over the one-hot groups.
+"""Depth-first branch and bound. A branch holds one cluster of each group, and splits the widest.
 
-A node survives while some number of PV modules keeps every cut above the floor, counting the
-entries chosen and each open group's best.
+It survives while some number of PV modules keeps every cut above the floor, counting each
+cluster's best entry.
 """
 
 import math
@@ -11,130 +11,181 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...model.compiled import kernel, step
+from .clusters import LEAF, Clusters
+
+_DEEPEST = 100  # of a group's tree
+_NOISE = 1e-13  # relative: without it, rounding would send the search through all equal plans
+LEAST, MOST = 0, 1
 
 
 class Tree(NamedTuple):
-    entries: Floats  # [candidate, cut]; within a group, best first by the mix
-    option: Ints  # of each candidate, within its group
-    starts: Ints  # of each group's candidates
+    clusters: Clusters
+    option: Ints  # of each of the clusters' columns, within its group
     pv_slope: Floats  # by cut
     max_modules: Ints  # by battery option
     retired: Ints  # [no-good cut, group after the battery]
 
 
-class Path(NamedTuple):
-    chosen: Floats  # [depth, cut]: the sum of the entries above
-    open_best: Floats  # [depth, cut]: the most that the groups from there down can add
-    cursor: Ints  # by depth
+class Branches(NamedTuple):
+    """A stack."""
+
+    sums: Floats  # [branch, cut]: of its clusters' best entries
+    bound: Floats
+    nodes: Ints  # [branch, group]
+    modules: Ints  # [branch, (LEAST, MOST)]
 
 
-def empty_path(groups: int, cuts: int) -> Path:
-    sums = np.zeros((2, groups + 1, cuts))
-    return Path(sums[0], sums[1], np.empty(groups, dtype=np.int64))
+def empty_branches(groups: int, options: int, cuts: int) -> Branches:
+    size = min(options, _DEEPEST * groups) + 2
+    whole = (np.empty((size, width), dtype=np.int64) for width in (groups, 2))
+    return Branches(np.empty((size, cuts)), np.empty(size), *whole)
 
 
 @kernel
 def descend(
-    tree: Tree, path: Path, floor: float, patience: int, budget: int, found: Ints
+    tree: Tree, branches: Branches, floor: float, patience: int, budget: int, found: Ints
 ) -> tuple[int, float, bool]:
     """Look for plans above the floor, each written to `found` as its options, then its modules.
 
     With one row in `found`, seek the best plan. With more, list plans with their fewest modules.
-    Give up after `budget` nodes, or after `patience` nodes once something is found.
+    Give up after `budget` steps, or after `patience` steps once something is found.
     Returns the number found, the best plan's value, and whether the search was complete.
     """
-    groups, listing = len(path.cursor), len(found) > 1
-    _fill_open_best(tree, path)
-    count = depth = nodes = 0
-    path.cursor[0] = -1
-    while depth >= 0:
-        path.cursor[depth] += 1
-        candidate = path.cursor[depth]
-        if candidate == tree.starts[depth + 1]:
-            depth -= 1
-            continue
-        nodes += 1
-        if nodes > (patience if count else budget) or (listing and count == len(found)):
-            return count, floor, False
-        most = tree.max_modules[tree.option[path.cursor[0]]]
-        mix = path.chosen[depth, 0] + tree.entries[candidate, 0] + path.open_best[depth + 1, 0]
-        if depth > 0 and mix + max(tree.pv_slope[0] * most, 0.0) <= floor:
-            depth -= 1  # the group's later candidates are no better
-            continue
-        least, most = _module_range(tree, path, depth, floor, most)
-        if least > most:
-            continue
-        if depth + 1 < groups:
-            depth += 1
-            path.cursor[depth] = tree.starts[depth] - 1
-            continue
-        modules = (
-            least if listing else _best_modules(path.chosen[groups], tree.pv_slope, least, most)
+    groups, listing, best = branches.nodes.shape[1], len(found) > 1, floor
+    for group in range(groups):
+        branches.nodes[0, group] = group
+    branches.modules[0] = 0
+    for most in tree.max_modules:
+        branches.modules[0, MOST] = max(branches.modules[0, MOST], most)
+    branches.bound[0] = math.inf
+    _add_up(tree.clusters, branches, 0)
+    count = last = steps = 0
+    while last >= 0:
+        steps += 1
+        if steps > (patience if count else budget) or (listing and count == len(found)):
+            return count, best, False
+        if branches.bound[last] > floor and _narrow_modules(tree, branches, last, floor):
+            group = _widest(tree.clusters, branches.nodes[last])
+            if tree.clusters.child[branches.nodes[last, group]] != LEAF:
+                _split(tree, branches, last, group)
+                last += 1
+                continue
+            modules, value = _value_plan(tree, branches, last, listing)
+            if value > floor and not _is_retired(tree, branches.nodes[last]):
+                count = count + 1 if listing else 1
+                if not listing:
+                    best, floor = value, value + _NOISE * abs(value)
+                for group in range(groups):
+                    found[count - 1, group] = _option_at(tree, branches.nodes[last, group])
+                found[count - 1, groups] = modules
+        last -= 1
+    return count, best, True
+
+
+@step
+def _option_at(tree: Tree, leaf: int) -> int:
+    return tree.option[tree.clusters.first[leaf]]
+
+
+@step
+def _add_up(clusters: Clusters, branches: Branches, branch: int) -> None:
+    sums = branches.sums[branch]
+    sums[:] = 0.0
+    for node in branches.nodes[branch]:
+        for cut in range(len(sums)):
+            sums[cut] += clusters.top[node, cut]
+
+
+@step
+def _widest(clusters: Clusters, nodes: Ints) -> int:
+    widest = 0
+    for group in range(1, len(nodes)):
+        if clusters.width[nodes[group]] > clusters.width[nodes[widest]]:
+            widest = group
+    return widest
+
+
+@step
+def _split(tree: Tree, branches: Branches, branch: int, group: int) -> None:
+    """Replace the branch by two, the more promising on top."""
+    node = branches.nodes[branch, group]
+    child, top = tree.clusters.child[node], tree.clusters.top
+    parent, one, other = top[node], top[child], top[child + 1]
+    sums, above = branches.sums[branch], branches.sums[branch + 1]
+    least, most = branches.modules[branch]
+    one_bound = other_bound = math.inf
+    for cut in range(len(sums)):
+        slope = tree.pv_slope[cut]
+        rest = sums[cut] - parent[cut] + max(slope * least, slope * most)
+        one_bound, other_bound = (
+            min(one_bound, rest + one[cut]),
+            min(other_bound, rest + other[cut]),
         )
-        value = _least_cut(path.chosen[groups], tree.pv_slope, modules)
-        if value > floor and not _is_retired(tree, path):
-            count = count + 1 if listing else 1
-            floor = floor if listing else value
-            for group in range(groups):
-                found[count - 1, group] = tree.option[path.cursor[group]]
-            found[count - 1, groups] = modules
-    return count, floor, True
+    better = child + (other_bound > one_bound)
+    worse = 2 * child + 1 - better
+    one, other = top[better], top[worse]
+    for cut in range(len(sums)):
+        rest = sums[cut] - parent[cut]
+        above[cut], sums[cut] = rest + one[cut], rest + other[cut]
+    for each in range(branches.nodes.shape[1]):
+        branches.nodes[branch + 1, each] = branches.nodes[branch, each]
+    branches.nodes[branch + 1, group], branches.nodes[branch, group] = better, worse
+    branches.modules[branch + 1, LEAST], branches.modules[branch + 1, MOST] = least, most
+    branches.bound[branch + 1] = max(one_bound, other_bound)
+    branches.bound[branch] = min(one_bound, other_bound)
 
 
 @step
-def _fill_open_best(tree: Tree, path: Path) -> None:
-    for group in range(len(path.cursor) - 1, -1, -1):
-        best, below = path.open_best[group], path.open_best[group + 1]
-        best[:] = -math.inf
-        for candidate in range(tree.starts[group], tree.starts[group + 1]):
-            for cut in range(len(best)):
-                best[cut] = max(best[cut], below[cut] + tree.entries[candidate, cut])
-
-
-@step
-def _module_range(tree: Tree, path: Path, depth: int, floor: float, most: int) -> tuple[int, int]:
-    """Take the candidate at `depth`, and return the modules that keep every cut above the floor."""
-    entries, least = tree.entries[path.cursor[depth]], 0
-    for cut in range(len(entries)):
-        chosen = path.chosen[depth, cut] + entries[cut]
-        path.chosen[depth + 1, cut] = chosen
-        lack, slope = floor - chosen - path.open_best[depth + 1, cut], tree.pv_slope[cut]
+def _narrow_modules(tree: Tree, branches: Branches, branch: int, floor: float) -> bool:
+    """Keep only the modules at which every cut is above the floor. Returns whether any are left."""
+    (least, most), sums, battery = (
+        branches.modules[branch],
+        branches.sums[branch],
+        branches.nodes[branch, 0],
+    )
+    if tree.clusters.child[battery] == LEAF:
+        most = min(most, tree.max_modules[_option_at(tree, battery)])
+    for cut in range(len(sums) if least < most else 0):
+        lack, slope = floor - sums[cut], tree.pv_slope[cut]
         at_least, at_most = slope * least > lack, slope * most > lack
         if not (at_least or at_most):
-            return 1, 0
+            return False
         if not at_least:
             least = min(math.floor(lack / slope) + 1, most)
         elif not at_most:
             most = max(math.ceil(lack / slope) - 1, least)
-    return least, most
+    branches.modules[branch, LEAST], branches.modules[branch, MOST] = least, most
+    return least <= most
 
 
 @step
-def _least_cut(chosen: Floats, pv_slope: Floats, modules: int) -> float:
+def _value_plan(tree: Tree, branches: Branches, branch: int, fewest: bool) -> tuple[int, float]:
+    """Its best modules, by bisection, as the least cut is concave in them; and its value there."""
+    _add_up(tree.clusters, branches, branch)
+    (least, most), sums = branches.modules[branch], branches.sums[branch]
+    while least < most and not fewest:
+        middle = (least + most) // 2
+        if _least_cut(sums, tree.pv_slope, middle + 1) > _least_cut(sums, tree.pv_slope, middle):
+            least = middle + 1
+        else:
+            most = middle
+    return least, _least_cut(sums, tree.pv_slope, least)
+
+
+@step
+def _least_cut(sums: Floats, pv_slope: Floats, modules: int) -> float:
     value = math.inf
-    for cut in range(len(chosen)):
-        value = min(value, chosen[cut] + pv_slope[cut] * modules)
+    for cut in range(len(sums)):
+        value = min(value, sums[cut] + pv_slope[cut] * modules)
     return value
 
 
 @step
-def _best_modules(chosen: Floats, pv_slope: Floats, least: int, most: int) -> int:
-    """Bisect: the least cut is concave in the modules."""
-    while least < most:
-        middle = (least + most) // 2
-        if _least_cut(chosen, pv_slope, middle + 1) > _least_cut(chosen, pv_slope, middle):
-            least = middle + 1
-        else:
-            most = middle
-    return least
-
-
-@step
-def _is_retired(tree: Tree, path: Path) -> bool:
+def _is_retired(tree: Tree, leaves: Ints) -> bool:
     for tariff in tree.retired:
         same = True
-        for block in range(len(tariff)):
-            same &= tariff[block] == tree.option[path.cursor[block + 1]]
+        for group in range(len(tariff)):
+            same &= tariff[group] == _option_at(tree, leaves[group + 1])
         if same:
             return True
     return False

@@ -7,14 +7,16 @@ from ...model.compiled import kernel
 
 
 @kernel
-def narrow(cuts: Floats, starts: Ints, floor: float, alive: Flags, best: Floats) -> float:
+def narrow(
+    cuts: Floats, count: int, starts: Ints, floor: float, alive: Flags, best: Floats
+) -> float:
     """Clear `alive` where an entry, with every other group's best, leaves a cut at the floor.
 
-    Returns a bound on all plans, which is at most the floor if no plan is left.
+    Only `count` cuts are tried. Returns a bound on all plans, which is at most the floor if no plan is left.
     """
     groups = len(starts) - 1
     bound = math.inf
-    for row in range(len(cuts)):
+    for row in range(min(count, len(cuts))):
         cut = cuts[-row]  # the mix, and then the newest first: they rule out the most
         total = 0.0
         for group in range(groups):
