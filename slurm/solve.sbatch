@@ -79,8 +79,8 @@ slurm_wants_the_nodes() {
     [[ $state =~ JobState=(CANCELLED|COMPLETING) ]] && return 1
     [[ $state =~ [[:space:]]PreemptTime=[0-9] || ( -n $warned && -z $terminated ) ]]
 }
-# 3 is a stop with a checkpoint. The others are deaths by signal, before the ranks could listen.
-can_go_on() { [[ ( $status == 3 && -f $output.checkpoint ) || $status =~ ^(10|138|143)$ ]]; }
+# 3 is a stop with a checkpoint. The others are deaths by SIGUSR1, before the ranks could listen.
+can_go_on() { [[ ( $status == 3 && -f $output.checkpoint ) || $status =~ ^(10|138)$ ]]; }
 
 if can_go_on && slurm_wants_the_nodes; then
     if ((${SLURM_RESTART_COUNT:-0} < ${PARALLEL_BILEVEL_MAX_REQUEUES:-20})); then

@@ -26,10 +26,10 @@ def main() -> NoReturn:
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     if sys.argv[1:2] in _SEARCHING_COMMANDS:
         signals.stop_gently()
-    sys.exit(_run())
+    sys.exit(run_command())
 
 
-def _run() -> int:
+def run_command() -> int:
     ranks = Ranks()
     try:
         ranks = world()

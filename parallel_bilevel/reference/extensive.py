@@ -59,9 +59,9 @@ def check_size(problem: Problem, scenarios: int, form: str) -> None:
     )
     if (needed := scenarios * rows * _BYTES_A_ROW) > usable_memory():
         raise InputError(
-            f"{problem.case.path}: one MILP of {scenarios:,} scenarios needs about "
+            f"{problem.case.path}: the Pyomo models of {scenarios:,} scenarios need about "
             f"{needed / 1e9:,.0f} GB of memory, and there are {usable_memory() / 1e9:,.0f} GB. "
-            "Use fewer scenarios, or the decomposition."
+            "Use fewer scenarios, or the decomposition without added constraints."
         )
 
 

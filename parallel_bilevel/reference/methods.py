@@ -21,7 +21,7 @@ from ..solver.monitor import Clock, Observer
 from ..solver.passes import Passes
 from ..solver.state import Goal, Outcome, State, incumbent_of
 from ..solver.worker import Worker
-from .extensive import Interrupted, MipSolver, Whole, check_size, extensive_form
+from .extensive import Interrupted, MipSolver, Whole, extensive_form
 from .first_stage import choice_in, no_good_cut
 from .scenario_model import HIGH_POINT, Constraints
 
@@ -36,7 +36,6 @@ class MilpSearch:
         self._passes, self._goal, self._clock, self._observer = passes, goal, clock, observer
         self._form = HIGH_POINT if method == "paper" else method
         problem = passes.problem
-        check_size(problem, len(passes.probability), self._form)
         self._solver = MipSolver(solver, goal.gap, self._should_stop)
         self._state = State(
             Master(problem.group_starts, problem.plant.max_modules, problem.allowed)

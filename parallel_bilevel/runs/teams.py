@@ -10,6 +10,7 @@ from ..model.recourse import KernelRecourse
 from ..parallel.ranks import Ranks
 from ..parallel.team import Team
 from ..scenarios.loading import load_scenarios, open_on_root
+from ..scenarios.series import Source
 from ..solver.monitor import Observer
 from ..solver.passes import Passes
 from ..solver.worker import RecourseMaker, Worker
@@ -29,8 +30,9 @@ def lead_team(
 ) -> Value | None:
     """Collective. Load the scenarios, and run `lead` on rank 0 while the others serve it."""
     ranks.together(lambda: settings.check_output(case) if ranks.is_root else None)
-    scenarios = load_scenarios(case, open_on_root(case, ranks, with_spot), ranks)
-    problem = ranks.together(lambda: Problem(case, scenarios.outline.timeline))
+    source = open_on_root(case, ranks, with_spot)
+    problem = ranks.from_root(lambda: _problem(case, source, settings, ranks.size))
+    scenarios = load_scenarios(case, source, ranks)
     maker = make_recourse or recourse_maker(settings)
     worker = ranks.together(lambda: Worker(problem, scenarios, maker, ranks))
     team = Team(ranks, worker)
@@ -42,6 +44,20 @@ def lead_team(
     if make_recourse is None:
         ranks.reset_clock()
     return team.run(begin)
+
+
+def _problem(case: Case, source: Source | None, settings: Settings, ranks: int) -> Problem:
+    """What cannot be solved is refused here, before any scenario is loaded."""
+    assert source is not None
+    problem, count = Problem(case, source.outline.timeline), source.outline.count
+    if settings.method != "decomposition" or settings.constraints:
+        from ..reference.extensive import check_size
+
+        if settings.method == "decomposition":
+            check_size(problem, -(-count // ranks), "extensive")
+        else:
+            check_size(problem, count, settings.method)
+    return problem
 
 
 def recourse_maker(settings: Settings) -> RecourseMaker:

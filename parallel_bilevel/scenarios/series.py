@@ -82,7 +82,9 @@ class Outline:
     def probability(self) -> Floats:
         if self.stated_probability is None:
             return np.full(self.count, 1 / self.count)
-        return self.stated_probability / self.stated_probability.sum()
+        total = self.stated_probability.sum()
+        # Left alone where it is 1 but for rounding, so that what we wrote reads back bit for bit.
+        return self.stated_probability / (1.0 if abs(total - 1) < 1e-13 else total)
 
     def label(self, scenario: int) -> str:
         return self.labels[scenario] if self.labels else str(scenario + 1)

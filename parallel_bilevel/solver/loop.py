@@ -37,6 +37,7 @@ class Search:
         self._observer, self._after_pass = observer, after_pass
         self._scope = sample or passes.whole_scope(goal.alpha, goal.mean_weight)
         self._screen = Screen(passes, self._scope)
+        self._starts_near, self._earlier_passes = False, passes.count
         self._earlier_seconds = state.history[-1].seconds if state.history else 0.0
 
     @property
@@ -45,6 +46,7 @@ class Search:
 
     def run(self, start: Choice | None = None) -> Outcome:
         state = self.state
+        self._starts_near = self._screen.is_large and (start is not None or self.has_sample)
         if not state.evaluated:
             self._evaluate(start or self._opening())
         reason = self._close_gap()
@@ -87,10 +89,11 @@ class Search:
                 return GAP_CLOSED if proven else "numerical_limit"
             self._log(max(state.bound, best[0].value))
             self._after_pass(state)
-            if reason := self._stop_reason():
-                return reason
             if proposal.choice is None:
-                return "numerical_limit"
+                return self._stop_reason() or "numerical_limit"
+            # Every run makes a pass, so that resuming again and again must end.
+            if (reason := self._stop_reason()) and self.passes.count > self._earlier_passes:
+                return reason
             self._try(self._damped(proposal.choice, best[0].choice, cutoff))
 
     def _floor(self, cutoff: float) -> float:
@@ -112,7 +115,7 @@ class Search:
     def _damped(self, choice: Choice, best: Choice, cutoff: float) -> Choice:
         """Where passes are dear, try sizes near the best plan's first, if they could beat it."""
         master = self.state.master
-        if not self._screen.is_large:
+        if not self._starts_near:
             return choice
         near = step_toward(choice, best, master.max_modules)
         is_open = near not in self.state.evaluated and cutoff > -math.inf

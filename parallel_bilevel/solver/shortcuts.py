@@ -22,7 +22,7 @@ def sample_of(passes: Passes, scope: Scope) -> Scope | None:
     """An even sample of the scope. Its optimum is a good start, but its cuts bound nothing."""
     scenarios, probability = passes.members(scope)
     sample = scenarios[::SAMPLE_EVERY].copy()
-    if len(sample) < 16 or passes.seconds(len(sample)) < WORTHWHILE_SECONDS / 4:
+    if len(sample) < 4 or passes.seconds(len(sample)) < WORTHWHILE_SECONDS / 4:
         return None
     share = float(passes.probability[sample].sum() / probability.sum())
     if share == 0:

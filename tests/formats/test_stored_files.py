@@ -1,0 +1,44 @@
+"""A file of each format version, as it was first written. Never write these again: add new ones."""
+
+import shutil
+from pathlib import Path
+
+import h5py
+import pytest
+
+from parallel_bilevel import InputError, read_result, solve, write_report
+
+VERSION_1 = Path(__file__).with_name("version-1")
+OBJECTIVE = 0
+
+
+@pytest.fixture
+def stored():
+    return Path(shutil.copytree(VERSION_1, "stored"))
+
+
+def test_a_result_opens_whole(stored):
+    result = read_result(stored / "result.h5")
+    assert (result.objective, result.profits.min()) == pytest.approx((OBJECTIVE, OBJECTIVE))
+    assert (result.case.risk.alpha, result.table("study").alpha.tolist()) == (0.5, [0, 1])
+    assert result.table("dispatch").shape[0] == 2 * 96 and result.finance["npv"] > 0
+    write_report(result, "report.html")
+
+
+def test_a_case_its_scenarios_and_its_checkpoint_solve_as_before(stored):
+    result = solve(stored / "case.toml", output=stored / "stopped.h5", resume=True)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(OBJECTIVE))
+    assert result.history[0].seconds == FIRST_SECONDS
+
+
+def test_seeded_draws_stay_the_same():
+    from support import ITALY
+
+    assert solve(ITALY, scenarios=2).objective == pytest.approx(OBJECTIVE)
+
+
+def test_a_newer_format_asks_for_an_upgrade(stored):
+    with h5py.File(stored / "result.h5", "r+") as file:
+        file.attrs["format_version"] = 99
+    with pytest.raises(InputError, match=r"format version 99.*Upgrade"):
+        read_result(stored / "result.h5")

@@ -1,0 +1,31 @@
+"""The master's search against HiGHS's MIP, on random cuts."""
+
+import numpy as np
+import pytest
+
+from parallel_bilevel.solver import cut_table
+from parallel_bilevel.solver.master import Master
+from parallel_bilevel.solver.mip import solve_by_mip
+
+
+@pytest.mark.parametrize("keeps_its_index", [False, True])
+@pytest.mark.parametrize("seed", range(12))
+def test_it_proposes_what_highs_does(seed, keeps_its_index, monkeypatch):
+    monkeypatch.setattr(cut_table, "_LARGE_INDEX", 0 if keeps_its_index else 10**9)
+    random = np.random.default_rng(seed)
+    starts = np.append(0, random.integers(1, 12, random.integers(2, 5)).cumsum())
+    allowed = random.random(starts[-1]) < 0.85
+    allowed[starts[:-1]] = True
+    master = Master(starts, random.integers(0, 30, starts[1]), allowed)
+    for round_number in range(12):
+        master.add_cut(np.append(random.normal(0, 100, starts[-1]), random.normal(0, 5)))
+        proposal = master.propose(-np.inf)
+        if round_number % 3 == 2:
+            choice, bound = solve_by_mip(master, lambda: False)
+            assert (proposal.choice is None) == (choice is None)
+            assert proposal.bound == pytest.approx(bound)
+        if proposal.choice and round_number % 2:
+            assert master.estimate(proposal.choice) == pytest.approx(proposal.estimate)
+            assert proposal.choice.tariff not in master.retired
+            master.retire(proposal.choice.tariff)
+    assert master.propose(1e9).choice is None

@@ -1,0 +1,30 @@
+"""What several test files share."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+CASES = ROOT / "tests" / "cases"
+ITALY = ROOT / "data" / "italy-2021" / "case.toml"
+REAL = ROOT.parent / "shared" / "real"
+
+needs_real_files = pytest.mark.skipif(not REAL.is_dir(), reason="../shared/real is absent")
+
+
+def known_answers(kind):
+    return [
+        pytest.param(
+            path.with_name("case.toml"), answer, id=f"{path.parent.name}-{answer['alpha']}"
+        )
+        for path in sorted(CASES.glob("*/expected.json"))
+        for answer in json.loads(path.read_text())[kind]
+    ]
+
+
+def require(available, reason):
+    """Skip for want of a tool, but never in CI."""
+    if not available:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
