@@ -6,7 +6,6 @@ import shutil
 import socket
 from collections import Counter
 from contextlib import suppress
-from importlib import metadata
 from typing import Any
 
 from typer import Context
@@ -104,6 +103,8 @@ def _rows(found: dict[str, Any]) -> list[tuple[str, str]]:
 
 
 def _versions() -> dict[str, str]:
+    from importlib import metadata
+
     versions = {}
     for name in _PACKAGES:
         with suppress(metadata.PackageNotFoundError):

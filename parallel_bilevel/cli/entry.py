@@ -1,5 +1,6 @@
 """Start and end of the process: one message for an error, and one exit status on all ranks."""
 
+import gc
 import os
 import sys
 from contextlib import suppress
@@ -16,6 +17,7 @@ _SEARCHING_COMMANDS = (["solve"], ["study"])
 
 
 def main() -> NoReturn:
+    gc.set_threshold(200_000)  # imports make many objects, and no garbage
     for variable in _THREAD_VARIABLES:
         os.environ.setdefault(variable, "1")
     launched = launch()
@@ -26,7 +28,9 @@ def main() -> NoReturn:
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     if sys.argv[1:2] in _SEARCHING_COMMANDS:
         signals.stop_gently()
-    sys.exit(run_command())
+    status = run_command()
+    gc.freeze()  # spares the exit a walk through all of Numba
+    sys.exit(status)
 
 
 def run_command() -> int:

@@ -9,11 +9,12 @@ from ..model.problem import Choice
 from ..results.records import GAP_CLOSED, Iteration
 from .master import Master, Proposal
 from .monitor import Clock, Observer
-from .passes import Passes, Scope
+from .passes import Evaluation, Passes, Scope
 from .shortcuts import Screen, sample_of, step_toward
 from .state import DEFAULT_GAP, Goal, Incumbent, Outcome, State, incumbent_of, rounding
 
-_SAMPLE_GAP = 1e-5
+_SAMPLE_GAP = 1e-4
+_DEAR_SECONDS = 0.02
 
 
 def new_state(passes: Passes) -> State:
@@ -37,7 +38,8 @@ class Search:
         self._observer, self._after_pass = observer, after_pass
         self._scope = sample or passes.whole_scope(goal.alpha, goal.mean_weight)
         self._screen = Screen(passes, self._scope)
-        self._starts_near, self._earlier_passes = False, passes.count
+        self._starts_near = self._holds_duals = False
+        self._earlier_passes = passes.count
         self._earlier_seconds = state.history[-1].seconds if state.history else 0.0
 
     @property
@@ -94,7 +96,7 @@ class Search:
             # Every run makes a pass, so that resuming again and again must end.
             if (reason := self._stop_reason()) and self.passes.count > self._earlier_passes:
                 return reason
-            self._try(self._damped(proposal.choice, best[0].choice, cutoff))
+            self._try(self._damped(proposal.choice, best[0].choice, cutoff), cutoff)
 
     def _floor(self, cutoff: float) -> float:
         """Only plans above the floor are worth the master's search."""
@@ -122,20 +124,33 @@ class Search:
         promising = is_open and master.estimate(near) > cutoff + self.goal.tolerance(cutoff)
         return near if promising else choice
 
-    def _try(self, choice: Choice) -> None:
-        if trial := self._screen.next_trial(choice):
-            design = self.passes.problem.design(choice)
-            self.state.master.add_cut(self.passes.evaluate(design, *trial).cut)
+    def _try(self, choice: Choice, cutoff: float) -> None:
+        """Most plans fail. Where passes are dear, do just enough to show that."""
+        design = self.passes.problem.design(choice)
+        if scope := self._screen.scope_for(choice):
+            self.state.master.add_cut(self.passes.evaluate(design, scope).cut)
+        elif (
+            self._holds_duals and self.passes.seconds(len(self._screen.probability)) > _DEAR_SECONDS
+        ):
+            target = self._floor(cutoff) - rounding(cutoff)
+            evaluation, is_exact = self.passes.refute(design, self._scope, target)
+            if is_exact:
+                self._record(choice, evaluation)
+            else:
+                self.state.master.add_cut(evaluation.cut)
         else:
             self._evaluate(choice)
 
-    def _evaluate(self, choice: Choice) -> Incumbent:
-        value, cut, profits = self.passes.evaluate(self.passes.problem.design(choice), self._scope)
-        plan = incumbent_of(choice, value, profits, self._screen.probability)
+    def _evaluate(self, choice: Choice) -> None:
+        self._record(choice, self.passes.evaluate(self.passes.problem.design(choice), self._scope))
+
+    def _record(self, choice: Choice, evaluation: Evaluation) -> None:
+        value, cut, profits = evaluation
         self.state.master.add_cut(cut)
-        self.state.record(plan)
+        self.state.record(incumbent_of(choice, value, profits, self._screen.probability))
         self._screen.watch_tail(profits)
-        return plan
+        # With contracts, adding up a cut costs as much as its duals, so a weak one is no saving.
+        self._holds_duals = not self.passes.problem.rules.followers.by_contract.any()
 
     def _settle_equal_values(self, plans: list[Incumbent]) -> list[Incumbent]:
         """Between plans of equal value prefer less investment, then lower prices."""

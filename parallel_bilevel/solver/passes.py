@@ -11,11 +11,13 @@ from ..case.schema import Case
 from ..errors import RunError
 from ..model.cuts import integer_scale
 from ..model.problem import Design, Problem
-from ..model.risk import Blend, expectation, find_tail, tail_mass
+from ..model.risk import Blend, Tail, expectation, find_tail, tail_mass
 from ..parallel import signals
 from ..parallel.team import Team
 from .monitor import Clock
 from .worker import Worker
+
+_STRIPES, _RUN_PERIODS = 8, 2000
 
 
 class Scope(NamedTuple):
@@ -76,16 +78,45 @@ class Passes:
     def evaluate(self, design: Design, scope: Scope, renew_duals: bool = True) -> Evaluation:
         """Without `renew_duals` the value is only a bound, but the cut is as valid."""
         profits, magnitude = self.profits(design, scope.subset, renew_duals)
+        tail, value = self._weigh(profits, scope)
+        return Evaluation(value, self._cut(scope, tail, magnitude), profits)
+
+    def refute(self, design: Design, scope: Scope, target: float) -> tuple[Evaluation, bool]:
+        """Bound the plan by the duals held, and renew them only until the bound is at the target.
+
+        The tail comes first, as only its duals enter the cut. Returns whether all were renewed,
+        so that the value is exact.
+        """
+        scenarios, _ = self.members(scope)
+        profits, magnitude = self.profits(design, scope.subset, renew_duals=False)
+        tail, value = self._weigh(profits, scope)
+        in_tail = (profits <= tail.threshold) | bool(scope.blend.mean)
+        run = 1 + _RUN_PERIODS // len(self.problem.timeline)
+        # Runs of neighbours are quick to read, and each stripe has some of every rank's.
+        turn = np.where(in_tail, np.arange(len(profits)) // run % _STRIPES, _STRIPES)
+        stripes = [
+            stripe for each in range(_STRIPES + 1) if len(stripe := np.flatnonzero(turn == each))
+        ]
+        while stripes and value > target:
+            stripe = stripes.pop(0)
+            profits[stripe], renewed = self.profits(design, scenarios[stripe])
+            (tail, value), magnitude = self._weigh(profits, scope), max(magnitude, renewed)
+        return Evaluation(value, self._cut(scope, tail, magnitude), profits), not stripes
+
+    def _weigh(self, profits: Floats, scope: Scope) -> tuple[Tail, float]:
         scenarios, probability = self.members(scope)
         tail, value = find_tail(profits, probability, scenarios, scope.mass)
         if scope.blend.mean:
             value = scope.blend.tail * value + scope.blend.mean * expectation(profits, probability)
-        if not abs(value) + magnitude < np.inf:
+        if not abs(value) < np.inf:
             raise RunError("a profit overflowed. State the case in larger units.")
+        return tail, value
+
+    def _cut(self, scope: Scope, tail: Tail, magnitude: float) -> Floats:
         scale = integer_scale(magnitude)
         scaled = Blend(scope.blend.tail * scale, scope.blend.mean * scale)
-        terms, *others = self.team.ask(Worker.cut_terms, tail, scaled)
-        return Evaluation(value, self.team.worker.recourse.cut(sum(others, terms), scale), profits)
+        terms, *others = self.team.ask(Worker.cut_terms, scope.subset, tail, scaled)
+        return self.team.worker.recourse.cut(sum(others, terms), scale)
 
     def profits(
         self, design: Design, subset: Ints | None = None, renew_duals: bool = True

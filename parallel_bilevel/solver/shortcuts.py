@@ -1,8 +1,5 @@
 """Ways to do less work on many scenarios. None of them weakens the proof."""
 
-from collections import Counter
-from typing import NamedTuple
-
 import numpy as np
 
 from ..arrays import Floats, Ints
@@ -13,7 +10,8 @@ from .passes import Passes, Scope
 SAMPLE_EVERY = 16
 # Below this, a pass costs little more than the master's turn.
 WORTHWHILE_SECONDS = 1e-3
-MAX_SCREEN_SHARE = 0.4
+SCREEN_MARGIN = 1.5
+MAX_SCREEN_SHARE = 0.25
 SPARE_SCENARIOS = 8
 TRUSTED_ROOF_SHARE = 0.02
 
@@ -42,16 +40,10 @@ def step_toward(choice: Choice, start: Choice, max_modules: Ints) -> Choice:
     return Choice(battery, choice.tariff, min(modules, int(max_modules[battery])))
 
 
-class Trial(NamedTuple):
-    scope: Scope
-    renew_duals: bool
-
-
 class Screen:
-    """Cheap trials that most plans fail. Only a plan that is proposed again gets the next one.
+    """The scenarios that were in or near the tail of some plan, on which most plans fail.
 
-    One solves only the scenarios that were in or near the tail of some plan: their own tail has
-    valid CVaR weights. The other keeps every scenario's duals, and only finds the tail anew.
+    Their own tail has valid CVaR weights for the whole scope, so its cut is valid too.
     """
 
     def __init__(self, passes: Passes, scope: Scope) -> None:
@@ -59,30 +51,25 @@ class Screen:
         self._scenarios, self.probability = passes.members(scope)
         count, total = len(self._scenarios), float(self.probability.sum())
         self.is_large = passes.seconds(count) >= WORTHWHILE_SECONDS
-        self._has_tail = self.is_large and scope.blend.tail > 0 and scope.mass < 0.99 * total
-        self._watched_mass = 2 * scope.mass + SPARE_SCENARIOS * total / count
-        self._is_thin = not scope.blend.mean and self._watched_mass <= MAX_SCREEN_SHARE * total
-        # With contracts, adding up a cut costs more than finding its duals.
-        self._duals_are_dear = not passes.problem.rules.followers.by_contract.any()
+        self._watched_mass = SCREEN_MARGIN * scope.mass + SPARE_SCENARIOS * total / count
+        is_thin = not scope.blend.mean and self._watched_mass <= MAX_SCREEN_SHARE * total
+        self._is_useful = self.is_large and is_thin
         self._watched = np.zeros(count, dtype=np.bool_)
-        self._trials: list[Trial] = []
-        self._passed: Counter[Choice] = Counter()
+        self._watched_scope: Scope | None = None
+        self._screened: set[Choice] = set()
 
     def watch_tail(self, profits: Floats) -> None:
-        """Learn from a full pass, which has also left duals for every scenario."""
-        if not self._has_tail:
-            return
-        self._trials = [Trial(self._scope, renew_duals=False)] * self._duals_are_dear
-        if self._is_thin:
+        if self._is_useful:
             tail, _ = find_tail(profits, self.probability, self._scenarios, self._watched_mass)
             near = profits <= tail.threshold
             self._watched |= near
             if self._watched.mean() > MAX_SCREEN_SHARE:
                 self._watched = near
-            watched = self._scope._replace(subset=self._scenarios[self._watched])
-            self._trials = [Trial(watched, renew_duals=True), *self._trials]
+            self._watched_scope = self._scope._replace(subset=self._scenarios[self._watched])
 
-    def next_trial(self, choice: Choice) -> Trial | None:
-        passed = self._passed[choice]
-        self._passed[choice] += 1
-        return self._trials[passed] if passed < len(self._trials) else None
+    def scope_for(self, choice: Choice) -> Scope | None:
+        """Where to screen a plan, or `None` if it has passed a screen or there is none."""
+        if choice in self._screened:
+            return None
+        self._screened.add(choice)
+        return self._watched_scope

@@ -33,5 +33,7 @@ def _touch_recourse(worker: Worker) -> None:
     """A pass over no scenarios."""
     design = Design(np.zeros(len(worker.problem.menu.levels)), 0, 0.0)
     worker.evaluate(design, np.arange(0), True, 0, 1)
-    worker.recourse.cut(worker.cut_terms(Tail(1.0, 0.0, 0, 0.0), Blend(1.0, 0.0)), 1.0)
+    worker.recourse.cut(
+        worker.cut_terms(np.arange(0), Tail(1.0, 0.0, 0, 0.0), Blend(1.0, 0.0)), 1.0
+    )
     worker.recourse.highest_rival(np.zeros(0))

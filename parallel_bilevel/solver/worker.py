@@ -29,7 +29,7 @@ class Worker:
         self.recourse = make_recourse(problem, scenarios)
         self._owned = owned = scenarios.owned
         self.probability = scenarios.outline.probability()[owned.start : owned.stop].copy()
-        self._all_rows = self._rows = np.arange(len(owned))
+        self._all_rows = np.arange(len(owned))
         self._profits = np.empty(len(owned))
 
     def on(self, scenarios: OwnScenarios, ranks: Ranks) -> "Worker":
@@ -52,15 +52,15 @@ class Worker:
         self, design: Design, subset: Ints | None, renew_duals: bool, part: int, parts: int
     ) -> tuple[Floats, float, str | None]:
         """The profits of one part of its rows, their magnitude, and any signal to stop."""
-        self._rows = rows = self.rows(subset)
+        rows = self.rows(subset)
         rows = rows[len(rows) * part // parts : len(rows) * (part + 1) // parts]
         magnitude = self.recourse.evaluate(design, rows, renew_duals, self._profits)
         return self._profits[rows], magnitude, signals.received()
 
-    def cut_terms(self, tail: Tail, blend: Blend) -> Ints:
+    def cut_terms(self, subset: Ints | None, tail: Tail, blend: Blend) -> Ints:
         """This rank's part of the cut at the design last evaluated."""
-        rows, weights = self._rows, np.empty(len(self._rows))
-        first = self._owned.start
+        rows, first = self.rows(subset), self._owned.start
+        weights = np.empty(len(rows))
         fill_tail_weights(self._profits, self.probability, rows, first, tail, blend, weights)
         return self.recourse.terms(rows, weights)
 
