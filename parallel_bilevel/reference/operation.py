@@ -83,11 +83,14 @@ def add_profit(model: Model, problem: Problem) -> None:
 
 def add_cvar(model: Model, tail_mass: float, mean_weight: float) -> None:
     """(15), (16): the expectation of this objective is the CVaR, blended with the mean."""
-    cvar = model.profit
+    # Revenue is linear in the first stage, but differs by scenario. Written into the objective,
+    # mpi-sppy's L-shaped method would take the first scenario's for that of all.
+    cvar = model.earned = pyo.Var()
+    model.earns_profit = pyo.Constraint(expr=model.earned == model.profit)
     if tail_mass < 1:
         model.value_at_risk = pyo.Var()
         model.shortfall = pyo.Var(within=pyo.NonNegativeReals)
-        model.in_tail = pyo.Constraint(expr=model.shortfall >= model.value_at_risk - model.profit)
+        model.in_tail = pyo.Constraint(expr=model.shortfall >= model.value_at_risk - model.earned)
         cvar = model.value_at_risk - model.shortfall / tail_mass
-    blend = (1 - mean_weight) * cvar + mean_weight * model.profit if mean_weight else cvar
+    blend = (1 - mean_weight) * cvar + mean_weight * model.earned
     model.objective = pyo.Objective(expr=blend, sense=pyo.maximize)

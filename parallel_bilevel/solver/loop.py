@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..arrays import Floats
 from ..model.problem import Choice
 from ..results.records import GAP_CLOSED, Iteration
 from .master import Master, Proposal
@@ -32,13 +33,20 @@ class Search:
         observer: Observer,
         after_pass: Callable[[State], None] = lambda state: None,
         sample: Scope | None = None,
+        on_exact: Callable[[Choice, Floats], None] = lambda choice, profits: None,
     ) -> None:
-        """With `sample`, solve that sample of the scenarios as if it were all of them."""
+        """With `sample`, solve that sample of the scenarios as if it were all of them.
+
+        `on_exact` hears of each plan's profits, while the ranks still hold its duals.
+        """
         self.passes, self.goal, self.state, self.clock = passes, goal, state, clock
-        self._observer, self._after_pass = observer, after_pass
+        self._observer, self._after_pass, self._on_exact = observer, after_pass, on_exact
         self._scope = sample or passes.whole_scope(goal.alpha, goal.mean_weight)
-        self._screen = Screen(passes, self._scope)
-        self._starts_near = self._holds_duals = False
+        self.screen = Screen(passes, self._scope)
+        self._starts_near, self._holds_duals = False, passes.holds_duals
+        # With contracts, adding up a cut costs as much as its duals, so a weak one is no saving.
+        is_dear = passes.seconds(len(self.screen.probability)) > _DEAR_SECONDS
+        self._refutes = is_dear and not passes.problem.rules.followers.by_contract.any()
         self._earlier_passes = passes.count
         self._earlier_seconds = state.history[-1].seconds if state.history else 0.0
 
@@ -48,7 +56,8 @@ class Search:
 
     def run(self, start: Choice | None = None) -> Outcome:
         state = self.state
-        self._starts_near = self._screen.is_large and (start is not None or self.has_sample)
+        has_start = bool(start or state.evaluated) or self.has_sample
+        self._starts_near = self.screen.is_large and has_start
         if not state.evaluated:
             self._evaluate(start or self._opening())
         reason = self._close_gap()
@@ -120,18 +129,18 @@ class Search:
         if not self._starts_near:
             return choice
         near = step_toward(choice, best, master.max_modules)
-        is_open = near not in self.state.evaluated and cutoff > -math.inf
+        # A screened plan is next solved in full, which only the master's own choice is worth.
+        is_tried = near in self.state.evaluated or near in self.screen.screened
+        is_open = not is_tried and cutoff > -math.inf
         promising = is_open and master.estimate(near) > cutoff + self.goal.tolerance(cutoff)
         return near if promising else choice
 
     def _try(self, choice: Choice, cutoff: float) -> None:
         """Most plans fail. Where passes are dear, do just enough to show that."""
         design = self.passes.problem.design(choice)
-        if scope := self._screen.scope_for(choice):
+        if scope := self.screen.scope_for(choice):
             self.state.master.add_cut(self.passes.evaluate(design, scope).cut)
-        elif (
-            self._holds_duals and self.passes.seconds(len(self._screen.probability)) > _DEAR_SECONDS
-        ):
+        elif self._refutes and self._holds_duals:
             target = self._floor(cutoff) - rounding(cutoff)
             evaluation, is_exact = self.passes.refute(design, self._scope, target)
             if is_exact:
@@ -147,10 +156,10 @@ class Search:
     def _record(self, choice: Choice, evaluation: Evaluation) -> None:
         value, cut, profits = evaluation
         self.state.master.add_cut(cut)
-        self.state.record(incumbent_of(choice, value, profits, self._screen.probability))
-        self._screen.watch_tail(profits)
-        # With contracts, adding up a cut costs as much as its duals, so a weak one is no saving.
-        self._holds_duals = not self.passes.problem.rules.followers.by_contract.any()
+        self.state.record(incumbent_of(choice, value, profits, self.screen.probability))
+        self.screen.watch_tail(profits)
+        self._holds_duals = True
+        self._on_exact(choice, profits)
 
     def _settle_equal_values(self, plans: list[Incumbent]) -> list[Incumbent]:
         """Between plans of equal value prefer less investment, then lower prices."""

@@ -42,6 +42,8 @@ class Passes:
         self.team, self._heeds_signals = team, heeds_signals
         self.probability = team.worker.scenarios.outline.probability()
         self.signal: str | None = None
+        self.holds_duals = False  # for every scenario
+        self._magnitude = 0.0
         self.count = 0
         self.scenario_solves = 0
         self.on_progress = on_progress
@@ -56,10 +58,12 @@ class Passes:
         """Within the block, the ranks work on another case with the same scenarios."""
         original = self.problem.case
         self.team.ask(Worker.restate, case)
+        self.holds_duals = False
         try:
             yield
         finally:
             self.team.ask(Worker.restate, original)
+            self.holds_duals = False
 
     def stop_reason(self, clock: Clock) -> str | None:
         if self._heeds_signals and (signal := self.signal or signals.received()):
@@ -103,6 +107,28 @@ class Passes:
             (tail, value), magnitude = self._weigh(profits, scope), max(magnitude, renewed)
         return Evaluation(value, self._cut(scope, tail, magnitude), profits), not stripes
 
+    def at_other_alphas(
+        self, profits: Floats, alphas: list[float], mean_weight: float
+    ) -> list[Evaluation]:
+        """What the last pass, which renewed every dual, says at each of some rising alphas.
+
+        Their tails are nested, so all their cuts together cost as much as one.
+        """
+        scopes = [
+            self.whole_scope(alpha, mean_weight) for alpha in [0.0] * (mean_weight > 0) + alphas
+        ]
+        tails, values = zip(*(self._weigh(profits, scope) for scope in scopes), strict=True)
+        scale, recourse = integer_scale(self._magnitude), self.team.worker.recourse
+        by_rank = self.team.ask(Worker.nested_terms, tails, scale)
+        cuts = [
+            recourse.cut(sum(terms), scale * tail.mass)
+            for tail, *terms in zip(tails, *by_rank, strict=True)
+        ]
+        blended = [(1 - mean_weight) * cut + mean_weight * cuts[0] for cut in cuts]
+        return [Evaluation(*pair, profits) for pair in zip(values, blended, strict=True)][
+            -len(alphas) :
+        ]
+
     def _weigh(self, profits: Floats, scope: Scope) -> tuple[Tail, float]:
         scenarios, probability = self.members(scope)
         tail, value = find_tail(profits, probability, scenarios, scope.mass)
@@ -113,7 +139,7 @@ class Passes:
         return tail, value
 
     def _cut(self, scope: Scope, tail: Tail, magnitude: float) -> Floats:
-        scale = integer_scale(magnitude)
+        self._magnitude, scale = magnitude, integer_scale(magnitude)
         scaled = Blend(scope.blend.tail * scale, scope.blend.mean * scale)
         terms, *others = self.team.ask(Worker.cut_terms, scope.subset, tail, scaled)
         return self.team.worker.recourse.cut(sum(others, terms), scale)
@@ -125,6 +151,7 @@ class Passes:
         count = len(self.probability if subset is None else subset)
         self.count += 1
         self.scenario_solves += count * renew_duals
+        self.holds_duals |= renew_duals and subset is None
         parts = self.rounds(count) if renew_duals else 1
         rounds = []
         for part in range(parts):

@@ -56,7 +56,7 @@ class Screen:
         self._is_useful = self.is_large and is_thin
         self._watched = np.zeros(count, dtype=np.bool_)
         self._watched_scope: Scope | None = None
-        self._screened: set[Choice] = set()
+        self.screened: set[Choice] = set()
 
     def watch_tail(self, profits: Floats) -> None:
         if self._is_useful:
@@ -69,7 +69,7 @@ class Screen:
 
     def scope_for(self, choice: Choice) -> Scope | None:
         """Where to screen a plan, or `None` if it has passed a screen or there is none."""
-        if choice in self._screened:
+        if choice in self.screened or self._watched_scope is None:
             return None
-        self._screened.add(choice)
+        self.screened.add(choice)
         return self._watched_scope

@@ -1,6 +1,7 @@
 """A rank's part in a pass over the scenarios."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -63,6 +64,25 @@ class Worker:
         weights = np.empty(len(rows))
         fill_tail_weights(self._profits, self.probability, rows, first, tail, blend, weights)
         return self.recourse.terms(rows, weights)
+
+    def nested_terms(self, tails: Sequence[Tail], scale: float) -> list[Ints]:
+        """For ever thinner tails, terms weighted by probability. Each scenario is added once."""
+        rows, first = self._all_rows, self._owned.start
+        inner, terms = np.zeros(len(rows)), []
+        for tail in reversed(tails):
+            weights, blend = np.empty(len(rows)), Blend(scale, 0.0)
+            fill_tail_weights(
+                self._profits,
+                self.probability,
+                rows,
+                first,
+                tail._replace(mass=1.0),
+                blend,
+                weights,
+            )
+            terms.append(self.recourse.terms(rows, weights - inner))
+            inner = weights
+        return list(accumulate(terms))[::-1]
 
     def highest_rival(self) -> Floats:
         return self.recourse.highest_rival(self.probability)

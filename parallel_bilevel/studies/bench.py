@@ -1,12 +1,14 @@
 """What every study works with: the ranks, shared cuts, and a record of finished work."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..errors import InputError
 from ..model.problem import Choice
 from ..parallel import signals
 from ..results.records import GAP_CLOSED, Iteration, Solution
@@ -14,10 +16,9 @@ from ..runs.plans import solution_of
 from ..runs.settings import Settings
 from ..solver.checkpoint import Checkpoint
 from ..solver.loop import Search, new_state
-from ..solver.master import Master
 from ..solver.monitor import Clock, Observer
 from ..solver.passes import Passes
-from ..solver.state import Outcome, State
+from ..solver.state import Outcome, State, incumbent_of
 from ..solver.worker import Worker
 
 Job = TypeVar("Job")
@@ -46,8 +47,8 @@ class Bench:
         self._checkpoint = checkpoint
         self._done: dict[str, Any] = {}
         self._blank = new_state(passes).master
-        self._cuts: dict[float, list[Floats]] = {}  # by the alpha they were made at
-        self._best: dict[float, Choice] = {}
+        self._states: dict[float, State] = {}  # by alpha
+        self._last_profits: Floats | None = None
         if checkpoint and settings.resume:
             loaded = checkpoint.load()
             self._done = loaded[0] if loaded else {}
@@ -63,8 +64,14 @@ class Bench:
             self._save_if_due()
         return self._done[key]
 
+    def expect(self, alphas: Iterable[float]) -> None:
+        """From now on, every full pass also gives these alphas a cut and a plan's value."""
+        for alpha in alphas:
+            if not 0 <= alpha <= 1:
+                raise InputError(f"alphas: {alpha} must be from 0 to 1.")
+            self._states.setdefault(float(alpha), State(self._blank.with_cuts()))
+
     def solve(self, alpha: float) -> Solution:
-        """The case's optimum at an alpha. Cuts carry over from any lower one."""
         return Solution.from_dict(self._solved(alpha))
 
     def history(self, alpha: float) -> list[Iteration]:
@@ -72,7 +79,8 @@ class Bench:
 
     def solve_without_investment(self) -> Solution:
         def compute() -> dict[str, Any]:
-            master = self._master(self.case.risk.alpha).building_nothing()
+            self.expect([alpha := self.case.risk.alpha])
+            master = self._states[alpha].master.building_nothing()
             return self.search(self.passes, State(master))[0].to_dict()
 
         return Solution.from_dict(self.once("without investment", compute))
@@ -80,14 +88,15 @@ class Bench:
     def search(
         self, passes: Passes, state: State | None = None, alpha: float | None = None
     ) -> tuple[Solution, Outcome]:
-        """A whole solve of the case that the ranks hold."""
+        """A whole solve of the case that the ranks hold. With `alpha`, it is this study's own."""
         goal, start = self.settings.goal(passes.problem.case), self.clock.elapsed
-        goal = goal if alpha is None else goal._replace(alpha=alpha)
-        near = min(self._best, key=lambda known: abs(known - goal.alpha), default=None)
-        opening = self._best[near] if alpha is not None and near is not None else None
-        outcome = Search(passes, goal, state or new_state(passes), self.clock, Observer()).run(
-            opening
-        )
+        hooks: dict[str, Any] = {}
+        if alpha is not None:
+            goal, hooks = goal._replace(alpha=alpha), {"on_exact": partial(self._share, alpha)}
+        search = Search(passes, goal, state or new_state(passes), self.clock, Observer(), **hooks)
+        if hooks and self._last_profits is not None:
+            search.screen.watch_tail(self._last_profits)
+        outcome = search.run()
         solution = solution_of(passes, goal, outcome, self.clock.elapsed - start)
         if outcome.stop_reason != GAP_CLOSED:
             raise Stopped(outcome.stop_reason, solution, outcome.history)
@@ -140,20 +149,23 @@ class Bench:
 
     def _solved(self, alpha: float) -> dict[str, Any]:
         def compute() -> dict[str, Any]:
-            state = State(self._master(alpha))
-            inherited = len(state.master.cuts)
-            solution, outcome = self.search(self.passes, state, alpha)
-            self._cuts[alpha], self._best[alpha] = (
-                state.master.cuts[inherited:],
-                outcome.plans[0].choice,
-            )
+            self.expect([alpha])
+            solution, outcome = self.search(self.passes, self._states[alpha], alpha)
             return solution.to_dict() | {"history": outcome.history}
 
-        return self.once(f"alpha {float(alpha)!r}", compute)
+        return self.once(_key(alpha), compute)
 
-    def _master(self, alpha: float) -> Master:
-        valid = (cut for known, cuts in self._cuts.items() if known <= alpha for cut in cuts)
-        return self._blank.with_cuts(valid)
+    def _share(self, solving: float, choice: Choice, profits: Floats) -> None:
+        passes, self._last_profits = self.passes, profits
+        alphas = sorted(
+            each for each in self._states if each != solving and _key(each) not in self._done
+        )
+        found = (
+            passes.at_other_alphas(profits, alphas, self.case.risk.mean_weight) if alphas else []
+        )
+        for alpha, (value, cut, _) in zip(alphas, found, strict=True):
+            self._states[alpha].master.add_cut(cut)
+            self._states[alpha].record(incumbent_of(choice, value, profits, passes.probability))
 
     def _save_if_due(self) -> None:
         if self._checkpoint and self._checkpoint.is_due:
@@ -169,6 +181,10 @@ def percent_of(difference: float, base: float) -> float | None:
     if abs(difference) <= 1e-6 + 1e-9 * abs(base):
         return 0.0
     return 100 * difference / abs(base) if abs(base) > 1e-6 else None
+
+
+def _key(alpha: float) -> str:
+    return f"alpha {float(alpha)!r}"
 
 
 def _do_share(

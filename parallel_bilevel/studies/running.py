@@ -41,7 +41,7 @@ def run_study(
     """Collective. `options` are the keywords of the study's function."""
     if name not in STUDIES:
         raise InputError(f"there is no study '{name}'. {suggest(name, STUDIES)}")
-    known = list(inspect.signature(STUDIES[name]).parameters)[2:]
+    known = _defaults(name)
     if unknown := [key for key in options if key not in known]:
         takes = f"Its own are: {', '.join(known)}" if known else "It has none of its own"
         raise InputError(f"the study {name} has no option {unknown[0]}. {takes}.")
@@ -59,10 +59,18 @@ def run_study(
     return lead_team(case, settings, ranks, observer, lead, with_spot=name == "offers")
 
 
+def _defaults(name: str) -> dict[str, Any]:
+    """A study's options."""
+    _, _, *options = inspect.signature(STUDIES[name]).parameters.values()
+    return {option.name: option.default for option in options}
+
+
 def _conduct(name: str, options: dict[str, Any], bench: Bench) -> Result:
     alpha, findings = bench.case.risk.alpha, Findings()
     solution, history, bare, reason = None, [], None, None
     try:
+        # The case's own alpha comes first, so that even an early stop has a plan to show.
+        bench.expect(options.get("alphas", _defaults(name).get("alphas", [])))
         solution, history = bench.solve(alpha), bench.history(alpha)
         STUDIES[name](bench, findings, **options)
         bare = bench.solve_without_investment() if bench.settings.finance else None

@@ -15,13 +15,12 @@ from ..scenarios.series import Series, take
 from ..solver.passes import Passes
 from ..solver.worker import Worker
 from .bench import Bench, Findings, percent_of
-from .frontier import rising_alphas
 from .small import Small
 
 
 def value(bench: Bench, findings: Findings, alphas: Sequence[float] = (0, 0.5, 1)) -> None:
     passes, risk = bench.passes, bench.case.risk
-    rising = rising_alphas([*alphas, risk.alpha])
+    rising = sorted({*map(float, alphas), risk.alpha})
     mean_plan = Plan.from_dict(bench.once("mean plan", partial(_plan_for_the_mean, passes)))
     mean_plan_profits, _ = passes.profits(design_of(passes.problem, mean_plan))
     own_optima = bench.of_each_scenario("each scenario's own optimum", _own_optimum)

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import psutil
 import pytest
-
-from parallel_bilevel import read_result, solve
 from support import ITALY, ROOT, require
 from support.processes import PROGRAM, command, run, wait_for
+
+from parallel_bilevel import read_result, solve
 
 pytestmark = [pytest.mark.slurm, pytest.mark.xdist_group("slurm")]
 

@@ -4,7 +4,6 @@ import re
 from pathlib import Path
 
 import pytest
-
 from support import CASES, ITALY
 from support.cases import copy_case, edit
 from support.processes import command

@@ -6,14 +6,17 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-
-import parallel_bilevel
-from parallel_bilevel import InputError, read_result, solve
 from support import CASES, ITALY, ROOT
 from support.cases import copy_case, edit
 from support.processes import PROGRAM, command, run
 
-SOLVE_KEYS = "status objective bound tariffs pv_modules battery_kwh expected_profit scenarios ranks solve_seconds stop_reason alternatives"
+import parallel_bilevel
+from parallel_bilevel import InputError, read_result, solve
+
+SOLVE_KEYS = (
+    "status objective bound tariffs pv_modules battery_kwh expected_profit scenarios ranks "
+    "solve_seconds stop_reason alternatives"
+)
 
 
 def test_example_solve_show_and_evaluate():

@@ -11,9 +11,6 @@ from pathlib import Path
 
 import h5py
 import pytest
-
-from parallel_bilevel import read_result, solve
-from parallel_bilevel.model.compiled import cached_kernels
 from support import ITALY, require
 from support.processes import (
     PROGRAM,
@@ -26,6 +23,9 @@ from support.processes import (
     started,
     wait_for,
 )
+
+from parallel_bilevel import read_result, solve
+from parallel_bilevel.model.compiled import cached_kernels
 
 MANY_PASSES = ["solve", ITALY, "--step", 0.01, "--top", 60, "-o", "run.h5"]
 SLOWLY = (
@@ -42,12 +42,17 @@ def optimum():
 
 def patched(code, *arguments):
     """The command, after some code has put a fault into it."""
-    return [
-        sys.executable,
-        "-c",
-        f"import os\n{code}\nfrom parallel_bilevel.cli import main\nmain()",
-        *arguments,
+    lines = [
+        "import os",
+        "rank = int(os.getenv('PMI_RANK') or os.getenv('OMPI_COMM_WORLD_RANK') or 0)",
+        code,
+        "from parallel_bilevel.cli import main; main()",
     ]
+    return [sys.executable, "-c", "\n".join(lines), *arguments]
+
+
+def last_saved():
+    return CHECKPOINT.exists() and CHECKPOINT.stat().st_mtime_ns
 
 
 def long_solve(ranks):
@@ -70,12 +75,12 @@ def test_kill_at_random_moments_then_resume_on_other_ranks(victims):
     solve(ITALY, output="run.h5")
     earlier, moments = Path("run.h5").read_bytes(), random.Random(victims[0])
     for ranks, victim in zip((2, 3), victims, strict=True):
-        before = CHECKPOINT.exists() and CHECKPOINT.stat().st_mtime_ns
+        before = last_saved()
         with started(long_solve(ranks)) as job:
             wait_for(
                 lambda: CHECKPOINT.exists() and CHECKPOINT.stat().st_mtime_ns != before,
                 "a checkpoint",
-            )  # noqa: B023
+            )
             time.sleep(moments.uniform(0, 0.1))
             rank_processes(job)[victim].kill()
             assert ending(job, status=None).status != 0
@@ -112,7 +117,7 @@ def test_an_exception_on_one_rank_ends_the_job_with_one_message(rank, place):
     module, _, name = place.partition(":")
     fault = (
         f"import functools, parallel_bilevel.{module} as module\n"
-        f"if (os.getenv('PMI_RANK') or os.getenv('OMPI_COMM_WORLD_RANK')) == '{rank}':\n"
+        f"if rank == {rank}:\n"
         f"    module.{name} = functools.wraps(module.{name})(lambda *_: 1 / 0)"
     )
     message = run([*mpiexec(2), *patched(fault, "solve", ITALY)], status=1).error
@@ -124,7 +129,7 @@ def test_a_file_that_one_rank_cannot_read():
     for folder in ("seen", "unseen"):
         Path(folder).mkdir()
     Path("seen/rules.py").write_text("def constraints(model): pass")
-    own_folder = "os.chdir('unseen' if (os.getenv('PMI_RANK') or os.getenv('OMPI_COMM_WORLD_RANK')) == '1' else 'seen')"
+    own_folder = "os.chdir('unseen' if rank == 1 else 'seen')"
     ended = run(
         [*mpiexec(2), *patched(own_folder, "solve", ITALY, "--constraints", "rules.py")], status=2
     )

@@ -7,12 +7,12 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-
-from parallel_bilevel import load_case, read_result, solve, study
-from parallel_bilevel.scenarios.loading import open_source
 from support import CASES, ITALY, ROOT
 from support.cases import write_case
 from support.processes import command, mpiexec, on_ranks, run
+
+from parallel_bilevel import load_case, read_result, solve, study
+from parallel_bilevel.scenarios.loading import open_source
 
 pytestmark = pytest.mark.mpi
 
@@ -117,6 +117,14 @@ def test_the_launcher_solves_the_example_and_names_the_report(ranks):
     lines = run(["launch/run.sh", *ranks, "--alpha", 0], env=path).out.splitlines()
     assert "50 scenarios on 2 ranks" in lines[-3]
     assert Path(lines[-1].removeprefix("Report: ")).is_file()
+
+
+@pytest.mark.parametrize("alpha", [0, 0.5])
+def test_mpi_sppys_l_shaped_method_reaches_our_optimum(alpha):
+    output = run([sys.executable, "-m", "benchmarks.l_shaped", 3, alpha], cwd=ROOT).out
+    assert float(output.split()[-1]) == pytest.approx(
+        solve(ITALY, scenarios=3, alpha=alpha).objective
+    )
 
 
 def test_mpi_sppys_hub_and_spokes_run_on_the_model():

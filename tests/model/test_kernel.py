@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from support.cases import every_choice, passes_of, random_case
 
 from parallel_bilevel.model.accounts import profit_of
-from support.cases import every_choice, passes_of, random_case
 
 SEEDS = [(seed, seed % 3 > 0) for seed in range(75)]
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from support.cases import cvar_by_definition
 
 from parallel_bilevel.model.risk import Blend, fill_tail_weights, tail_at
-from support.cases import cvar_by_definition
 
 
 @pytest.mark.parametrize("alpha", [0, 0.25, 0.73, 0.9999, 1])

@@ -1,11 +1,11 @@
 """One day of 1 kWh an hour, bought at 0.10, with figures worked out on paper."""
 
 import pytest
+from support.cases import write_case
+from support.series import write
 
 from parallel_bilevel import InputError, Plan, evaluate, load_case, solve
 from parallel_bilevel.results.finance import Asset, internal_rate_of_return, net_present_value
-from support.cases import write_case
-from support.series import write
 
 KWH = 24 * 365
 PV = {"module_kwp": 1, "module_area_m2": 1, "available_area_m2": 10, "cost_per_kwp": 1000}
@@ -17,7 +17,8 @@ IDEAL |= {"min_level": 0, "wear_cost_per_kwh": 0}
 
 def one_day(tariff=None, buy=lambda hour: 0.1, rival=lambda hour: 0.25, **tables):
     """PV gives 1 kWh per kWp at noon, and exports earn 0.05 less than the buying price."""
-    header = "scenario,day,day_weight,hour,spot_price,buy_price,sell_price,pv_yield,demand,competitor_price"
+    header = "scenario,day,day_weight,hour,spot_price,"
+    header += "buy_price,sell_price,pv_yield,demand,competitor_price"
     rows = [
         f"1,1,365,{h},{buy(h)},{buy(h)},{buy(h) - 0.05},{int(h == 12)},1,{rival(h)}"
         for h in range(24)

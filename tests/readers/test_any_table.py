@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
+from support.series import local_times, minutes_at, read, write, write_stamped
 
 from parallel_bilevel import InputError
-from support.series import local_times, minutes_at, read, write, write_stamped
 
 LAYOUTS = {
     "offsets": ("time", lambda t, n: t.isoformat()),

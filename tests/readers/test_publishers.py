@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
+from support.series import local_times, minutes_at, read, write
 
 from parallel_bilevel import InputError
-from support.series import local_times, minutes_at, read, write
 
 SPRING, AUTUMN = "2021-03-28", "2021-10-31"
 
@@ -31,7 +31,7 @@ def workbook(name, **sheets):
 
 def gme_xml(day, count, period=""):
     records = (
-        f"<Prezzi><Data>{day}</Data><Mercato>MGP</Mercato><Ora>{(n + 3) // 4 if period else n}</Ora>"
+        f"<Prezzi><Data>{day}</Data><Ora>{(n + 3) // 4 if period else n}</Ora>"
         f"{period and f'<Periodo>{n}</Periodo>'}<PUN>{n},500000</PUN><NORD>9,0</NORD></Prezzi>"
         for n in range(1, count + 1)
     )
@@ -93,7 +93,8 @@ def test_entsoe_old_and_smard_give_the_clock(day):
     ]
     rows[2:2] = ['"28.03.2021 02:00 - 28.03.2021 03:00",""'] * (day == SPRING)
     entsoe = read(write("entsoe.csv", ['"MTU (CET)","Day-ahead Price [EUR/MWh]"', *rows]))
-    header = "Datum von;Datum bis;Deutschland/Luxemburg [€/MWh] Originalauflösungen;∅ Anrainer DE/LU [€/MWh];Polen [€/MWh]"
+    header = "Datum von;Datum bis;Deutschland/Luxemburg [€/MWh] Originalauflösungen;"
+    header += "∅ Anrainer DE/LU [€/MWh];Polen [€/MWh]"
     rows = [
         f"{time:%d.%m.%Y %H:%M};{time:%d.%m.%Y %H:%M};{n},00;1.234,56;-"
         for n, time in enumerate(times)
@@ -107,9 +108,11 @@ def test_entsoe_old_and_smard_give_the_clock(day):
 
 
 def test_entsoe_new_marks_the_clock_and_may_hold_two_auctions():
-    header = "MTU (CET/CEST),Area,Sequence,Day-ahead Price (EUR/MWh),Intraday Period (CET/CEST),Intraday Price (EUR/MWh)"
+    header = "MTU (CET/CEST),Area,Sequence,Day-ahead Price (EUR/MWh),"
+    header += "Intraday Period (CET/CEST),Intraday Price (EUR/MWh)"
     rows = [
-        f"{time:%d/%m/%Y %H:%M:%S}{f' ({time.tzname()})' * (time.hour == 2)} - {time:%d/%m/%Y} 23:59:00,BZN|DE-LU,Sequence {k},{k * n},,"
+        f"{time:%d/%m/%Y %H:%M:%S}{f' ({time.tzname()})' * (time.hour == 2)}"
+        f" - {time:%d/%m/%Y} 23:59:00,BZN|DE-LU,Sequence {k},{k * n},,"
         for n, time in enumerate(local_times("2025-10-26", 1, 15))
         for k in (1, 2)
     ]

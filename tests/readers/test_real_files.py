@@ -4,13 +4,13 @@ import csv
 
 import numpy as np
 import pytest
+from support import REAL, needs_real_files
+from support.processes import command
+from support.series import read
 
 from parallel_bilevel.case.calendar import Calendar
 from parallel_bilevel.case.tariff import Tariff
 from parallel_bilevel.case.timeline import whole_year
-from support import REAL, needs_real_files
-from support.processes import command
-from support.series import read
 
 pytestmark = needs_real_files
 

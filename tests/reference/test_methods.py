@@ -3,11 +3,11 @@ import sys
 
 import highspy
 import pytest
-
-from parallel_bilevel import InputError, load_case, read_result, solve
 from support import CASES, ITALY, known_answers, require
 from support.cases import random_case
 from support.processes import command, run
+
+from parallel_bilevel import InputError, load_case, read_result, solve
 
 LAST_ALPHAS = list({each.values[0]: each for each in known_answers("solve")}.values())
 

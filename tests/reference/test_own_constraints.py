@@ -1,9 +1,9 @@
 import own_constraints
 import pytest
-
-from parallel_bilevel import InputError, evaluate, solve
 from support import CASES
 from support.processes import command, on_ranks, run
+
+from parallel_bilevel import InputError, evaluate, solve
 
 CASE = CASES / "daily-cycle/case.toml"
 FILE = own_constraints.__file__

@@ -5,11 +5,11 @@ from pathlib import Path
 import openpyxl
 import pytest
 from playwright.sync_api import sync_playwright
-
-from parallel_bilevel import Plan, evaluate, load_case, solve, study, write_report
 from support import CASES, ITALY, ROOT, require
 from support.cases import copy_case, edit
 from support.processes import command
+
+from parallel_bilevel import Plan, evaluate, load_case, solve, study, write_report
 
 NAME = "=1+1<script>document.title='$x$'</script>"
 STUDIES = {
@@ -56,7 +56,8 @@ def test_the_whole_report_in_a_browser(page):
         page.set_viewport_size({"width": width, "height": 800})
         charts = page.eval_on_selector_all(
             "figure svg",
-            "all => all.map(svg => [svg.getBoundingClientRect().width, svg.querySelectorAll('path').length, svg.textContent])",
+            "all => all.map(svg => [svg.getBoundingClientRect().width, "
+            "svg.querySelectorAll('path').length, svg.textContent])",
         )
         assert len(charts) == 20
         for drawn_width, paths, text in charts:

@@ -5,12 +5,12 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from support.processes import command, on_ranks, run
+from support.series import local_times, write_stamped
 
 from parallel_bilevel import InputError, load_case, solve
 from parallel_bilevel.case.calendar import Calendar
 from parallel_bilevel.scenarios.loading import open_source
-from support.processes import command, on_ranks, run
-from support.series import local_times, write_stamped
 
 
 @pytest.fixture(scope="module")

@@ -5,16 +5,16 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
+from support import CASES, ITALY, ROOT
+from support.cases import copy_case, edit, write_case
+from support.processes import command
+from support.series import write
 
 from parallel_bilevel import InputError, load_case, solve
 from parallel_bilevel.case.calendar import Calendar
 from parallel_bilevel.case.tariff import Tariff
 from parallel_bilevel.case.timeline import representative_days, whole_year
 from parallel_bilevel.scenarios.loading import open_source
-from support import CASES, ITALY, ROOT
-from support.cases import copy_case, edit, write_case
-from support.processes import command
-from support.series import write
 
 FULL_YEAR = ROOT / "data/full-year/case.toml"
 

@@ -1,9 +1,9 @@
 import pytest
+from support import ITALY, ROOT
+from support.cases import cvar_by_definition, every_choice, passes_of, random_case
 
 from parallel_bilevel import load_case, solve
 from parallel_bilevel.solver import cut_table, shortcuts
-from support import ITALY, ROOT
-from support.cases import cvar_by_definition, every_choice, passes_of, random_case
 
 
 def best_by_tariff(case):

@@ -2,10 +2,10 @@ from pathlib import Path
 
 import h5py
 import pytest
-
-from parallel_bilevel import InputError, load_case, read_result, solve
 from support import ITALY
 from support.cases import copy_case, edit
+
+from parallel_bilevel import InputError, load_case, read_result, solve
 
 CHECKPOINT = Path("run.h5.checkpoint")
 

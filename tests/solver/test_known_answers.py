@@ -1,7 +1,7 @@
 import pytest
+from support import known_answers
 
 from parallel_bilevel import Plan, evaluate, solve
-from support import known_answers
 
 
 @pytest.mark.parametrize(("case", "answer"), known_answers("solve"))

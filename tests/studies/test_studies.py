@@ -3,15 +3,16 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-
-from parallel_bilevel import InputError, Plan, evaluate, load_case, read_result, solve, study
-from parallel_bilevel.solver.passes import Passes
-from parallel_bilevel.studies.bench import percent_of
-from parallel_bilevel.studies.validate import t_quantile
 from support import CASES, ITALY, ROOT
 from support.cases import copy_case, cvar_by_definition
 from support.processes import command
 from support.series import write
+
+from parallel_bilevel import InputError, Plan, evaluate, load_case, read_result, solve, study
+from parallel_bilevel.solver.loop import Search
+from parallel_bilevel.solver.passes import Passes
+from parallel_bilevel.studies.bench import percent_of
+from parallel_bilevel.studies.validate import t_quantile
 
 UNEQUAL = CASES / "unequal-probabilities/case.toml"
 
@@ -108,7 +109,7 @@ def test_t_quantiles_match_the_tables():
 
 
 def test_the_intervals_cover_the_truth_as_often_as_they_claim():
-    """The truth is known here: fresh scenarios resample a table, on which both figures are exact."""
+    """The truth is known: fresh scenarios resample a table, on which both figures are exact."""
     command("scenarios", ITALY, "-o", "table.h5", "--scenarios", 400)
     case = copy_case("paper-size")
     changes = {
@@ -188,29 +189,27 @@ def test_studies_take_several_classes_on_contracts(name):
     ("name", "options"), [("frontier", {}), ("value", {}), ("stability", {"counts": [4, 6]})]
 )
 def test_a_stopped_study_resumes_where_it_was(name, options, monkeypatch):
-    passes, evaluate = [], Passes.evaluate
-    monkeypatch.setattr(
-        Passes, "evaluate", lambda *arguments: passes.append(1) or evaluate(*arguments)
-    )
+    searches, run = [], Search.run
+    monkeypatch.setattr(Search, "run", lambda *arguments: searches.append(1) or run(*arguments))
     whole = (
         study(name, ITALY, **options).table("study").drop(columns="solve_seconds", errors="ignore")
     )
-    needed = len(passes)
+    needed = len(searches)
     with monkeypatch.context() as patch:
         patch.setattr(
             Passes,
             "stop_reason",
             lambda self, clock: (
-                "SIGTERM" if self._heeds_signals and len(passes) > 1.4 * needed else None
+                "SIGTERM" if self._heeds_signals and len(searches) > 1.5 * needed else None
             ),
         )
         assert study(name, ITALY, output="run.h5", **options).study.stop_reason == "SIGTERM"
     assert "the study is not complete" in command("show", "run.h5").out
     with pytest.raises(InputError, match=f'made with study = "{name}"'):
         study("baseline", ITALY, output="run.h5", resume=True)
-    passes.clear()
+    searches.clear()
     study(name, ITALY, output="run.h5", resume=True, **options)
-    assert len(passes) < 0.85 * needed
+    assert len(searches) <= needed // 2 + 2
     resumed = read_result("run.h5").table("study")[whole.columns]
     assert resumed.select_dtypes("number").to_numpy() == pytest.approx(
         whole.select_dtypes("number").to_numpy(), abs=1e-6

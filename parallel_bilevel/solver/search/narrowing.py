@@ -12,7 +12,8 @@ def narrow(
 ) -> float:
     """Clear `alive` where an entry, with every other group's best, leaves a cut at the floor.
 
-    Only `count` cuts are tried. Returns a bound on all plans, which is at most the floor if no plan is left.
+    Only `count` cuts are tried. Returns a bound on all plans, which is at most the floor if no
+    plan is left.
     """
     groups = len(starts) - 1
     bound = math.inf

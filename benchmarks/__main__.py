@@ -1,0 +1,38 @@
+import argparse
+import os
+import platform
+from functools import partial
+from importlib.metadata import version
+
+from . import methods, ranks, scale, uses
+
+parser = argparse.ArgumentParser(prog="benchmarks/run.sh", description="Prints Markdown tables.")
+parser.add_argument("sections", nargs="*", metavar="SECTION", help="default: all")
+parser.add_argument("--cap", type=float, default=120, help="seconds for one solve by a peer")
+parser.add_argument("--figure", help="where to draw the comparison of methods")
+options = parser.parse_args()
+
+SECTIONS = {
+    "methods": partial(methods.compare, options.cap, options.figure),
+    "kernel": scale.kernel,
+    "scale": scale.scenarios_and_steps,
+    "units": scale.in_numpy_sums,
+    "start": scale.whole_command,
+    "years": uses.full_years,
+    "classes": uses.customer_classes,
+    "frontier": uses.frontier,
+    "workbook": uses.workbook,
+    "ranks": ranks.projection,
+}
+if unknown := set(options.sections) - set(SECTIONS):
+    parser.error(f"no section {unknown.pop()}; there are: {', '.join(SECTIONS)}")
+
+packages = ", ".join(
+    f"{name} {version(name)}" for name in ("numba", "highspy", "pyomo", "mpi-sppy")
+)
+print(
+    f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {packages}"
+)
+for name in options.sections or SECTIONS:
+    print(f"\n## {name}\n", flush=True)
+    SECTIONS[name]()
