@@ -4,8 +4,10 @@ import sys
 import time
 from typing import Any
 
+from parallel_bilevel import Plan, evaluate
 from parallel_bilevel.parallel.tree import import_mpisppy
 from parallel_bilevel.reference.cylinders import Instance, scenario_creator, scenario_names_creator
+from parallel_bilevel.reference.first_stage import choice_in
 
 from .measuring import italy
 
@@ -42,4 +44,7 @@ if __name__ == "__main__":
         options, names, bounded_scenario, scenario_creator_kwargs={"instance": instance}
     )
     method.lshaped_algorithm()
-    print(time.perf_counter() - start, abs(method.root.obj()))
+    took, problem = time.perf_counter() - start, instance.problem
+    prices, *sizes = problem.design(choice_in(method.root, problem))
+    plan = Plan(dict(zip(problem.menu.block_names, prices.tolist(), strict=True)), *sizes)
+    print(took, evaluate(problem.case, plan).objective)

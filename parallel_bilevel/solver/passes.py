@@ -121,7 +121,7 @@ class Passes:
         scale, recourse = integer_scale(self._magnitude), self.team.worker.recourse
         by_rank = self.team.ask(Worker.nested_terms, tails, scale)
         cuts = [
-            recourse.cut(sum(terms), scale * tail.mass)
+            recourse.cut(np.sum(terms, axis=0), scale * tail.mass)
             for tail, *terms in zip(tails, *by_rank, strict=True)
         ]
         blended = [(1 - mean_weight) * cut + mean_weight * cuts[0] for cut in cuts]

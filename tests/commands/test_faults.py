@@ -78,7 +78,7 @@ def test_kill_at_random_moments_then_resume_on_other_ranks(victims):
         before = last_saved()
         with started(long_solve(ranks)) as job:
             wait_for(
-                lambda: CHECKPOINT.exists() and CHECKPOINT.stat().st_mtime_ns != before,
+                lambda before=before: last_saved() != before,
                 "a checkpoint",
             )
             time.sleep(moments.uniform(0, 0.1))
