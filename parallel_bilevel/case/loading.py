@@ -5,7 +5,7 @@ import os
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -23,10 +23,10 @@ def load_case(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = 
     path = Path(path)
     text = read_text(path, MAX_CASE_BYTES)
     try:
-        stated = tomllib.loads(text)
+        stated = _parse(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: is not valid TOML: {error}.{_line_of(error, text)}") from None
-    case = _validate(stated, str(path))
+    case = _validate(_in_lower_case(stated, Case), str(path))
     case._path, case._folder, case._text = path, path.absolute().parent, text
     return changed(case, changes or {})
 
@@ -55,6 +55,33 @@ def restored(stated: str, text: str, path: str) -> Case:
 def as_json(case: Case) -> str:
     """Every value, defaults included."""
     return case.model_dump_json(exclude_none=True)
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        return tomllib.loads(text.replace("\u00a0", " "))  # as pasted from a page
+
+
+def _in_lower_case(stated: Any, kind: Any) -> Any:
+    """Keys and fixed words may be in any letter case. The user's own names keep theirs."""
+    section, kinds = _section_in(kind), (kind, *get_args(kind))
+    if isinstance(stated, str):
+        is_word = any(get_origin(each) is Literal for each in kinds)
+        return stated.lower() if is_word else stated
+    if section and isinstance(stated, list):
+        return [_in_lower_case(each, section) for each in stated]
+    if section is None or not isinstance(stated, dict):
+        return stated
+    if get_origin(kind) is dict:
+        return {name: _in_lower_case(each, section) for name, each in stated.items()}
+    lowered = {}
+    for key, value in stated.items():
+        key = key if key.lower() in stated or key.lower() in lowered else key.lower()
+        field = section.model_fields.get(key)
+        lowered[key] = _in_lower_case(value, field.annotation) if field else value
+    return lowered
 
 
 def _keys_meant(case: Case, key: str) -> list[str]:

@@ -70,6 +70,9 @@ SAVED = {
     "upper case": lambda lines: write("f.csv", [line.upper() for line in lines]),
     "shuffled": lambda lines: write("f.csv", [lines[0], *random.Random(1).sample(lines[1:], 24)]),
     "twice": lambda lines: write("f.csv", lines + lines),
+    "trailing": lambda lines: write("f.csv", [line + "," for line in lines]),
+    "dashes for units": lambda lines: write("f.csv", [lines[0], "-,-", *lines[1:]]),
+    "time last": lambda lines: write("f.csv", [",".join(line.split(",")[::-1]) for line in lines]),
     "unit row": lambda lines: write("f.csv", ["time,price", ",€/MWh", *lines[1:]]),
 }
 
@@ -98,6 +101,8 @@ def test_a_workbook_with_true_dates():
         ("price per kWh", "price", 8),
         ("Consumption (kWh)", "load", 8),
         ("power_kw", "load", 2),
+        ("Load (K Wh)", "load", 8),
+        ("Load kW h", "load", 8),
         ("Energy Wh", "load", 0.008),
         ("Demand MW", "load", 2000),
         ("yield (W/kWp)", "pv", 0.002),
@@ -178,6 +183,11 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(lines, message, hint
     with pytest.raises(InputError, match=message):
         read(write("f.csv", lines))
     assert len(read("f.csv", **hints).values) == 2
+
+
+def test_empty_values_at_the_ends_are_warned_of():
+    series = read(write_stamped("f.csv", "kWh", DAY, ["-", *[1] * 22, ""]))
+    assert (len(series.values), "shorter by 2 empty values" in series.warnings[0]) == (22, True)
 
 
 def test_an_assumed_time_zone_is_warned_of():

@@ -72,6 +72,14 @@ def test_written_scenarios_read_back_to_the_same_answer(name, suffix):
     assert table.valued == solve(drawn, finance=False).valued
 
 
+def test_a_cases_keys_and_words_in_any_letter_case():
+    case = copy_case("two-classes")
+    clean = solve(case)
+    for text in ("[risk]", "alpha =", '"contract"', "hours =", "step =", "[battery]"):
+        edit(case, text, text.upper().replace(" ", "\u00a0"))
+    assert solve(case).valued == clean.valued
+
+
 def test_a_scenario_depends_on_the_seed_and_its_number_alone():
     many, few = (open_source(load_case(ITALY, {"scenarios.count": count})) for count in (500, 150))
     for whole, part in zip(many.read(0, 500), few.read(61, 150), strict=True):

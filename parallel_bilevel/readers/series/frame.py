@@ -19,6 +19,7 @@ from .stamps import parse_stamp
 from .units import unit_in
 
 SEARCH_ROWS = 100
+_SEARCH_COLUMNS = 120
 _SAMPLE_ROWS = 200
 _YEAR_MONTH_DAY = ("year|anno|jahr", "month|mese|monat", "day|giorno|tag")
 
@@ -123,7 +124,7 @@ def frame_at(
             and sum(map(bool, above[-1])) >= max(2, sum(map(bool, headings)))
         ):
             headings = [
-                f"{name} {unit}"
+                f"{name} {unit.strip('- ')}"
                 for name, unit in zip(above.pop(), headings + [""] * width, strict=False)
             ]
     last = next((row for row in range(len(rows) - 1, first, -1) if is_data(rows[row][1])), first)
@@ -164,7 +165,8 @@ def _first_dated(rows: list[Row]) -> tuple[int, int] | None:
     """The position and column at which the dates start. A title may hold a date too."""
     table = [cells for _, cells in rows]
     counts = [
-        sum(len(cells) > 1 and _is_dated(cells, column) for cells in table) for column in range(12)
+        sum(len(cells) > 1 and _is_dated(cells, column) for cells in table)
+        for column in range(min(max(map(len, table), default=1), _SEARCH_COLUMNS))
     ]
     column = counts.index(max(counts))
     dated = [row for row, cells in enumerate(table) if len(cells) > 1 and _is_dated(cells, column)]
@@ -197,8 +199,12 @@ def _is_data(cell: str) -> bool:
 
 
 def _is_unit_row(cells: list[str]) -> bool:
-    return any(map(unit_in, cells)) and (
-        not cells[0].strip() or bool(re.match(r"[\[(]|dd|yy", cells[0].lower()))
+    """A second header row has no word for the column of times."""
+    has_no_name = any(
+        re.fullmatch(r"-?|[\[(].*|.*(dd|yy|hh).*", cell.strip().lower()) for cell in cells[:1]
+    )
+    return has_no_name and (
+        any(map(unit_in, cells)) or not any(re.match(r"\w", cell) for cell in cells)
     )
 
 

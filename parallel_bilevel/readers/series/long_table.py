@@ -78,7 +78,7 @@ def _value_column(frame: Frame, taken: set[int], publisher: Publisher, hints: Hi
         for column in others
         if _has_numbers(frame, column) and not re.match(_NO_VALUES, frame.headings[column], re.I)
     ]
-    usual = [column for column in frame.find(publisher.column or "$^") if column in others]
+    usual = [column for column in frame.find(publisher.column or "(?!)") if column in others]
     if publisher is PVGIS and not usual:
         raise InputError(
             f"{frame.place}: has irradiance, but no column P of PV power. In PVGIS's hourly data "

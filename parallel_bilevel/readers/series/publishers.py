@@ -29,6 +29,7 @@ PVGIS = Publisher("PVGIS", r"^P$", "W", "UTC")
 E_DISTRIBUZIONE = Publisher("e-distribuzione", None, "kWh", "Europe/Rome", "dmy")
 TABLE = Publisher("table")
 
+_PVGIS_STAMP = re.compile(r"\d{8}:\d{4}")
 # A header that says CET means CET and CEST.
 _ZONE_NAMES = {
     r"CES?T|MES?Z": "Europe/Rome",
@@ -38,7 +39,7 @@ _ZONE_NAMES = {
 
 
 def publisher_of(frame: Frame) -> Publisher:
-    if frame.find(r"^time") and frame.mostly(0, re.compile(r"\d{8}:\d{4}").fullmatch):
+    if any(frame.mostly(column, _PVGIS_STAMP.fullmatch) for column in frame.find(r"^time")):
         return PVGIS
     if frame.find(r"^MTU\b"):
         return ENTSO_E

@@ -52,6 +52,8 @@ def _read(sheets: list[Sheet], path: Path, hints: Hints) -> Readings:
                     f"{later[0]}: is not read, as an earlier sheet has a series."
                 )
             return readings
+    if not any(next(sheet.rows(), None) for sheet in sheets):
+        raise InputError(f"{path}: is empty.")
     raise InputError(
         f"{sheets[0].place if len(sheets) == 1 else path}: no table with dates was found. It "
         "needs a column of time stamps, or a date and an hour, beside a column of values."
@@ -59,6 +61,9 @@ def _read(sheets: list[Sheet], path: Path, hints: Hints) -> Readings:
 
 
 def _about_gaps(series: TimeSeries) -> Iterator[str]:
+    starts = np.concatenate([each.starts for each in series.files])
+    if outside := ((starts < series.start) | (starts >= series.end)).sum():
+        yield f"the series is shorter by {outside:,} empty values at its start or end."
     for is_filled, what in ((True, "filled by interpolation"), (False, "too long to fill")):
         if gaps := [gap for gap in series.gaps if gap.is_filled == is_filled]:
             named = ", ".join(f"{gap.minutes / 60:g} h from {iso(gap.start)}" for gap in gaps[:3])

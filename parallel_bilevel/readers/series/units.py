@@ -37,6 +37,8 @@ class Unit(NamedTuple):
 
 def words_in(text: str) -> list[str]:
     """ "Price_EURperMWh" is price, eur, per, mwh."""
+    text = re.sub(r"(?i)(?<![a-z])([kmg])[ _-](wh?p?)(?![a-z])", r"\1\2", text)
+    text = re.sub(r"(?i)(?<![a-z])([kmg]?w)[ _.*\u00b7-]h(?![a-z])", r"\1h", text)
     text = re.sub(r"([kKMG]W[hHp]?|EUR|DKK|UTC)", r" \1 ", text)
     text = re.sub(r"\b([A-Z]?[a-z]{2,})(?=[A-Z])", r"\1 ", text)
     return re.findall(r"[^\W\d_]+|[\u20ac\u00a3$\u00a2]", text.lower())
