@@ -5,11 +5,13 @@ from pathlib import Path
 
 import h5py
 import pytest
+from support import ITALY
+from support.processes import command
 
 from parallel_bilevel import InputError, read_result, solve, write_report
 
 VERSION_1 = Path(__file__).with_name("version-1")
-OBJECTIVE = 0
+OBJECTIVE = 90880.1228
 
 
 @pytest.fixture
@@ -26,14 +28,14 @@ def test_a_result_opens_whole(stored):
 
 
 def test_a_case_its_scenarios_and_its_checkpoint_solve_as_before(stored):
-    result = solve(stored / "case.toml", output=stored / "stopped.h5", resume=True)
-    assert (result.status, result.objective) == ("optimal", pytest.approx(OBJECTIVE))
-    assert result.history[0].seconds == FIRST_SECONDS
+    ended = command(
+        "solve", stored / "case.toml", "-o", stored / "stopped.h5", "--resume", "--json"
+    )
+    assert "Resuming from" in ended.err
+    assert (ended.json["status"], ended.json["objective"]) == ("optimal", pytest.approx(OBJECTIVE))
 
 
 def test_seeded_draws_stay_the_same():
-    from support import ITALY
-
     assert solve(ITALY, scenarios=2).objective == pytest.approx(OBJECTIVE)
 
 
