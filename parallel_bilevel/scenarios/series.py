@@ -12,7 +12,7 @@ from ..case.section import LARGEST
 from ..case.timeline import Timeline
 
 PER_CLASS = ("demand", "competitor_price")
-PROBABILITY_TOLERANCE = 1e-6
+PROBABILITY_TOLERANCE = 1e-4  # allows for rounded cells; the rest is rescaled
 
 
 class Series(NamedTuple):
