@@ -23,11 +23,12 @@ from parallel_bilevel.solver.warming import warm_up
 DATA = Path(__file__).parents[1] / "data"
 ITALY = DATA / "italy-2021/case.toml"
 
-# The command, with each rank leaving its peak memory in a file.
+# The command, with each rank leaving its peak memory in a file. getrusage would count the
+# benchmark's own, which a child inherits.
 _WATCHED = """
-import atexit, os, resource
-kilobytes = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-atexit.register(lambda: open(f"{os.getpid()}.peak", "w").write(str(kilobytes())))
+import atexit, os
+kilobytes = lambda: open("/proc/self/status").read().partition("VmHWM:")[2].split()[0]
+atexit.register(lambda: open(f"{os.getpid()}.peak", "w").write(kilobytes()))
 from parallel_bilevel.cli import main
 main()
 """
@@ -77,7 +78,7 @@ def command(ranks: int, case: Path, *flags: object) -> Run:
         output = subprocess.check_output(list(map(str, words)), cwd=folder, timeout=3600)
         whole = time.perf_counter() - start
         peak = max(int(path.read_text()) for path in Path(folder).glob("*.peak"))
-    return Run(json.loads(output)["solve_seconds"], whole, peak / 1e3)
+    return Run(json.loads(output)["solve_seconds"], whole, peak * 1024 / 1e6)
 
 
 def heading(*names: str) -> None:

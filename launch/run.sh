@@ -39,7 +39,7 @@ if [[ -z $has_case ]]; then
         case_file=italy-2021/case.toml
         [[ -f $case_file ]] || parallel-bilevel example italy-2021 >/dev/null
     fi
-    arguments=("${case_file#"$PWD"/}" ${arguments[@]+"${arguments[@]}"})
+    arguments=("${case_file#"$PWD"/}" --top 3 ${arguments[@]+"${arguments[@]}"})
 fi
 
 exec mpiexec "${launcher[@]}" "$(command -v parallel-bilevel)" solve "${arguments[@]}" --report </dev/null

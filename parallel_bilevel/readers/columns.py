@@ -1,7 +1,7 @@
 """A table with known column names, found under any title rows and read into arrays."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..errors import InputError, suggest
 from .numbers import DecimalMark, decimal_mark, parse_number
-from .sheets import Row, Sheet, read_sheets
+from .sheets import Row, Sheet, fitted_rows, read_sheets
 
 _HEADER_SEARCH_ROWS = 60
 _BATCH_ROWS = 50_000
@@ -60,7 +60,7 @@ def read_columns(
     sheet, header_row, headings = _find_header(path, wanted)
     positions, ignored = _locate(f"{sheet.place}: row {header_row}", headings, wanted, optional)
     parser = _Parser(sheet, positions, [name for name in positions if name in numbers])
-    rows = _data_rows(sheet, header_row, headings)
+    rows = fitted_rows(sheet.place, (row for row in sheet.rows() if row[0] > header_row), headings)
     while batch := list(islice(rows, _BATCH_ROWS)):
         parser.add(batch)
     if not parser.row_numbers:
@@ -106,19 +106,6 @@ def _locate(
             f"The header has: {', '.join(filter(None, headings))[:300]}."
         )
     return positions, ignored
-
-
-def _data_rows(sheet: Sheet, header_row: int, headings: list[str]) -> Iterator[Row]:
-    width = len(headings)
-    for number, cells in sheet.rows():
-        if number <= header_row or cells == headings:
-            continue
-        if len(cells) > width and "".join(cells[width:]).strip():
-            raise InputError(
-                f"{sheet.place}: row {number}: has {len(cells)} cells, and the header has {width}. "
-                "Decimal commas need quotes, or ';' between cells."
-            )
-        yield number, cells if len(cells) == width else (cells + [""] * width)[:width]
 
 
 class _Parser:

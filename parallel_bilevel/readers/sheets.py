@@ -6,7 +6,7 @@ import re
 import zipfile
 import zlib
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from functools import cache
@@ -30,6 +30,7 @@ class Sheet:
     place: str  # the file, and the sheet where there are several
     rows: Callable[[], Iterator[Row]]  # from the top at each call, without blank rows
     usually_decimal_point: bool
+    comments: str = ""  # the lines near the top that start with "#", and so are no rows
 
 
 def read_sheets(path: Path, limit: int = MAX_TABLE_BYTES) -> list[Sheet]:
@@ -37,6 +38,19 @@ def read_sheets(path: Path, limit: int = MAX_TABLE_BYTES) -> list[Sheet]:
     if is_workbook(content):
         return workbook_sheets(content, path)
     return [text_sheet(decode(content, path), path)]
+
+
+def fitted_rows(place: str, rows: Iterable[Row], headings: list[str]) -> Iterator[Row]:
+    """Each as wide as the header, and without any repeat of it."""
+    width = len(headings)
+    for number, cells in rows:
+        if "".join(cells[width:]).strip():
+            raise InputError(
+                f"{place}: row {number}: has {len(cells)} cells, and the header has {width}. "
+                "Decimal commas need quotes, or ';' between cells."
+            )
+        if cells != headings:
+            yield number, cells if len(cells) == width else (cells + [""] * width)[:width]
 
 
 def is_workbook(content: bytes) -> bool:
@@ -57,7 +71,8 @@ def text_sheet(text: str, path: Path) -> Sheet:
         except csv.Error as error:
             raise InputError(f"{path}: row {reader.line_num}: is not CSV: {error}.") from None
 
-    return Sheet(str(path), rows, usually_decimal_point=delimiter == ",")
+    comments = "\n".join(re.findall(r"(?m)^#.*", text[:5000]))
+    return Sheet(str(path), rows, delimiter == ",", comments)
 
 
 def _delimiter_of(sample: str) -> str:

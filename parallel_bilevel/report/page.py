@@ -118,11 +118,10 @@ def _sections(main: Result, results: Sequence[Result]) -> Iterator[Section]:
             )
         yield Section(title, sentences, [grid], study_charts(result))
     if main.alternatives:
-        yield Section(
-            "The runner-up plans",
-            ["The next best tariffs, each with its best sizes."],
-            [plans_grid(main)],
-        )
+        sentences = ["The next best tariffs, each with its best sizes."]
+        yield Section("The runner-up plans", sentences, [plans_grid(main)])
+    elif main.history:
+        yield Section("The runner-up plans", ["None are listed. Solving with --top 5 lists four."])
     if len(plain := [result for result in results if not result.study]) > 1:
         yield Section("All runs", grids=[results_grid(plain)])
     if main.history:

@@ -80,6 +80,14 @@ def test_warnings_of_edges_and_of_a_short_year():
         assert phrase in warnings
 
 
+def test_a_long_pass_reports_its_progress(monkeypatch):
+    monkeypatch.setattr("parallel_bilevel.cli.progress._PROGRESS_SECONDS", 0)
+    monkeypatch.setattr("parallel_bilevel.model.recourse.KernelRecourse.periods_a_second", 1500)
+    ended = command("solve", ITALY, "--json")
+    assert "pass over the scenarios: 25%" in ended.err
+    assert ended.json["objective"] == pytest.approx(85433.4557)
+
+
 def test_an_early_stop_exits_with_three_and_says_how_to_go_on():
     ended = command("solve", ITALY, "--time-limit", 0, "-o", "run.h5", status=3)
     assert "Stopped at the time limit" in ended.out and "-o run.h5 --resume" in ended.out

@@ -25,6 +25,6 @@ def known_answers(kind):
 
 
 def require(available, reason):
-    """Skip for want of a tool, but never in CI."""
+    """Skip for want of a tool, unless .ci/run has installed them all."""
     if not available:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+        (pytest.fail if os.environ.get("PARALLEL_BILEVEL_NO_SKIPS") else pytest.skip)(reason)

@@ -9,7 +9,8 @@ import numpy as np
 from ...errors import InputError
 from ..clock import DAY, minutes_of, time_zone, wall_time
 from ..sheets import Sheet
-from .frame import SEARCH_ROWS, Frame, frame_at
+from .finding import SEARCH_ROWS, frame_at
+from .frame import Frame
 from .long_table import unit_of
 from .publishers import Publisher
 from .records import Hints, Readings

@@ -7,11 +7,11 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ..clock import DAY, midnights, offsets_of_walls
 from .frame import Frame
+from .local_time import Clock
 from .long_table import unit_of
 from .publishers import Publisher
 from .records import Hints, Readings, option
 from .stamps import parse_stamp
-from .timing import Clock
 
 _PERIOD_HEADING = r"^(\d\d?[:.]\d\d(:00)?(\s*-\s*\d\d?[:.]\d\d)?|(h|q|ora|hour)?\s*\d{1,3})$"
 _STEPS = {24: 60, 25: 60, 48: 30, 50: 30, 96: 15, 100: 15}

@@ -12,7 +12,7 @@ from ..sheets import Sheet
 from .arera import arera_frame, read_arera
 from .day_rows import period_columns, read_day_rows
 from .documents import documents_in
-from .frame import dated_frame
+from .finding import dated_frame
 from .joining import join
 from .long_table import read_long_table
 from .publishers import publisher_of

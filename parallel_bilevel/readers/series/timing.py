@@ -1,23 +1,23 @@
 """When each row of a table starts: from a stamp, or from a date with an hour or a period."""
 
 import re
-from datetime import tzinfo
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Flags, Ints
 from ...errors import InputError
-from ..clock import DAY, midnights, offsets_of_walls, time_zone, wall_time
+from ..clock import DAY, offsets_of_walls
 from .frame import Frame
+from .local_time import NO_OFFSET, Clock
 from .publishers import Publisher, zone_in
 from .records import Hints, option
-from .stamps import Stamp, days_of, parse_clock, parse_stamp
+from .stamps import parse_clock, parse_stamp
 
 _END = r"\b(end|ending|to|until|bis|ende|fine|fin)\b|_end|_to\b|[a-z]End"
+_START = r"(?i)from|start|begin|\bvon\b|dalle|inizio"
 _HOUR = r"^(ora|ore|orario|hours?|hr|h|he|stunde|heure|hora|uur|time)(?![a-z])"
 _PERIOD = r"^(settlement.?)?(period[oe]?|quarter|quarto|interval)(?![a-z])"
-_NO_OFFSET = 10**6
 
 
 class Timing(NamedTuple):
@@ -27,72 +27,6 @@ class Timing(NamedTuple):
     columns: set[int]  # all that tell the time, and so hold no values
     time_zone: str
     warnings: list[str]
-
-
-class Clock:
-    """Turns one table's local times into instants."""
-
-    def __init__(self, frame: Frame, publisher: Publisher, hints: Hints, heading: str) -> None:
-        self._frame, self._hints, self._publisher = frame, hints, publisher
-        stated = hints.time_zone or zone_in(heading) or publisher.time_zone or zone_in(frame.titles)
-        self.is_assumed, self.name = stated is None, stated or hints.home_zone
-        self.warnings: list[str] = []
-        try:
-            self.zone: tzinfo = time_zone(self.name)
-        except ValueError as error:
-            raise InputError(f"{frame.place}: {error}; see {option('time_zone')}.") from None
-
-    def stamps(self, column: int) -> tuple[list[Stamp], Ints]:
-        """A column's stamps, and their days."""
-        frame, cells = self._frame, self._frame.cells(column)
-        known = {cell: parse_stamp(cell) for cell in set(cells)}
-        stamps = [stamp for cell in cells if (stamp := known[cell])]
-        if len(stamps) < len(cells):
-            row = next(row for row, cell in enumerate(cells) if not known[cell])
-            frame.refuse(row, f"{frame.headings[column]} = '{cells[row][:40]}' is no date or time")
-        order = self._hints.date_order
-        if not order and all(stamp.days[0] is not None for stamp in stamps):
-            order = self._publisher.date_order
-        try:
-            return stamps, np.array(days_of(stamps, order))
-        except ValueError as error:
-            raise InputError(f"{frame.place}: {error}. The first is '{cells[0]}'.") from None
-
-    def instants(self, walls: Ints, offsets: Ints | None = None) -> tuple[Ints, Flags]:
-        """Of two rows at a time that the clock repeats, the file's order tells the earlier."""
-        before, after = offsets_of_walls(walls, self.zone)
-        unstated = np.ones(len(walls), dtype=np.bool_) if offsets is None else offsets == _NO_OFFSET
-        steps = np.diff(walls)
-        repeated, seen, chosen = np.flatnonzero(before > after).tolist(), set(), before.copy()
-        for row in repeated[:: -1 if (steps < 0).sum() > (steps > 0).sum() else 1]:
-            chosen[row] = after[row] if walls[row] in seen else before[row]
-            seen.add(walls[row])
-        is_shuffled = min((steps < 0).sum(), (steps > 0).sum()) > len(walls) / 10 + 2
-        if is_shuffled and len(seen) < len(repeated) and unstated[repeated].any():
-            self.warnings.append(
-                f"{self._frame.place}: its rows are in no order, so the two hours that share "
-                f"{wall_time(min(seen)):%Y-%m-%d %H:%M} may be swapped."
-            )
-        if offsets is not None:
-            chosen = np.where(unstated, chosen, offsets)
-        if unstated.any():
-            self.note_assumption()
-        else:
-            self.name = "stated in each row"
-        return walls - chosen, (before >= after) | ~unstated
-
-    def elapsed(self, days: Ints, minutes: Ints) -> tuple[Ints, Flags]:
-        """Times counted from local midnight, as the hours of a market day are."""
-        self.note_assumption()
-        starts = midnights(days, self.zone) + minutes
-        return starts, starts < midnights(days + 1, self.zone)
-
-    def note_assumption(self) -> None:
-        if self.is_assumed:
-            self.warnings.append(
-                f"{self._frame.place}: names no time zone, so its times are taken as {self.name}. "
-                f"If they are not, give {option('time_zone')}."
-            )
 
 
 def timing_of(frame: Frame, publisher: Publisher, hints: Hints) -> Timing:
@@ -152,7 +86,8 @@ def _drawbacks(frame: Frame, column: int) -> tuple[bool, ...]:
 
 def _is_end(frame: Frame, column: int) -> bool:
     heading = frame.headings[column]
-    return bool(re.search(_END, heading) or re.search(_END, heading.lower()))
+    says_end = re.search(_END, heading) or re.search(_END, heading.lower())
+    return bool(says_end) and not re.search(_START, heading)
 
 
 def _clock_times(frame: Frame, column: int) -> list[tuple[int, int | None]]:
@@ -176,7 +111,7 @@ def _by_clock(
     hints: Hints,
 ) -> tuple[Ints, Flags]:
     minutes = np.array([minutes for minutes, _ in times])
-    offsets = np.array([_NO_OFFSET if offset is None else offset for _, offset in times])
+    offsets = np.array([NO_OFFSET if offset is None else offset for _, offset in times])
     walls = days * DAY + minutes
     distinct = np.unique(walls)
     step = int(np.diff(distinct).min()) if len(distinct) > 1 else 60
