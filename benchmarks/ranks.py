@@ -50,7 +50,7 @@ def projection() -> None:
     )
     print()
     ranks = (1, 2, 10, 100, 1000)
-    heading("scenarios", "periods", *(f"{count:,} ranks" for count in ranks))
+    heading("scenarios", "periods", *(f"on {count:,}" for count in ranks))
     for count, periods in ((1000, 96), (10**5, 96), (10**6, 96), (1000, 8760), (10**5, 8760)):
         messages = [spent["asks"] * latency * (math.log2(p) + (p - 1) / 10) for p in ranks]
         times = (

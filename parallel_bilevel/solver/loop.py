@@ -33,11 +33,12 @@ class Search:
         observer: Observer,
         after_pass: Callable[[State], None] = lambda state: None,
         sample: Scope | None = None,
-        on_exact: Callable[[Choice, Floats], None] = lambda choice, profits: None,
+        on_exact: Callable[[Choice, Floats], None] | None = None,
     ) -> None:
         """With `sample`, solve that sample of the scenarios as if it were all of them.
 
-        `on_exact` hears of each plan's profits, while the ranks still hold its duals.
+        `on_exact` hears of each plan's profits, while the ranks still hold its duals. A full pass
+        is then worth more than a refutation, which serves this search alone.
         """
         self.passes, self.goal, self.state, self.clock = passes, goal, state, clock
         self._observer, self._after_pass, self._on_exact = observer, after_pass, on_exact
@@ -46,7 +47,8 @@ class Search:
         self._starts_near, self._holds_duals = False, passes.holds_duals
         # With contracts, adding up a cut costs as much as its duals, so a weak one is no saving.
         is_dear = passes.seconds(len(self.screen.probability)) > _DEAR_SECONDS
-        self._refutes = is_dear and not passes.problem.rules.followers.by_contract.any()
+        has_contracts = passes.problem.rules.followers.by_contract.any()
+        self._refutes = is_dear and not has_contracts and on_exact is None
         self._earlier_passes = passes.count
         self._earlier_seconds = state.history[-1].seconds if state.history else 0.0
 
@@ -159,7 +161,8 @@ class Search:
         self.state.record(incumbent_of(choice, value, profits, self.screen.probability))
         self.screen.watch_tail(profits)
         self._holds_duals = True
-        self._on_exact(choice, profits)
+        if self._on_exact:
+            self._on_exact(choice, profits)
 
     def _settle_equal_values(self, plans: list[Incumbent]) -> list[Incumbent]:
         """Between plans of equal value prefer less investment, then lower prices."""

@@ -18,7 +18,7 @@ from ..solver.checkpoint import Checkpoint
 from ..solver.loop import Search, new_state
 from ..solver.monitor import Clock, Observer
 from ..solver.passes import Passes
-from ..solver.state import Outcome, State, incumbent_of
+from ..solver.state import State, incumbent_of
 from ..solver.worker import Worker
 
 Job = TypeVar("Job")
@@ -81,26 +81,23 @@ class Bench:
         def compute() -> dict[str, Any]:
             self.expect([alpha := self.case.risk.alpha])
             master = self._states[alpha].master.building_nothing()
-            return self.search(self.passes, State(master))[0].to_dict()
+            return self.search(self.passes, State(master)).to_dict()
 
         return Solution.from_dict(self.once("without investment", compute))
 
-    def search(
-        self, passes: Passes, state: State | None = None, alpha: float | None = None
-    ) -> tuple[Solution, Outcome]:
-        """A whole solve of the case that the ranks hold. With `alpha`, it is this study's own."""
+    def search(self, passes: Passes, state: State | None = None) -> Solution:
+        """A whole solve of the case that the ranks hold."""
         goal, start = self.settings.goal(passes.problem.case), self.clock.elapsed
-        hooks: dict[str, Any] = {}
-        if alpha is not None:
-            goal, hooks = goal._replace(alpha=alpha), {"on_exact": partial(self._share, alpha)}
-        search = Search(passes, goal, state or new_state(passes), self.clock, Observer(), **hooks)
-        if hooks and self._last_profits is not None:
-            search.screen.watch_tail(self._last_profits)
+        return self._run(
+            Search(passes, goal, state or new_state(passes), self.clock, Observer()), start
+        )
+
+    def _run(self, search: Search, start: float) -> Solution:
         outcome = search.run()
-        solution = solution_of(passes, goal, outcome, self.clock.elapsed - start)
+        solution = solution_of(search.passes, search.goal, outcome, self.clock.elapsed - start)
         if outcome.stop_reason != GAP_CLOSED:
             raise Stopped(outcome.stop_reason, solution, outcome.history)
-        return solution, outcome
+        return solution
 
     def spread(
         self, task: str, work: Callable[[Worker, Job], Any], jobs: Sequence[Job]
@@ -150,19 +147,21 @@ class Bench:
     def _solved(self, alpha: float) -> dict[str, Any]:
         def compute() -> dict[str, Any]:
             self.expect([alpha])
-            solution, outcome = self.search(self.passes, self._states[alpha], alpha)
-            return solution.to_dict() | {"history": outcome.history}
+            goal, state = self.settings.goal(self.case)._replace(alpha=alpha), self._states[alpha]
+            others = sorted(
+                each for each in self._states if each != alpha and _key(each) not in self._done
+            )
+            share = partial(self._share, others) if others else None
+            search = Search(self.passes, goal, state, self.clock, Observer(), on_exact=share)
+            if self._last_profits is not None:
+                search.screen.watch_tail(self._last_profits)
+            return self._run(search, self.clock.elapsed).to_dict() | {"history": state.history}
 
         return self.once(_key(alpha), compute)
 
-    def _share(self, solving: float, choice: Choice, profits: Floats) -> None:
+    def _share(self, alphas: list[float], choice: Choice, profits: Floats) -> None:
         passes, self._last_profits = self.passes, profits
-        alphas = sorted(
-            each for each in self._states if each != solving and _key(each) not in self._done
-        )
-        found = (
-            passes.at_other_alphas(profits, alphas, self.case.risk.mean_weight) if alphas else []
-        )
+        found = passes.at_other_alphas(profits, alphas, self.case.risk.mean_weight)
         for alpha, (value, cut, _) in zip(alphas, found, strict=True):
             self._states[alpha].master.add_cut(cut)
             self._states[alpha].record(incumbent_of(choice, value, profits, passes.probability))

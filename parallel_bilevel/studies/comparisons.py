@@ -54,7 +54,7 @@ def offers(bench: Bench, findings: Findings) -> None:
 
     def solve(form: Any) -> dict[str, Any]:
         with passes.restated(_with_tariffs(bench.case, form)):
-            return _with_bills(passes, bench.search(passes)[0])
+            return _with_bills(passes, bench.search(passes))
 
     for done, (name, form) in enumerate(forms.items(), start=1):
         findings.points.append({"name": name} | bench.once(name, partial(solve, form)))

@@ -52,7 +52,7 @@ def sensitivity(
 
 def _solve_restated(bench: Bench, case: Case) -> dict[str, Any]:
     with bench.passes.restated(case):
-        return bench.search(bench.passes)[0].to_dict()
+        return bench.search(bench.passes).to_dict()
 
 
 def _solve_redrawn(bench: Bench, case: Case) -> dict[str, Any]:
@@ -60,7 +60,7 @@ def _solve_redrawn(bench: Bench, case: Case) -> dict[str, Any]:
 
     def lead(passes: Passes) -> dict[str, Any] | Stopped:
         try:
-            return bench.search(passes)[0].to_dict()
+            return bench.search(passes).to_dict()
         except Stopped as stop:  # or the team would take it for a fault
             return stop
 
