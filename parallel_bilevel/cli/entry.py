@@ -1,8 +1,11 @@
 """Start and end of the process: one message for an error, and one exit status on all ranks."""
 
 import gc
+import math
 import os
 import sys
+import time
+import traceback
 from contextlib import suppress
 from typing import NoReturn
 
@@ -13,6 +16,7 @@ from ..parallel.ranks import Ranks, describe_fault
 from .output import BAD_INPUT, FAILED, printable
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_FORWARDING_SECONDS = 0.5
 _SEARCHING_COMMANDS = (["solve"], ["study"])
 
 
@@ -43,14 +47,24 @@ def run_command() -> int:
     except SystemExit as end:
         return int(end.code or 0)
     except (InputError, RunError) as error:  # all ranks have agreed on these
+        if error.__cause__ and os.environ.get("PARALLEL_BILEVEL_TRACEBACK"):
+            traceback.print_exception(error.__cause__, file=sys.__stderr__)
         print(f"Error: {printable(str(error))}", file=sys.stderr, flush=True)
         return BAD_INPUT if isinstance(error, InputError) else FAILED
     except Exception as error:
-        if os.environ.get("PARALLEL_BILEVEL_TRACEBACK"):
-            sys.excepthook(type(error), error, error.__traceback__)
-        where = f"on rank {ranks.rank}: " if ranks.size > 1 else ""
-        print(f"Error: {where}{describe_fault(error)}", file=sys.__stderr__, flush=True)
-        if ranks.comm is not None:
-            ranks.comm.Abort(FAILED)  # the others may be waiting for this rank
+        _report_fault(error, ranks)
         return FAILED
     return 0
+
+
+def _report_fault(error: Exception, ranks: Ranks) -> None:
+    """The other ranks do not know of it and may be waiting for this one, so it ends the job."""
+    # Where several fail alike, the first has ended the job before the next can speak.
+    time.sleep(2 * _FORWARDING_SECONDS * math.log2(1 + ranks.rank))
+    if os.environ.get("PARALLEL_BILEVEL_TRACEBACK"):
+        traceback.print_exception(error, file=sys.__stderr__)
+    where = f"on rank {ranks.rank}: " if ranks.size > 1 else ""
+    print(f"Error: {where}{describe_fault(error)}", file=sys.__stderr__, flush=True)
+    if ranks.comm is not None:
+        time.sleep(_FORWARDING_SECONDS)  # or the launcher can die before it passes the message on
+        ranks.comm.Abort(FAILED)

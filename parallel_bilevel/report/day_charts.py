@@ -86,9 +86,18 @@ def _day_chart(result: Result, name: str, row: int, quantile: float) -> Chart:
     def power(key: str) -> Floats:
         return np.atleast_2d(flows[key]).sum(axis=0)[periods] / timeline.period_hours
 
-    axes, lower = Figure((4.7, 4.3), layout="constrained").subplots(
-        2, sharex=True, height_ratios=[2.4, 1]
-    )
+    axes = new_axes("Hour of the day", "kW", height=3.4)
+    by_hour(axes)
+    if flows["level"].any():
+        figure = Figure((4.7, 4.3), layout="constrained")
+        axes, lower = figure.subplots(2, sharex=True, height_ratios=[2.4, 1])
+        # The period before the first is the last, which ends at the same minimum.
+        lower.plot(edges, flows["level"][[periods[0] - 1, *periods]], color=GREY, lw=1.8)
+        label(axes, "", "kW")
+        label(lower, "Hour of the day", "Stored, kWh")
+        lower.locator_params(axis="y", nbins=3)
+        lower.set_ylim(0, 1.1 * float(flows["level"].max()))
+        by_hour(lower)
     sources = [
         ("pv", "PV", ORANGE),
         ("discharge", "From battery", GREEN),
@@ -97,7 +106,7 @@ def _day_chart(result: Result, name: str, row: int, quantile: float) -> Chart:
     sinks = [("charge", "To battery", BLUE), ("exported", "Exported", PINK)]
     for sign, layers in ((1, sources), (-1, sinks)):
         base = np.zeros(len(periods))
-        for key, title, colour in layers:
+        for key, title, colour in (layer for layer in layers if flows[layer[0]].any()):
             top = base + sign * power(key)
             axes.stairs(top, edges, baseline=base, fill=True, color=colour, lw=0, label=title)
             base = top
@@ -106,14 +115,6 @@ def _day_chart(result: Result, name: str, row: int, quantile: float) -> Chart:
     )
     axes.stairs(power("demand"), edges, baseline=None, color="black", ls=":", label="Their demand")
     axes.use_sticky_edges = False
-    # The period before the first is the last, which ends at the same minimum.
-    levels = flows["level"][[periods[0] - 1, *periods]]
-    lower.plot(edges, levels, color=GREY, lw=1.8)
-    label(axes, "", "kW")
-    label(lower, "Hour of the day", "Stored, kWh")
-    lower.locator_params(axis="y", nbins=3)
-    lower.set_ylim(0, max(1.0, 1.1 * float(flows["level"].max())))
-    by_hour(lower)
     scenario = result.outline.label(int(result.dispatch_scenarios[row]))
     caption = (
         f"A {name} day: {timeline.day_labels[day]} in scenario {scenario}. Above zero is where "

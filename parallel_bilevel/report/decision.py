@@ -4,6 +4,8 @@ from ..results.records import EVALUATED
 from ..results.result import Result
 from . import words
 
+_MOST_SPELT_OUT = 4
+
 
 def decision(result: Result) -> list[str]:
     return [
@@ -15,12 +17,16 @@ def decision(result: Result) -> list[str]:
 
 
 def _what_to_do(result: Result) -> str:
-    prices = _listed([f"{price} in {name}" for name, price, _ in words.tariff_rows(result)])
+    rows = words.tariff_rows(result)
+    prices = _listed([f"{price} in {name}" for name, price, _ in rows])
+    if len(rows) > _MOST_SPELT_OUT:
+        prices = f"the {len(rows)} prices under Tariffs below"
     pv = f"{result.pv_kwp:,.4g} kWp of PV ({words.counted(result.pv_modules, 'module')})"
     built = [pv] * bool(result.pv_modules) + [
         f"a battery of {result.battery_kwh:,.10g} kWh"
     ] * bool(result.battery_kwh)
     what = _listed(built) or "no PV and no battery"
+    what += ", and no battery" * (bool(built) and not result.battery_kwh)
     if result.status == EVALUATED:
         return f"This plan charges {prices}, and builds {what}."
     return f"Charge {prices}. Build {what}."
