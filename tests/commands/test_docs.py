@@ -25,6 +25,7 @@ def blocks(page, language):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if "```" in page.read_text()], ids=lambda page: page.name
 )
+@pytest.mark.slow
 def test_its_examples_run(page):
     """Those that start a launcher or Slurm are run by the tests of those."""
     command("example", "italy")

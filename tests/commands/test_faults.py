@@ -211,6 +211,7 @@ def test_two_jobs_with_one_output_leave_one_whole_result():
 
 @pytest.mark.mpi
 @pytest.mark.parametrize("cache_state", ["cold", "unwritable"])
+@pytest.mark.slow
 def test_ranks_start_on_any_kernel_cache(cache_state):
     """All kernels but one are cached, so that the test compiles little."""
 

@@ -76,6 +76,7 @@ def test_from_python_every_rank_gets_the_result():
         ("sensitivity", {"key": "demand.customers", "values": [50, 90]}),
     ],
 )
+@pytest.mark.slow
 def test_studies_do_not_depend_on_the_ranks(name, options):
     flags = [f"--{key}={','.join(map(str, np.ravel(value)))}" for key, value in options.items()]
     run(on_ranks(2, "study", name, ITALY, "--scenarios", 7, *flags, "-o", "run.h5"))
@@ -120,6 +121,7 @@ def test_the_launcher_solves_the_example_and_names_the_report(ranks):
 
 
 @pytest.mark.parametrize("alpha", [0, 0.5])
+@pytest.mark.slow
 def test_mpi_sppys_l_shaped_method_reaches_our_optimum(alpha):
     output = run([sys.executable, "-m", "benchmarks.l_shaped", 3, alpha], cwd=ROOT).out
     assert float(output.split()[-1]) == pytest.approx(
@@ -127,6 +129,7 @@ def test_mpi_sppys_l_shaped_method_reaches_our_optimum(alpha):
     )
 
 
+@pytest.mark.slow
 def test_mpi_sppys_hub_and_spokes_run_on_the_model():
     module = [
         "-m",

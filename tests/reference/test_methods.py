@@ -17,6 +17,7 @@ def objectives(result):
 
 
 @pytest.mark.parametrize(("case", "answer"), LAST_ALPHAS)
+@pytest.mark.slow
 def test_the_extensive_form_has_the_known_answers(case, answer):
     result = solve(case, alpha=answer["alpha"], method="extensive")
     assert (result.status, result.objective) == (
@@ -35,6 +36,7 @@ def test_the_extensive_form_agrees_on_mixed_options(seed):
 
 
 @pytest.mark.parametrize("seed", range(401, 410))
+@pytest.mark.slow
 def test_the_papers_methods_agree_or_say_why_not(seed):
     case = random_case(seed, days=1)
     best = pytest.approx(solve(case).objective, rel=1e-6, abs=1e-5)
@@ -101,6 +103,7 @@ def test_another_solver():
 @pytest.mark.parametrize(
     ("name", "method"), [("two-classes", "extensive"), ("sizing-after-response", "single-level")]
 )
+@pytest.mark.slow
 def test_highs_reads_an_export_back_to_the_same_optimum(name, method, suffix):
     case = CASES / name / "case.toml"
     command("export", case, "-o", f"model.{suffix}", "--method", method)
