@@ -5,9 +5,10 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Discriminator, Tag
 
 from ..errors import suggest
+from .history import Files
 from .section import Section
 from .tariff import Behaviour, SharedTariff, Tariff
-from .uncertainty import Competitor, Demand, Files
+from .uncertainty import Competitor, Demand
 
 SOLE_CLASS = "customers"
 OWN, SHARED = "<own>", "<shared>"

@@ -8,10 +8,11 @@ from pydantic import Field, PrivateAttr, model_validator
 from .calendar import Calendar
 from .consistency import check_case, check_tariff_tables
 from .customers import SOLE_CLASS, CustomerClass, Customers, resolve_tariff
+from .history import Files, History
 from .plant import Battery, Finance, Grid, Pv
 from .section import Section, Share
 from .tariff import Tariff
-from .uncertainty import Competitor, Demand, Files, History, Market, Scenarios
+from .uncertainty import Competitor, Demand, Market, Scenarios
 
 MAX_CLASSES = 50
 

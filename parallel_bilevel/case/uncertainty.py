@@ -1,6 +1,6 @@
 """Where the scenarios come from, and the rules that turn a spot price and a load into them."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
@@ -28,26 +28,6 @@ class Scenarios(Section):
     pv_day_share: Share = 0.7
     price_level: Positive | None = None
     price_level_sd: NonNegative | None = None
-
-
-class Files(Section):
-    """Files that join into one series, and what settles anything ambiguous in them."""
-
-    files: Annotated[list[str], Field(min_length=1)]
-    column: str | None = None
-    select: list[str] = []
-    unit: str | None = None
-    time_zone: str | None = None
-    date_order: Literal["dmy", "mdy"] | None = None
-    stamps: Literal["start", "end"] | None = None
-    kwp: Positive | None = None
-
-
-class History(Section):
-    method: Literal["years", "days", "weeks"] = "weeks"
-    prices: Files
-    pv: Files | None = None
-    load: Files | None = None
 
 
 class PriceRule(Section):

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from typer import Exit, Option, Typer
 
 from ..version import __version__
-from . import data, doctor, reading, solving, studying, writing
+from . import doctor, reading, series_files, solving, studying, writing
 
 PLAIN: dict[str, Any] = {
     "add_completion": False,
@@ -39,7 +39,7 @@ def _about(
 
 for command in (
     writing.example,
-    data.inspect,
+    series_files.inspect,
     solving.solve,
     solving.evaluate,
     studying.study,
@@ -52,4 +52,6 @@ for command in (
     doctor.doctor,
 ):
     app.command()(command)
-app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(data.init)
+app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(
+    series_files.init
+)

@@ -4,24 +4,19 @@ A scenario takes its days from one year of the price history, and so keeps that 
 and load follow the same dates.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..case.days import SEASONS
 from ..case.schema import Case
 from ..case.timeline import Timeline, representative_days, whole_year
-from ..case.uncertainty import Files
 from ..errors import InputError
-from ..readers.series.reading import read_series
-from ..readers.series.records import Hints, TimeSeries
-from ..readers.series.units import LOAD, PRICE, PV
+from ..readers.series.units import PV
+from .aligned_series import AlignedSeries, days_of
 from .days_table import Dates, DaysTable
 from .drawing import Drawer, Drawing, Weather
+from .history_files import check_series, read_history, steady_minutes
 from .resampling import DayDraws, WeekDraws, kind_pools, seasonal_kinds
 from .series import Outline, Series, digest
-from .tracks import Track, days_of
 
 
 class HistorySource:
@@ -29,22 +24,22 @@ class HistorySource:
         assert case.history is not None
         calendar, self._settings, self._method = case.calendar, case.scenarios, case.history.method
         self._has_pv, self._is_year = case.history.pv is not None, calendar.days in (None, "all")
-        series = _read_all(case)
+        series = read_history(case)
         step = calendar.step_minutes or 60
         # Draws are made at the data's own step, so that hourly data give one answer at any step.
-        minutes = max(step, min(map(_steady_minutes, series)))
+        minutes = max(step, min(map(steady_minutes, series)))
         tables = [
             DaysTable(each, calendar, minutes, self._is_year and each.kind == PV) for each in series
         ]
         warnings = [
-            text for pair in zip(series, tables, strict=True) for text in _check(case, *pair)
+            text for pair in zip(series, tables, strict=True) for text in check_series(case, *pair)
         ]
         dates = tables[0].dates
         year = calendar.year or int(np.bincount(dates.year).argmax())
         timeline = (whole_year if self._is_year else representative_days)(
             year, minutes / 60, calendar
         )
-        self._tracks = [Track(table, dates, timeline, calendar) for table in tables]
+        self._aligned = [AlignedSeries(table, dates, timeline, calendar) for table in tables]
         by_year = self._choose_years(case, dates, warnings)
         self._prepare_draws(case, dates, by_year, timeline)
         self._measure_levels(case, tables[0], timeline)
@@ -116,51 +111,14 @@ class HistorySource:
             years = drawer.random.choice(len(self._years), drawer.size, p=self._year_shares)
         if self._method == "years" and not self._is_year:
             drawn = [
-                np.array([track.on_mean_days(self._pools[year], year) for year in years.tolist()])
-                for track in self._tracks
+                np.array([each.on_mean_days(self._pools[year], year) for year in years.tolist()])
+                for each in self._aligned
             ]
         else:
             days = self._draws.draw(years, drawer.random)
-            drawn = [track.on_days(days, drawer.random) for track in self._tracks]
+            drawn = [each.on_days(days, drawer.random) for each in self._aligned]
         spot_price, *loads = drawn
         pv_yield = loads.pop() if self._has_pv else np.zeros_like(spot_price)
         mean = float(self._year_shares @ self._year_means)
         level = drawer.level_factors(self._settings, mean, self._year_means[years])
         return Weather(spot_price * level, pv_yield, loads)
-
-
-def _read_all(case: Case) -> list[TimeSeries]:
-    """The prices, each class's load, and any PV. Files that classes share are read once."""
-    assert case.history is not None
-    loads = [(LOAD, each.load) for each in case.classes]
-    wanted = [(PRICE, case.history.prices), *loads, (PV, case.history.pv)]
-    keys = {(kind, repr(files)): files for kind, files in wanted if files}
-    series = {key: _read(case, key[0], files) for key, files in keys.items()}
-    return [series[kind, repr(files)] for kind, files in wanted if files]
-
-
-def _read(case: Case, kind: str, files: Files) -> TimeSeries:
-    stated = files.model_dump(exclude={"files"})
-    stated["select"] = tuple(files.select)
-    calendar = case.calendar
-    hints = Hints(kind, home_zone=calendar.time_zone, is_holiday=calendar.is_holiday, **stated)
-    return read_series(case.paths_of(files), hints)
-
-
-def _steady_minutes(series: TimeSeries) -> int:
-    """The longest of 60, 30 and 15 minutes within which the series never changes."""
-    starts = series.start + np.arange(len(series.values)) * series.step_minutes
-    changes = np.abs(np.diff(series.values)) > 1e-12
-    return next((step for step in (60, 30) if not changes[np.diff(starts // step) == 0].any()), 15)
-
-
-def _check(case: Case, series: TimeSeries, table: DaysTable) -> Iterator[str]:
-    """Refuse a series without a whole day, and say what to warn of."""
-    place = series.files[0].place
-    if not len(table.dates):
-        raise InputError(f"{place}: has no whole day in the time zone {case.calendar.time_zone}.")
-    yield from series.warnings
-    if missing := [name for season, name in enumerate(SEASONS) if season not in table.dates.season]:
-        yield f"{place}: the series has no day in {', '.join(missing)}. Other days stand in."
-    if (currency := series.files[0].unit.currency) not in (None, case.currency):
-        yield f"{place}: is in {currency}, and the case in {case.currency}. Nothing is converted."

@@ -14,19 +14,19 @@ from ..results.result import class_figures
 from ..runs.accounting import accounts_of, profiles_of
 from ..runs.plans import design_of
 from ..solver.passes import Passes
-from .bench import Bench, Findings, percent_of
+from .inquiry import Findings, Inquiry, percent_of
 
 _CHANGES = ("objective", "expected_profit", "mean_tariff", "bill")
 
 
-def baseline(bench: Bench, findings: Findings) -> None:
+def baseline(inquiry: Inquiry, findings: Findings) -> None:
     """With investment against without (the paper's Fig. 8)."""
     plans = {
-        "with_investment": bench.solve(bench.case.risk.alpha),
-        "without_investment": bench.solve_without_investment(),
+        "with_investment": inquiry.solve(inquiry.case.risk.alpha),
+        "without_investment": inquiry.solve_without_investment(),
     }
     for name, solution in plans.items():
-        point = bench.once(f"bills {name}", partial(_with_bills, bench.passes, solution))
+        point = inquiry.once(f"bills {name}", partial(_with_bills, inquiry.passes, solution))
         findings.headline[name] = point
         findings.points.append({"name": name.replace("_", " ")} | point)
     invested, bare = findings.points
@@ -35,9 +35,9 @@ def baseline(bench: Bench, findings: Findings) -> None:
     }
 
 
-def offers(bench: Bench, findings: Findings) -> None:
+def offers(inquiry: Inquiry, findings: Findings) -> None:
     """A flat, a time-of-use and an indexed tariff, each at its best and on the same scenarios."""
-    passes, spot_price = bench.passes, profiles_of(bench.passes).get("spot_price_mean")
+    passes, spot_price = inquiry.passes, profiles_of(inquiry.passes).get("spot_price_mean")
     timeline = passes.problem.timeline
     forms = {
         "flat": lambda tariff: _flat(_reindexed(tariff, False, timeline, spot_price)),
@@ -53,12 +53,12 @@ def offers(bench: Bench, findings: Findings) -> None:
         )
 
     def solve(form: Any) -> dict[str, Any]:
-        with passes.restated(_with_tariffs(bench.case, form)):
-            return _with_bills(passes, bench.search(passes))
+        with passes.restated(_with_tariffs(inquiry.case, form)):
+            return _with_bills(passes, inquiry.search(passes))
 
     for done, (name, form) in enumerate(forms.items(), start=1):
-        findings.points.append({"name": name} | bench.once(name, partial(solve, form)))
-        bench.observer.progress("offers", done / len(forms))
+        findings.points.append({"name": name} | inquiry.once(name, partial(solve, form)))
+        inquiry.observer.progress("offers", done / len(forms))
     findings.headline["best"] = max(findings.points, key=lambda point: point["objective"])["name"]
 
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from .bench import Bench, Findings
+from .inquiry import Findings, Inquiry
 
 TENTHS = tuple(tenth / 10 for tenth in range(11))
 
 
-def frontier(bench: Bench, findings: Findings, alphas: Sequence[float] = TENTHS) -> None:
+def frontier(inquiry: Inquiry, findings: Findings, alphas: Sequence[float] = TENTHS) -> None:
     rising = sorted(set(map(float, alphas)))
     for done, alpha in enumerate(rising, start=1):
-        findings.points.append(bench.solve(alpha).to_dict())
-        bench.observer.progress("frontier", done / len(rising))
+        findings.points.append(inquiry.solve(alpha).to_dict())
+        inquiry.observer.progress("frontier", done / len(rising))

@@ -16,9 +16,9 @@ from ..runs.teams import lead_team
 from ..solver.monitor import Observer
 from ..solver.passes import Passes
 from ..solver.warming import warm_up
-from .bench import Bench, Findings, Stopped
 from .comparisons import baseline, offers
 from .frontier import frontier
+from .inquiry import Findings, Inquiry, Stopped
 from .sensitivity import sensitivity
 from .stability import stability
 from .validate import validate
@@ -50,8 +50,8 @@ def run_study(
         warm_up(passes, observer)
         stated = {"study": name, **json.loads(json.dumps(options, default=repr))}
         checkpoint = settings.checkpoint(passes, stated)
-        bench = Bench(passes, settings, observer, checkpoint)
-        result = _conduct(name, options, bench)
+        inquiry = Inquiry(passes, settings, observer, checkpoint)
+        result = _conduct(name, options, inquiry)
         if checkpoint and result.study and not result.study.stop_reason:
             checkpoint.discard()
         return result
@@ -65,27 +65,27 @@ def _defaults(name: str) -> dict[str, Any]:
     return {option.name: option.default for option in options}
 
 
-def _conduct(name: str, options: dict[str, Any], bench: Bench) -> Result:
-    alpha, findings = bench.case.risk.alpha, Findings()
+def _conduct(name: str, options: dict[str, Any], inquiry: Inquiry) -> Result:
+    alpha, findings = inquiry.case.risk.alpha, Findings()
     solution, history, bare, reason = None, [], None, None
     try:
         # The case's own alpha comes first, so that even an early stop has a plan to show.
-        bench.expect(options.get("alphas", _defaults(name).get("alphas", [])))
-        solution, history = bench.solve(alpha), bench.history(alpha)
-        STUDIES[name](bench, findings, **options)
-        bare = bench.solve_without_investment() if bench.settings.finance else None
+        inquiry.expect(options.get("alphas", _defaults(name).get("alphas", [])))
+        solution, history = inquiry.solve(alpha), inquiry.history(alpha)
+        STUDIES[name](inquiry, findings, **options)
+        bare = inquiry.solve_without_investment() if inquiry.settings.finance else None
     except Stopped as stop:
         reason = stop.args[0]
         if solution is None:
             solution, history = stop.args[1:]
-        bench.save()
+        inquiry.save()
     assert solution is not None
     study = Study(name, findings.headline, findings.points, findings.notes, reason)
     return finish(
-        bench.passes,
+        inquiry.passes,
         solution,
         history,
-        bench.settings,
+        inquiry.settings,
         study=study,
         without_investment=bare and bare.valued,
     )

@@ -15,28 +15,28 @@ from ..runs.teams import lead_team
 from ..solver.monitor import Observer
 from ..solver.passes import Passes
 from ..solver.worker import Worker
-from .bench import Bench, Findings, Stopped
+from .inquiry import Findings, Inquiry, Stopped
 
 # Keys that leave the scenarios as they are.
 _SAME_SCENARIOS = re.compile(r"(risk|finance|pv|battery|grid|(customers\.[^.]+\.)?tariff)\.")
 
 
 def sensitivity(
-    bench: Bench, findings: Findings, key: str = "", values: Sequence[float] = ()
+    inquiry: Inquiry, findings: Findings, key: str = "", values: Sequence[float] = ()
 ) -> None:
     if not key or not values:
         raise InputError(
             "sensitivity needs a key and values: --key pv.cost_per_kwp --values 900,1200"
         )
     key = {"step": "tariff.step", "alpha": "risk.alpha"}.get(key, key)
-    cases = {value: changed(bench.case, {key: value}) for value in sorted(set(values))}
+    cases = {value: changed(inquiry.case, {key: value}) for value in sorted(set(values))}
     solve = _solve_restated if _SAME_SCENARIOS.match(key) else _solve_redrawn
     findings.headline |= {"key": key, "changes": []}
     for done, (value, case) in enumerate(cases.items(), start=1):
         findings.points.append(
-            {"value": value} | bench.once(f"{key} {value}", partial(solve, bench, case))
+            {"value": value} | inquiry.once(f"{key} {value}", partial(solve, inquiry, case))
         )
-        bench.observer.progress("sensitivity", done / len(cases))
+        inquiry.observer.progress("sensitivity", done / len(cases))
     for before, after in pairwise(findings.points):
         moved = [
             name
@@ -50,23 +50,23 @@ def sensitivity(
             )
 
 
-def _solve_restated(bench: Bench, case: Case) -> dict[str, Any]:
-    with bench.passes.restated(case):
-        return bench.search(bench.passes).to_dict()
+def _solve_restated(inquiry: Inquiry, case: Case) -> dict[str, Any]:
+    with inquiry.passes.restated(case):
+        return inquiry.search(inquiry.passes).to_dict()
 
 
-def _solve_redrawn(bench: Bench, case: Case) -> dict[str, Any]:
+def _solve_redrawn(inquiry: Inquiry, case: Case) -> dict[str, Any]:
     """The ranks form a second team, for other scenarios."""
 
     def lead(passes: Passes) -> dict[str, Any] | Stopped:
         try:
-            return bench.search(passes).to_dict()
+            return inquiry.search(passes).to_dict()
         except Stopped as stop:  # or the team would take it for a fault
             return stop
 
-    bench.passes.team.worker.kept = lead
-    answer = bench.passes.team.ask(
-        _join_team, case, replace(bench.settings, constraints=None, output=None, resume=False)
+    inquiry.passes.team.worker.kept = lead
+    answer = inquiry.passes.team.ask(
+        _join_team, case, replace(inquiry.settings, constraints=None, output=None, resume=False)
     )[0]
     if isinstance(answer, Stopped):
         raise answer

@@ -15,8 +15,8 @@ from ..results.records import Plan
 from ..runs.plans import design_of
 from ..runs.settings import check_count
 from ..solver.worker import Worker
-from .bench import Bench, Findings, percent_of
-from .small import fresh_sample, share_fresh_scenarios
+from .inquiry import Findings, Inquiry, percent_of
+from .samples import fresh_sample, share_fresh_scenarios
 
 AGREEMENT = 0.9
 TOLERATED_LOSS_PERCENT = 1.0
@@ -24,23 +24,23 @@ _JUDGE_FACTOR = 4  # the sample that judges all plans, against the largest that 
 
 
 def stability(
-    bench: Bench, findings: Findings, counts: Sequence[int] = (), repeats: int = 20
+    inquiry: Inquiry, findings: Findings, counts: Sequence[int] = (), repeats: int = 20
 ) -> None:
     usual = (10, 20, 50, 100, 200, 500, 1000)
-    counts = sorted(set(counts or usual[: 7 if len(bench.passes.problem.timeline) < 1000 else 4]))
+    counts = sorted(set(counts or usual[: 7 if len(inquiry.passes.problem.timeline) < 1000 else 4]))
     for count in counts:
         check_count("counts", count, 1, 10**7)
     check_count("repeats", repeats, 2, 10_000)
     judged_on = _JUDGE_FACTOR * counts[-1]
-    findings.notes += share_fresh_scenarios(bench, judged_on)
+    findings.notes += share_fresh_scenarios(inquiry, judged_on)
     sizes = [count for count in counts for _ in range(repeats)]
-    solved = bench.spread(
+    solved = inquiry.spread(
         "stability",
         _solve_draw,
         list(zip(accumulate(sizes, initial=judged_on), sizes, strict=False)),
     )
     plans = list(dict.fromkeys(plan for plan, _ in solved))
-    values = bench.spread("judging the plans", _judge, [(plan, judged_on) for plan in plans])
+    values = inquiry.spread("judging the plans", _judge, [(plan, judged_on) for plan in plans])
     worth = dict(zip(plans, values, strict=True))
     for place, count in enumerate(counts):
         drawn, objectives = zip(*solved[place * repeats : (place + 1) * repeats], strict=True)

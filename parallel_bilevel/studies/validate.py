@@ -19,19 +19,19 @@ from ..results.records import Plan
 from ..runs.plans import design_of
 from ..runs.settings import check_count
 from ..solver.worker import Worker
-from .bench import Bench, Findings, percent_of
-from .small import fresh_sample, share_fresh_scenarios
+from .inquiry import Findings, Inquiry, percent_of
+from .samples import fresh_sample, share_fresh_scenarios
 
 
 def validate(
-    bench: Bench,
+    inquiry: Inquiry,
     findings: Findings,
     plan: Plan | None = None,
     batches: int = 20,
     tail_scenarios: int = 50,
     confidence: float = 0.95,
 ) -> None:
-    alpha = bench.case.risk.alpha
+    alpha = inquiry.case.risk.alpha
     if alpha == 1:
         raise InputError(
             "alpha = 1 cannot be validated: no sample bounds the worst case. Give an alpha below 1."
@@ -41,15 +41,15 @@ def validate(
     if not 0.5 <= confidence < 1:
         raise InputError(f"confidence = {confidence} must be at least 0.5, and below 1.")
     size = math.ceil(tail_scenarios / (1 - alpha) - 1e-6)
-    findings.notes += share_fresh_scenarios(bench, size)
-    plan = plan or bench.solve(alpha).plan
-    design = design_of(bench.passes.problem, plan)
+    findings.notes += share_fresh_scenarios(inquiry, size)
+    plan = plan or inquiry.solve(alpha).plan
+    design = design_of(inquiry.passes.problem, plan)
     threshold = None
     if alpha > 0:
         jobs = [(design, (batches + batch) * size, size) for batch in range(batches)]
-        profits = np.concatenate(bench.spread("finding the threshold", _profits, jobs))
+        profits = np.concatenate(inquiry.spread("finding the threshold", _profits, jobs))
         threshold = tail_at(profits, np.full(len(profits), 1 / len(profits)), alpha)[0].threshold
-    answers = bench.spread(
+    answers = inquiry.spread(
         "batches", _batch, [(design, threshold, batch * size, size) for batch in range(batches)]
     )
     values, optima, means = zip(*answers, strict=True)

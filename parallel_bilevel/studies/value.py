@@ -14,18 +14,18 @@ from ..runs.plans import design_of
 from ..scenarios.series import Series, take
 from ..solver.passes import Passes
 from ..solver.worker import Worker
-from .bench import Bench, Findings, percent_of
-from .small import Small
+from .inquiry import Findings, Inquiry, percent_of
+from .samples import Sample
 
 
-def value(bench: Bench, findings: Findings, alphas: Sequence[float] = (0, 0.5, 1)) -> None:
-    passes, risk = bench.passes, bench.case.risk
+def value(inquiry: Inquiry, findings: Findings, alphas: Sequence[float] = (0, 0.5, 1)) -> None:
+    passes, risk = inquiry.passes, inquiry.case.risk
     rising = sorted({*map(float, alphas), risk.alpha})
-    mean_plan = Plan.from_dict(bench.once("mean plan", partial(_plan_for_the_mean, passes)))
+    mean_plan = Plan.from_dict(inquiry.once("mean plan", partial(_plan_for_the_mean, passes)))
     mean_plan_profits, _ = passes.profits(design_of(passes.problem, mean_plan))
-    own_optima = bench.of_each_scenario("each scenario's own optimum", _own_optimum)
+    own_optima = inquiry.of_each_scenario("each scenario's own optimum", _own_optimum)
     for alpha in rising:
-        best = bench.solve(alpha)
+        best = inquiry.solve(alpha)
         for_the_mean, wait_and_see = (
             objective(profits, passes.probability, alpha, risk.mean_weight)
             for profits in (mean_plan_profits, own_optima)
@@ -54,8 +54,8 @@ def _plan_for_the_mean(passes: Passes) -> dict[str, object]:
     ]
     series = Series(*means)
     series = series._replace(sell_price=np.minimum(series.sell_price, series.buy_price))  # rounding
-    return asdict(Small(passes.team.worker, series).solve()[0].plan)
+    return asdict(Sample(passes.team.worker, series).solve()[0].plan)
 
 
 def _own_optimum(worker: Worker, row: int) -> float:
-    return Small(worker, take(worker.scenarios.series, slice(row, row + 1))).solve()[0].objective
+    return Sample(worker, take(worker.scenarios.series, slice(row, row + 1))).solve()[0].objective

@@ -38,7 +38,7 @@ class Findings:
     notes: list[str] = field(default_factory=list)
 
 
-class Bench:
+class Inquiry:
     def __init__(
         self, passes: Passes, settings: Settings, observer: Observer, checkpoint: Checkpoint | None
     ) -> None:
@@ -102,7 +102,7 @@ class Bench:
     def spread(
         self, task: str, work: Callable[[Worker, Job], Any], jobs: Sequence[Job]
     ) -> list[Any]:
-        """Small jobs, dealt out to the ranks in turn. Each job's answer must be plain JSON."""
+        """Sample jobs, dealt out to the ranks in turn. Each job's answer must be plain JSON."""
         owners = np.arange(len(jobs)) % self.passes.team.ranks.size
         return self._in_rounds(task, work, jobs, owners)
 

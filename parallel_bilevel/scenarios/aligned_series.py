@@ -12,7 +12,7 @@ from ..readers.series.units import LOAD
 from .days_table import Dates, DaysTable, winter_offset
 
 
-class Track:
+class AlignedSeries:
     """A price day's own date where the series has it, and else the nearest like date of a year."""
 
     def __init__(

@@ -18,14 +18,14 @@ from ..solver.monitor import Clock, Observer
 from ..solver.passes import Passes
 from ..solver.state import Goal
 from ..solver.worker import Worker
-from .bench import Bench
+from .inquiry import Inquiry
 
 # Scenario i depends on the seed and i alone, so those this far on are independent of the case's.
 _FIRST_FRESH = 10**15
 _POOL_PERIODS = 2_000_000
 
 
-class Small:
+class Sample:
     """Equally likely scenarios that this rank holds whole."""
 
     def __init__(self, worker: Worker, series: Series) -> None:
@@ -72,9 +72,9 @@ class FreshScenarios:
         return Series(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def share_fresh_scenarios(bench: Bench, largest: int) -> list[str]:
+def share_fresh_scenarios(inquiry: Inquiry, largest: int) -> list[str]:
     """Let every rank draw up to `largest` scenarios at a time. Returns what to say of the draws."""
-    case, passes = bench.case, bench.passes
+    case, passes = inquiry.case, inquiry.passes
     each = 1.3 * bytes_per_scenario(len(case.classes), len(passes.problem.timeline), True)
     if (needed := each * largest) > usable_memory() / 2:
         raise InputError(
@@ -91,8 +91,8 @@ def share_fresh_scenarios(bench: Bench, largest: int) -> list[str]:
     ]
 
 
-def fresh_sample(worker: Worker, start: int, count: int) -> Small:
-    return Small(worker, worker.kept.read(start, count))
+def fresh_sample(worker: Worker, start: int, count: int) -> Sample:
+    return Sample(worker, worker.kept.read(start, count))
 
 
 def _keep(worker: Worker, fresh: FreshScenarios) -> None:
