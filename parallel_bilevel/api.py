@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from . import defaults
 from .case.loading import changed, load_case
 from .case.schema import Case
 from .parallel.ranks import Ranks
@@ -13,9 +14,7 @@ from .results.result import Result
 from .runs.plans import as_plan
 from .runs.settings import Settings
 from .runs.solving import evaluate_plan, solve_case
-from .solver.checkpoint import DEFAULT_INTERVAL_SECONDS
 from .solver.monitor import Observer
-from .solver.state import DEFAULT_GAP
 
 Location = str | os.PathLike[str]
 
@@ -28,17 +27,17 @@ def solve(
     scenarios: int | None = None,
     seed: int | None = None,
     step: float | None = None,
-    top: int = 1,
-    gap: float = DEFAULT_GAP,
+    top: int = defaults.TOP,
+    gap: float = defaults.GAP,
     time_limit: float | None = None,
-    method: str = "decomposition",
-    solver: str = "highs",
+    method: str = defaults.METHOD,
+    solver: str = defaults.SOLVER,
     constraints: Callable[[Any], object] | None = None,
     output: Location | None = None,
     resume: bool = False,
-    checkpoint_every: float = DEFAULT_INTERVAL_SECONDS,
-    dispatch: int | str = "sample",
-    finance: bool = True,
+    checkpoint_every: float = defaults.CHECKPOINT_SECONDS,
+    dispatch: int | str = defaults.DISPATCH,
+    finance: bool = defaults.FINANCE,
 ) -> Result:
     """Find the plan with the highest CVaR of profit, and a bound that proves it.
 
@@ -59,7 +58,7 @@ def solve(
         dispatch=dispatch,
         finance=finance,
     )
-    case = _case(case, ranks, alpha, scenarios, seed, step)
+    case = _case(case, ranks, alpha=alpha, scenarios=scenarios, seed=seed, step=step)
     return ranks.broadcast(solve_case(case, settings, ranks, Observer()))
 
 
@@ -73,12 +72,12 @@ def evaluate(
     seed: int | None = None,
     constraints: Callable[[Any], object] | None = None,
     output: Location | None = None,
-    dispatch: int | str = "sample",
+    dispatch: int | str = defaults.DISPATCH,
 ) -> Result:
     """Value a `Plan`, a `Result`'s plan, or a dict with the same keys, on the case's scenarios."""
     ranks = Ranks(comm)
     settings = Settings(constraints=constraints, output=_path(output), dispatch=dispatch)
-    case = _case(case, ranks, alpha, scenarios, seed)
+    case = _case(case, ranks, alpha=alpha, scenarios=scenarios, seed=seed)
     return ranks.broadcast(evaluate_plan(case, as_plan(plan), settings, ranks, Observer()))
 
 
@@ -95,7 +94,7 @@ def study(
     constraints: Callable[[Any], object] | None = None,
     output: Location | None = None,
     resume: bool = False,
-    finance: bool = True,
+    finance: bool = defaults.FINANCE,
     **options: Any,
 ) -> Result:
     """Run a study, such as `study("frontier", case, alphas=[0, 0.5, 1])`.
@@ -118,7 +117,7 @@ def study(
     }
     if options.get("plan") is not None:
         options["plan"] = as_plan(options["plan"])
-    case = _case(case, ranks, alpha, scenarios, seed, step)
+    case = _case(case, ranks, alpha=alpha, scenarios=scenarios, seed=seed, step=step)
     return ranks.broadcast(run_study(name, case, options, settings, ranks, Observer()))
 
 
@@ -129,9 +128,8 @@ def write_report(results: Result | Sequence[Result], output: Location) -> None:
     page.write_report([results] if isinstance(results, Result) else list(results), Path(output))
 
 
-def _case(case: Case | Location, ranks: Ranks, *values: float | None) -> Case:
-    keys = ("risk.alpha", "scenarios.count", "scenarios.seed", "tariff.step")
-    changes = dict(zip(keys, values, strict=False))
+def _case(case: Case | Location, ranks: Ranks, **flags: float | None) -> Case:
+    changes = defaults.case_changes(**flags)
     return ranks.from_root(
         lambda: changed(case if isinstance(case, Case) else load_case(case), changes)
     )

@@ -10,6 +10,7 @@ from typing import Any
 
 from typer import Context
 
+from .. import defaults
 from ..bundled import bundled_folder
 from ..parallel.launch import launch, mpi_library
 from ..parallel.memory import usable_memory
@@ -28,11 +29,11 @@ def doctor(context: Context, json: flag.Json = False, json_file: flag.JsonFile =
 
     ranks: Ranks = context.obj
     hosts = ranks.allgather((socket.gethostname(), usable_memory(), len(cached_kernels())))
-    case = bundled_folder("data") / "italy-2021" / "case.toml"
+    case = bundled_folder("data") / defaults.EXAMPLE / defaults.CASE_NAME
     result = solve(case, ranks.comm, finance=False)
 
     def answer() -> Answer:
-        alone = solve(case, finance=False)
+        alone = solve(case, finance=False) if ranks.size > 1 else result
         agrees = result.status == "optimal" and (result.plan, result.objective) == (
             alone.plan,
             alone.objective,

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from .. import defaults
 from ..errors import InputError, suggest
 from ..parallel.ranks import Ranks, describe_fault
 
@@ -54,21 +55,13 @@ Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")]
 JsonFile = Annotated[Path | None, Option(help="Write that JSON object to a file.")]
 
-_CASE_KEYS = {
-    "alpha": "risk.alpha",
-    "mean_weight": "risk.mean_weight",
-    "scenarios": "scenarios.count",
-    "seed": "scenarios.seed",
-    "step": "tariff.step",
-}
-
 
 def case_of(ranks: Ranks, path: Path, changes: list[str] | None, **flags: float | None) -> "Case":
     """Collective. Rank 0 reads the case, and applies the flags to it."""
     from ..case.loading import load_case
 
     stated = {key: toml_value(value) for key, value in pairs("--set", changes).items()}
-    stated |= {_CASE_KEYS[name]: value for name, value in flags.items() if value is not None}
+    stated |= defaults.case_changes(**flags)
     return ranks.from_root(lambda: load_case(path, stated))
 
 

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Context, Option
 
+from .. import defaults
 from ..errors import InputError
 from ..files import check_writable
 from . import options as flag
@@ -85,7 +86,9 @@ def report(
         Option("--output", "-o", metavar="REPORT.html", help="Default: beside the first result."),
     ] = None,
     figures: Annotated[Path | None, Option(metavar="DIR", help="Also save each figure.")] = None,
-    figure_format: Annotated[str, Option(metavar="svg|png")] = "svg",
+    figure_format: Annotated[
+        str, Option(metavar="|".join(defaults.FIGURE_FORMATS))
+    ] = defaults.FIGURE_FORMAT,
     tables: Annotated[
         Path | None, Option(metavar="DIR|FILE.xlsx", help="Also save each table, as CSV or xlsx.")
     ] = None,
@@ -99,7 +102,7 @@ def report(
         from ..results.storage import read_result
 
         results = list(map(read_result, paths))
-        page = output or paths[0].with_name(f"{paths[0].name.removesuffix('.h5')}.html")
+        page = output or defaults.report_path(paths[0])
         files = write_report(
             results, page, figures=figures, figure_format=figure_format, tables=tables
         )

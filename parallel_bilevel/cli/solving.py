@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Context, Option
 
+from .. import defaults
 from ..errors import InputError
 from ..files import check_writable
 from . import options as flag
@@ -21,18 +22,18 @@ def solve(
     seed: flag.Seed = None,
     step: flag.Step = None,
     changes: flag.Changes = None,
-    top: Annotated[int, Option(metavar="K", help="List the K best tariffs.")] = 1,
-    gap: flag.Gap = 1e-7,
+    top: Annotated[int, Option(metavar="K", help="List the K best tariffs.")] = defaults.TOP,
+    gap: flag.Gap = defaults.GAP,
     time_limit: flag.TimeLimit = None,
     resume: flag.Resume = False,
-    checkpoint_every: flag.CheckpointEvery = 30,
-    method: Annotated[
-        str, Option(help="decomposition, extensive, single-level or paper.")
-    ] = "decomposition",
-    solver: Annotated[str, Option(help="Pyomo's name of the other methods' solver.")] = "highs",
+    checkpoint_every: flag.CheckpointEvery = defaults.CHECKPOINT_SECONDS,
+    method: Annotated[str, Option(help=f"One of {', '.join(defaults.METHODS)}.")] = defaults.METHOD,
+    solver: Annotated[
+        str, Option(help="Pyomo's name of the other methods' solver.")
+    ] = defaults.SOLVER,
     constraints: flag.Constraints = None,
-    dispatch: flag.Dispatch = "sample",
-    finance: flag.Finance = True,
+    dispatch: flag.Dispatch = defaults.DISPATCH,
+    finance: flag.Finance = defaults.FINANCE,
     report: Annotated[
         bool, Option("--report", help="Also write an HTML report, beside the result.")
     ] = False,
@@ -47,8 +48,16 @@ def solve(
     from .summary import answer_of
 
     ranks, out = context.obj, Output(context.obj, json, json_file)
-    flags = {"alpha": alpha, "mean_weight": mean_weight, "scenarios": scenarios, "seed": seed}
-    case = flag.case_of(ranks, path, changes, step=step, **flags)
+    case = flag.case_of(
+        ranks,
+        path,
+        changes,
+        alpha=alpha,
+        mean_weight=mean_weight,
+        scenarios=scenarios,
+        seed=seed,
+        step=step,
+    )
     target = output if output or resume else ranks.broadcast(new_result_path(path))
     with keeping_stdout_clean():
         settings = Settings(
@@ -65,7 +74,7 @@ def solve(
             finance=finance,
         )
         assert target is not None
-        page = target.with_name(f"{target.name.removesuffix('.h5')}.html") if report else None
+        page = defaults.report_path(target) if report else None
         out.check(lambda: [target, page, *case.input_files])
         if page:
             ranks.from_root(lambda: check_writable(page, case.input_files))
@@ -99,7 +108,7 @@ def evaluate(
     seed: flag.Seed = None,
     changes: flag.Changes = None,
     constraints: flag.Constraints = None,
-    dispatch: flag.Dispatch = "sample",
+    dispatch: flag.Dispatch = defaults.DISPATCH,
     quiet: flag.Quiet = False,
     json: flag.Json = False,
     json_file: flag.JsonFile = None,
@@ -111,8 +120,9 @@ def evaluate(
     from .summary import answer_of
 
     ranks, out = context.obj, Output(context.obj, json, json_file)
-    flags = {"alpha": alpha, "mean_weight": mean_weight, "scenarios": scenarios, "seed": seed}
-    case = flag.case_of(ranks, path, changes, **flags)
+    case = flag.case_of(
+        ranks, path, changes, alpha=alpha, mean_weight=mean_weight, scenarios=scenarios, seed=seed
+    )
     given = flag.plan_of(
         ranks, plan, [*(tariff or []), *(more_tariffs or [])], pv_modules, battery_kwh
     )

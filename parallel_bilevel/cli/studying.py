@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
+from .. import defaults
 from . import options as flag
 from .output import Answer, Output, keeping_stdout_clean
 
@@ -23,14 +24,17 @@ def study(
         str | None, Option(metavar="N,M,...", help="stability: scenario counts.")
     ] = None,
     repeats: Annotated[
-        int | None, Option(help="stability: draws of each count. Default: 20.")
+        int | None,
+        Option(help=f"stability: draws of each count. Default: {defaults.STABILITY_REPEATS}."),
     ] = None,
-    batches: Annotated[int | None, Option(help="validate: how many. Default: 20.")] = None,
+    batches: Annotated[
+        int | None, Option(help=f"validate: how many. Default: {defaults.VALIDATION_BATCHES}.")
+    ] = None,
     tail_scenarios: Annotated[
-        int | None, Option(help="validate: in a batch's tail. Default: 50.")
+        int | None, Option(help=f"validate: in a batch's tail. Default: {defaults.TAIL_SCENARIOS}.")
     ] = None,
     confidence: Annotated[
-        float | None, Option(help="validate: of the intervals. Default: 0.95.")
+        float | None, Option(help=f"validate: of the intervals. Default: {defaults.CONFIDENCE}.")
     ] = None,
     plan: flag.PlanFile = None,
     tariff: flag.Tariffs = None,
@@ -46,12 +50,12 @@ def study(
     seed: flag.Seed = None,
     step: flag.Step = None,
     changes: flag.Changes = None,
-    gap: flag.Gap = 1e-7,
+    gap: flag.Gap = defaults.GAP,
     time_limit: flag.TimeLimit = None,
     resume: flag.Resume = False,
-    checkpoint_every: flag.CheckpointEvery = 30,
+    checkpoint_every: flag.CheckpointEvery = defaults.CHECKPOINT_SECONDS,
     constraints: flag.Constraints = None,
-    finance: flag.Finance = True,
+    finance: flag.Finance = defaults.FINANCE,
     quiet: flag.Quiet = False,
     json: flag.Json = False,
     json_file: flag.JsonFile = None,
@@ -63,8 +67,16 @@ def study(
     from .summary import answer_of
 
     ranks, out = context.obj, Output(context.obj, json, json_file)
-    flags = {"alpha": alpha, "mean_weight": mean_weight, "scenarios": scenarios, "seed": seed}
-    case = flag.case_of(ranks, path, changes, step=step, **flags)
+    case = flag.case_of(
+        ranks,
+        path,
+        changes,
+        alpha=alpha,
+        mean_weight=mean_weight,
+        scenarios=scenarios,
+        seed=seed,
+        step=step,
+    )
     lists = {"alphas": alphas, "counts": counts, "values": values}
     options: dict[str, Any] = {
         **{

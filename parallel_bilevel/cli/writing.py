@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Context, Option
 
+from .. import defaults
 from ..bundled import bundled_folder, copy_bundled
 from ..errors import InputError, suggest
 from . import options as flag
@@ -17,18 +18,20 @@ Folder = Annotated[Path, Argument(metavar="DIR", help="Made if need be.")]
 def example(
     context: Context,
     folder: Folder,
-    name: Annotated[str, Option(help="italy-2021, full-year or three-classes.")] = "italy-2021",
+    name: Annotated[str, Option(help="italy-2021, full-year or three-classes.")] = defaults.EXAMPLE,
     json: flag.Json = False,
     json_file: flag.JsonFile = None,
 ) -> None:
     """Write a bundled case, with its data, as DIR/case.toml."""
 
     def answer() -> Answer:
-        names = sorted(path.parent.name for path in bundled_folder("data").glob("*/case.toml"))
+        names = sorted(
+            path.parent.name for path in bundled_folder("data").glob(f"*/{defaults.CASE_NAME}")
+        )
         if name not in names:
             raise InputError(f"--name {name}: there is no such example. {suggest(name, names)}")
         files = copy_bundled({bundled_folder("data") / name: folder})
-        case = folder / "case.toml"
+        case = folder / defaults.CASE_NAME
         lines = [f"Wrote {case} and its data.", f"Next: parallel-bilevel solve {quote(str(case))}"]
         return Answer(lines, {"case": str(case), "files": list(map(str, files))})
 
@@ -81,7 +84,9 @@ def export(
     context: Context,
     path: flag.CasePath,
     output: Annotated[Path, Option("--output", "-o", metavar="MODEL.mps|MODEL.lp")],
-    method: Annotated[str, Option(help="extensive or single-level.")] = "extensive",
+    method: Annotated[
+        str, Option(help=f"{' or '.join(defaults.EXPORTED_METHODS)}.")
+    ] = defaults.EXTENSIVE,
     alpha: flag.Alpha = None,
     scenarios: flag.Scenarios = None,
     seed: flag.Seed = None,

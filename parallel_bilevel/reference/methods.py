@@ -10,6 +10,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from .. import defaults
 from ..errors import InputError
 from ..model.problem import Choice
 from ..model.risk import objective
@@ -34,7 +35,7 @@ class MilpSearch:
         self, passes: Passes, goal: Goal, clock: Clock, observer: Observer, method: str, solver: str
     ) -> None:
         self._passes, self._goal, self._clock, self._observer = passes, goal, clock, observer
-        self._form = HIGH_POINT if method == "paper" else method
+        self._form = HIGH_POINT if method == defaults.PAPER else method
         problem = passes.problem
         self._solver = MipSolver(solver, goal.gap, self._should_stop)
         self._state = State(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from .. import defaults
 from ..errors import InputError
 from ..model.problem import Problem
 from ..model.workspace import Scenario
@@ -16,7 +17,7 @@ from . import first_stage, followers, operation
 from .first_stage import Model
 
 Constraints = Callable[[Any], object] | None
-COMPACT, SINGLE_LEVEL, HIGH_POINT = "extensive", "single-level", "high-point"
+COMPACT, SINGLE_LEVEL, HIGH_POINT = defaults.EXTENSIVE, defaults.SINGLE_LEVEL, "high-point"
 
 
 def profit_model(

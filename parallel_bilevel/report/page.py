@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from .. import defaults
 from ..case.loading import as_json
 from ..errors import InputError
 from ..files import check_writable, replacing
@@ -44,11 +45,11 @@ def write_report(
     results: Sequence[Result],
     path: Path,
     figures: Path | None = None,
-    figure_format: str = "svg",
+    figure_format: str = defaults.FIGURE_FORMAT,
     tables: Path | None = None,
 ) -> list[Path]:
     """The first result that is no study leads. Returns the files written beside the page."""
-    if figure_format not in ("svg", "png"):
+    if figure_format not in defaults.FIGURE_FORMATS:
         raise InputError(f"figure format = {figure_format} must be svg or png.")
     if not results:
         raise InputError("a report needs at least one result.")

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .. import defaults
 from ..arrays import Floats, Ints
 from ..errors import RunError
 from ..model.accounts import PROFIT_PARTS, over_classes, tariff_by_period
@@ -58,7 +59,8 @@ def dispatch_selection(
     """All scenarios, or some that are evenly spaced in profit, from the worst to the best."""
     count = len(profits)
     sample = max(FEWEST_SAMPLED, SAMPLE_PERIODS // periods)
-    size = int({"all": count, "sample": sample}.get(str(wanted), wanted))
+    sizes = {defaults.WHOLE_DISPATCH: count, defaults.SAMPLED_DISPATCH: sample}
+    size = int(sizes.get(str(wanted), wanted))
     if size >= count:
         return np.arange(count)
     order = np.flatnonzero(probability > 0)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from .. import defaults
 from ..case.schema import Case
 from ..errors import InputError
 from ..files import check_writable
@@ -44,7 +45,7 @@ def write_model(
 ) -> dict[str, int]:
     if path.suffix.lower() not in (".mps", ".lp"):
         raise InputError(f"{path}: must end in .mps or .lp.")
-    if method not in ("extensive", "single-level"):
+    if method not in defaults.EXPORTED_METHODS:
         raise InputError(f"method = {method} is not one MILP. Give extensive or single-level.")
     check_writable(path, case.input_files)
     from ..model.problem import Problem

@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
+from .. import defaults
 from ..case.loading import changed
 from ..model.accounts import profit_of
 from ..model.problem import Design
@@ -45,7 +46,7 @@ def finish(
     selection = dispatch_selection(
         profits, passes.probability, len(problem.timeline), settings.dispatch
     )
-    is_streamed = settings.output is not None and settings.dispatch != "sample"
+    is_streamed = settings.output is not None and settings.dispatch != defaults.SAMPLED_DISPATCH
     chunks = dispatch_chunks(passes, design, selection)
     result = Result(
         **vars(solution),

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import defaults
 from ..case.section import LARGEST
 from ..errors import InputError, suggest
 from ..model.problem import Design, Problem
@@ -25,7 +26,11 @@ def valued_plan(problem: Problem, incumbent: Incumbent) -> ValuedPlan:
 
 
 def solution_of(
-    passes: Passes, goal: Goal, outcome: Outcome, seconds: float, method: str = "decomposition"
+    passes: Passes,
+    goal: Goal,
+    outcome: Outcome,
+    seconds: float,
+    method: str = defaults.DECOMPOSITION,
 ) -> Solution:
     best, *others = (valued_plan(passes.problem, plan) for plan in outcome.plans)
     status = STOPPED

@@ -12,43 +12,45 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
+from .. import defaults
 from ..case.schema import Case
 from ..errors import InputError, suggest
 from ..files import check_writable
-from ..solver.checkpoint import DEFAULT_INTERVAL_SECONDS, Checkpoint
+from ..solver.checkpoint import Checkpoint
 from ..solver.passes import Passes
-from ..solver.state import DEFAULT_GAP, Goal
+from ..solver.state import Goal
 
-METHODS = ("decomposition", "extensive", "single-level", "paper")
 MAX_TOP = 1000
 
 
 @dataclass(frozen=True)
 class Settings:
-    top: int = 1
-    gap: float = DEFAULT_GAP
+    top: int = defaults.TOP
+    gap: float = defaults.GAP
     time_limit: float | None = None
-    method: str = "decomposition"
-    solver: str = "highs"
+    method: str = defaults.METHOD
+    solver: str = defaults.SOLVER
     constraints: Callable[[Any], object] | None = None
     output: Path | None = None
     resume: bool = False
-    checkpoint_seconds: float = DEFAULT_INTERVAL_SECONDS
-    dispatch: int | str = "sample"
-    finance: bool = True
+    checkpoint_seconds: float = defaults.CHECKPOINT_SECONDS
+    dispatch: int | str = defaults.DISPATCH
+    finance: bool = defaults.FINANCE
 
     def __post_init__(self) -> None:
         check_count("top", self.top, 1, MAX_TOP)
         _check("gap", self.gap, Real, 0, 1)
         _check("time limit", self.time_limit or 0, Real, 0, math.inf)
         _check("checkpoint interval", self.checkpoint_seconds, Real, 0, math.inf)
-        if self.dispatch not in ("sample", "all") and not str(self.dispatch).isdecimal():
+        selections = (defaults.SAMPLED_DISPATCH, defaults.WHOLE_DISPATCH)
+        if self.dispatch not in selections and not str(self.dispatch).isdecimal():
             raise InputError(f"dispatch = {self.dispatch} must be sample, all, or a whole number.")
-        if self.method not in METHODS:
-            raise InputError(f"method = {self.method} is unknown. {suggest(self.method, METHODS)}")
+        if self.method not in defaults.METHODS:
+            nearest = suggest(self.method, defaults.METHODS)
+            raise InputError(f"method = {self.method} is unknown. {nearest}")
         if self.resume and self.output is None:
             raise InputError("--resume needs -o RUN.h5: the checkpoint lies beside that file.")
-        if self.resume and self.method != "decomposition":
+        if self.resume and self.method != defaults.DECOMPOSITION:
             raise InputError(f"the method {self.method} keeps no checkpoint; leave out --resume.")
 
     def goal(self, case: Case) -> Goal:

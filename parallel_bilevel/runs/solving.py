@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .. import defaults
 from ..case.schema import Case
 from ..errors import InputError
 from ..model.problem import Choice
@@ -86,7 +87,7 @@ def _solve(passes: Passes, settings: Settings, observer: Observer) -> Result:
     case, checkpoint = passes.problem.case, None
     goal = settings.goal(case)
     warm_up(passes, observer)
-    if settings.method == "decomposition":
+    if settings.method == defaults.DECOMPOSITION:
         checkpoint, clock = settings.checkpoint(passes, {}), Clock(settings.time_limit)
         state = new_state(passes)
         outcome = _decompose(passes, goal, state, clock, observer, checkpoint, settings.resume)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
+from .. import defaults
 from ..case.schema import Case
 from ..model.problem import Problem
 from ..model.recourse import KernelRecourse
@@ -50,11 +51,11 @@ def _problem(case: Case, source: Source | None, settings: Settings, ranks: int) 
     """What cannot be solved is refused here, before any scenario is loaded."""
     assert source is not None
     problem, count = Problem(case, source.outline.timeline), source.outline.count
-    if settings.method != "decomposition" or settings.constraints:
+    if settings.method != defaults.DECOMPOSITION or settings.constraints:
         from ..reference.extensive import check_size
 
-        if settings.method == "decomposition":
-            check_size(problem, -(-count // ranks), "extensive")
+        if settings.method == defaults.DECOMPOSITION:
+            check_size(problem, -(-count // ranks), defaults.EXTENSIVE)
         else:
             check_size(problem, count, settings.method)
     return problem

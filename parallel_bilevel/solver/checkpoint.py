@@ -24,7 +24,6 @@ from .state import Incumbent, State
 from .worker import Worker
 
 FORMAT_VERSION = 1
-DEFAULT_INTERVAL_SECONDS = 30.0
 
 # Where the data lie may change. What they hold is checked apart.
 _FILE_KEYS = ("scenarios.file", "scenarios.profiles", ".files")

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .. import defaults
 from ..arrays import Floats
 from ..model.problem import Choice
 from ..results.records import GAP_CLOSED, Iteration
@@ -12,7 +13,7 @@ from .master import Master, Proposal
 from .monitor import Clock, Observer
 from .passes import Evaluation, Passes, Scope
 from .shortcuts import Screen, sample_of, step_toward
-from .state import DEFAULT_GAP, Goal, Incumbent, Outcome, State, incumbent_of, rounding
+from .state import Goal, Incumbent, Outcome, State, incumbent_of, rounding
 
 _SAMPLE_GAP = 1e-4
 _DEAR_SECONDS = 0.02
@@ -64,7 +65,7 @@ class Search:
             self._evaluate(start or self._opening())
         reason = self._close_gap()
         plans = state.best(self.goal.top)
-        if reason == GAP_CLOSED and self.goal.gap <= DEFAULT_GAP:
+        if reason == GAP_CLOSED and self.goal.gap <= defaults.GAP:
             plans = self._settle_equal_values(plans)
         bound = max(state.bound, plans[0].value)
         self._log(bound)
@@ -113,7 +114,7 @@ class Search:
         """Only plans above the floor are worth the master's search."""
         if cutoff == -math.inf:
             return cutoff
-        if self.goal.gap > DEFAULT_GAP:
+        if self.goal.gap > defaults.GAP:
             return cutoff + 0.99 * self.goal.tolerance(cutoff)
         return cutoff - rounding(cutoff)  # low enough to find the incumbent, and so a tight bound
 

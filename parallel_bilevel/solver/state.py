@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from heapq import nlargest
 from typing import NamedTuple
 
+from .. import defaults
 from ..arrays import Floats
 from ..model.problem import Choice
 from ..model.risk import mean_and_sd
@@ -12,13 +13,12 @@ from ..results.records import Iteration
 from .cut_table import Options
 from .master import Master
 
-DEFAULT_GAP = 1e-7
 ABSOLUTE_GAP = 1e-6
 
 
 class Goal(NamedTuple):
     alpha: float
-    gap: float = DEFAULT_GAP
+    gap: float = defaults.GAP
     top: int = 1
     mean_weight: float = 0.0
 

@@ -7,6 +7,7 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
+from .. import defaults
 from ..case.loading import changed
 from ..case.schema import Case
 from ..errors import InputError
@@ -28,7 +29,7 @@ def sensitivity(
         raise InputError(
             "sensitivity needs a key and values: --key pv.cost_per_kwp --values 900,1200"
         )
-    key = {"step": "tariff.step", "alpha": "risk.alpha"}.get(key, key)
+    key = defaults.CASE_KEY_OF_FLAG.get(key, key)
     cases = {value: changed(inquiry.case, {key: value}) for value in sorted(set(values))}
     solve = _solve_restated if _SAME_SCENARIOS.match(key) else _solve_redrawn
     findings.headline |= {"key": key, "changes": []}

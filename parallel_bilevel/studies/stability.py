@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import defaults
 from ..model.risk import objective
 from ..results.records import Plan
 from ..runs.plans import design_of
@@ -24,7 +25,10 @@ _JUDGE_FACTOR = 4  # the sample that judges all plans, against the largest that 
 
 
 def stability(
-    inquiry: Inquiry, findings: Findings, counts: Sequence[int] = (), repeats: int = 20
+    inquiry: Inquiry,
+    findings: Findings,
+    counts: Sequence[int] = (),
+    repeats: int = defaults.STABILITY_REPEATS,
 ) -> None:
     usual = (10, 20, 50, 100, 200, 500, 1000)
     counts = sorted(set(counts or usual[: 7 if len(inquiry.passes.problem.timeline) < 1000 else 4]))

@@ -12,6 +12,7 @@ from statistics import fmean, stdev
 
 import numpy as np
 
+from .. import defaults
 from ..errors import InputError
 from ..model.problem import Design
 from ..model.risk import tail_at
@@ -27,9 +28,9 @@ def validate(
     inquiry: Inquiry,
     findings: Findings,
     plan: Plan | None = None,
-    batches: int = 20,
-    tail_scenarios: int = 50,
-    confidence: float = 0.95,
+    batches: int = defaults.VALIDATION_BATCHES,
+    tail_scenarios: int = defaults.TAIL_SCENARIOS,
+    confidence: float = defaults.CONFIDENCE,
 ) -> None:
     alpha = inquiry.case.risk.alpha
     if alpha == 1:

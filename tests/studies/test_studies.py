@@ -3,7 +3,6 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from parallel_bilevel.studies.inquiry import percent_of
 from support import CASES, ITALY, ROOT
 from support.cases import copy_case, cvar_by_definition
 from support.processes import command
@@ -12,6 +11,7 @@ from support.series import write
 from parallel_bilevel import InputError, Plan, evaluate, load_case, read_result, solve, study
 from parallel_bilevel.solver.loop import Search
 from parallel_bilevel.solver.passes import Passes
+from parallel_bilevel.studies.inquiry import percent_of
 from parallel_bilevel.studies.validate import t_quantile
 
 UNEQUAL = CASES / "unequal-probabilities/case.toml"
