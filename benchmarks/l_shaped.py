@@ -4,7 +4,7 @@ import sys
 import time
 from typing import Any
 
-from parallel_bilevel import Plan, evaluate
+from parallel_bilevel import evaluate
 from parallel_bilevel.parallel.tree import import_mpisppy
 from parallel_bilevel.reference.cylinders import Instance, scenario_creator, scenario_names_creator
 from parallel_bilevel.reference.first_stage import choice_in
@@ -45,6 +45,5 @@ if __name__ == "__main__":
     )
     method.lshaped_algorithm()
     took, problem = time.perf_counter() - start, instance.problem
-    prices, *sizes = problem.design(choice_in(method.root, problem))
-    plan = Plan(dict(zip(problem.menu.block_names, prices.tolist(), strict=True)), *sizes)
+    plan = problem.plan(choice_in(method.root, problem))
     print(took, evaluate(problem.case, plan).objective)

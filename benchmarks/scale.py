@@ -8,7 +8,7 @@ from statistics import median
 
 import numpy as np
 
-from parallel_bilevel.model.problem import Design
+from parallel_bilevel.model.plan import Plan
 
 from .measuring import ITALY, command, heading, italy, loaded, row, search, seconds, shown
 
@@ -17,16 +17,16 @@ def kernel() -> None:
     """HiGHS's time leaves out building its LPs, and it starts from the basis of a nearby plan."""
     case, count = italy(200), 200
     ours, highs = loaded(case), loaded(case, constraints=lambda model: None)
-    near, design = (
-        Design(np.array([price, 0.25, 0.22]), 598, size)
+    near, plan = (
+        Plan({"F1": price, "F2": 0.25, "F3": 0.22}, 598, size)
         for price, size in ((0.24, 300), (0.28, 400))
     )
     highs.profits(near)
-    warm = seconds(lambda: highs.profits(design))
+    warm = seconds(lambda: highs.profits(plan))
     for program in highs.team.worker.recourse._programs.values():
         program._highs.clearSolver()
-    cold, own = seconds(lambda: highs.profits(design)), seconds(lambda: ours.profits(design), 21)
-    assert np.allclose(highs.profits(design)[0], ours.profits(design)[0])
+    cold, own = seconds(lambda: highs.profits(plan)), seconds(lambda: ours.profits(plan), 21)
+    assert np.allclose(highs.profits(plan)[0], ours.profits(plan)[0])
     heading("one pass over 200 scenarios", "time", "a period", "against the kernel")
     for name, took in (
         ("kernel", own),

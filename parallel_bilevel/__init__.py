@@ -13,13 +13,13 @@ if TYPE_CHECKING:
     from .api import evaluate, solve, study, write_report
     from .case.loading import load_case
     from .case.schema import Case
-    from .results.records import Plan
+    from .model.plan import Plan
     from .results.result import Result
     from .results.storage import read_result
 
 _HOMES = {
     "Case": "case.schema",
-    "Plan": "results.records",
+    "Plan": "model.plan",
     "Result": "results.result",
     "evaluate": "api",
     "load_case": "case.loading",

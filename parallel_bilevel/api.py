@@ -8,8 +8,8 @@ from typing import Any
 from . import defaults
 from .case.loading import changed, load_case
 from .case.schema import Case
+from .model.plan import Plan
 from .parallel.ranks import Ranks
-from .results.records import Plan
 from .results.result import Result
 from .runs.plans import as_plan
 from .runs.settings import Settings

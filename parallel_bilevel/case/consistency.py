@@ -1,15 +1,11 @@
 """The rules that span several tables of a case."""
 
-from typing import TYPE_CHECKING
-
+from .tables import CaseTables
 from .tariff import Tariff
 from .uncertainty import BlockPrices
 
-if TYPE_CHECKING:
-    from .schema import Case
 
-
-def check_tariff_tables(case: "Case") -> None:
+def check_tariff_tables(case: CaseTables) -> None:
     if case.tariff is None and not case.customers:
         raise ValueError("[tariff] is missing; for several classes give [customers.NAME.tariff]")
     if case.tariff and case.customers:
@@ -19,7 +15,7 @@ def check_tariff_tables(case: "Case") -> None:
             raise ValueError(f'the class name "{name}" must not be empty or hold a dot')
 
 
-def check_case(case: "Case") -> None:
+def check_case(case: CaseTables) -> None:
     _check_one_source(case)
     if case.scenarios.file is not None:
         _check_table_stands_alone(case)
@@ -35,7 +31,7 @@ def check_case(case: "Case") -> None:
         )
 
 
-def _check_one_source(case: "Case") -> None:
+def _check_one_source(case: CaseTables) -> None:
     scenarios = case.scenarios
     if sum(each is not None for each in (scenarios.file, scenarios.profiles, case.history)) != 1:
         raise ValueError(
@@ -47,7 +43,7 @@ def _check_one_source(case: "Case") -> None:
         raise ValueError("scenarios.count is missing: how many scenarios should be drawn?")
 
 
-def _check_table_stands_alone(case: "Case") -> None:
+def _check_table_stands_alone(case: CaseTables) -> None:
     stated: dict[str, object] = {
         "[market]": case.market,
         "[competitor]": case.competitor,
@@ -68,7 +64,7 @@ def _check_table_stands_alone(case: "Case") -> None:
             )
 
 
-def _check_drawing_rules(case: "Case") -> None:
+def _check_drawing_rules(case: CaseTables) -> None:
     if case.market is None:
         raise ValueError("[market] is missing; drawn scenarios need it")
     classes = case.classes

@@ -1,106 +1,18 @@
 """The case as a whole."""
 
-from pathlib import Path
-from typing import Annotated, Self
+from typing import Self
 
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import model_validator
 
-from .calendar import Calendar
 from .consistency import check_case, check_tariff_tables
-from .customers import SOLE_CLASS, CustomerClass, Customers, resolve_tariff
-from .history import Files, History
-from .plant import Battery, Finance, Grid, Pv
-from .section import Section, Share
-from .tariff import Tariff
-from .uncertainty import Competitor, Demand, Market, Scenarios
-
-MAX_CLASSES = 50
+from .tables import CaseTables
 
 
-class Risk(Section):
-    alpha: Share
-    mean_weight: Share = 0.0
-
-
-class Case(Section):
+class Case(CaseTables):
     """A validated case file. Each table of the file is an attribute: `case.risk.alpha`."""
-
-    currency: Annotated[str, Field(max_length=20)] = "EUR"
-    risk: Risk
-    finance: Finance
-    pv: Pv = Field(default_factory=lambda: Pv.model_validate({"available_area_m2": 0}))
-    battery: Battery = Field(default_factory=lambda: Battery.model_validate({"sizes_kwh": []}))
-    grid: Grid = Field(default_factory=Grid.model_construct)
-    calendar: Calendar = Field(default_factory=Calendar.model_construct)
-    tariff: Tariff | None = None
-    customers: Annotated[dict[str, Customers], Field(max_length=MAX_CLASSES)] = {}
-    scenarios: Scenarios = Field(default_factory=Scenarios.model_construct)
-    history: History | None = None
-    market: Market | None = None
-    competitor: Competitor | None = None
-    demand: Demand | None = None
-
-    _path: Path = PrivateAttr(default=Path("case.toml"))
-    _folder: Path = PrivateAttr(default=Path())
-    _text: str = PrivateAttr(default="")
 
     @model_validator(mode="after")
     def _check_tables_agree(self) -> Self:
         check_tariff_tables(self)
         check_case(self)
         return self
-
-    @property
-    def path(self) -> Path:
-        return self._path
-
-    @property
-    def text(self) -> str:
-        """The file as it was written, with its comments."""
-        return self._text
-
-    @property
-    def classes(self) -> list[CustomerClass]:
-        """Where a class states no competitor, demand or load, the case's own apply."""
-        demand = self.demand or Demand.model_construct()
-        load = self.history.load if self.history else None
-        if self.tariff:
-            sole = SOLE_CLASS
-            return [CustomerClass(sole, "", sole, self.tariff, self.competitor, demand, load)]
-        return [
-            CustomerClass(
-                name,
-                f"{name}.",
-                *resolve_tariff(name, self.customers),
-                each.competitor or self.competitor,
-                each.demand or demand,
-                each.load or load,
-            )
-            for name, each in self.customers.items()
-        ]
-
-    @property
-    def needs_spot_price(self) -> bool:
-        return any(each.tariff.indexed for each in self.classes)
-
-    @property
-    def input_files(self) -> list[Path]:
-        names = [self.path.name, self.scenarios.file, self.scenarios.profiles]
-        paths = [self.resolve(name) for name in names if name]
-        if self.history:
-            series = [self.history.prices, self.history.pv, *(each.load for each in self.classes)]
-            paths += [path for files in series if files for path in self.paths_of(files)]
-        return paths
-
-    def resolve(self, name: str) -> Path:
-        """Where a file that the case names is."""
-        path = self._folder / Path(name.replace("\\", "/")).expanduser()
-        return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
-
-    def paths_of(self, files: Files) -> list[Path]:
-        """The files named, with patterns such as `prices/*.xml` expanded."""
-        paths: list[Path] = []
-        for path in map(self.resolve, files.files):
-            matches = [] if path.exists() else sorted(path.parent.glob(path.name or "?"))
-            paths += matches or [path]
-        return paths

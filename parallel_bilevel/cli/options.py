@@ -14,7 +14,7 @@ from ..parallel.ranks import Ranks, describe_fault
 
 if TYPE_CHECKING:
     from ..case.schema import Case
-    from ..results.records import Plan
+    from ..model.plan import Plan
 
 CasePath = Annotated[Path, Argument(metavar="CASE", help="A case file, in TOML.")]
 ResultPaths = Annotated[list[Path], Argument(metavar="RUN.h5...", help="Result files.")]
@@ -69,7 +69,7 @@ def plan_of(
     ranks: Ranks, file: Path | None, tariffs: list[str], modules: int | None, kwh: float | None
 ) -> "Plan | None":
     """Collective. Flags overrule what the plan of a result file says."""
-    from ..results.records import Plan
+    from ..model.plan import Plan
     from ..results.storage import read_result
 
     if file is None and not tariffs:

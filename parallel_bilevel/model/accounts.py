@@ -5,7 +5,8 @@ import numpy as np
 from ..arrays import Floats
 from ..scenarios.series import Series
 from .dispatch import Dispatch
-from .problem import Design, Problem
+from .plan import Plan
+from .problem import Problem
 
 # What profit is made of, with the sign of each part.
 PROFIT_PARTS = {
@@ -24,7 +25,7 @@ _NOTICEABLE_KWH = 1e-6
 
 
 def yearly_accounts(
-    problem: Problem, design: Design, series: Series, dispatch: Dispatch
+    problem: Problem, plan: Plan, series: Series, dispatch: Dispatch
 ) -> dict[str, Floats]:
     """Totals by scenario, or by [scenario, class]. Names that end in `_kwh` are energy."""
     rules, plant, count = problem.rules, problem.plant, len(series.demand)
@@ -39,14 +40,14 @@ def yearly_accounts(
     sales = dispatch.sales.sum(axis=1)
     burning = np.minimum(dispatch.charge, dispatch.discharge) > _NOTICEABLE_KWH
     return {
-        "sales": yearly(dispatch.sales, tariff_by_period(problem, design, series)),
+        "sales": yearly(dispatch.sales, tariff_by_period(problem, plan, series)),
         "exports": yearly(dispatch.exported, series.sell_price),
         "purchases": yearly(dispatch.bought, series.buy_price) - network_charges,
         "network_charges": network_charges,
         "excess_import": rules.connection.excess_price * yearly(excess),
         "wear": rules.storage.wear_cost * (yearly(dispatch.charge) + yearly(dispatch.discharge)),
-        "maintenance": np.full(count, plant.maintenance(design.pv_modules, design.battery_kwh)),
-        "annuity": np.full(count, plant.annuity(design.pv_modules, design.battery_kwh)),
+        "maintenance": np.full(count, plant.maintenance(plan.pv_modules, plan.battery_kwh)),
+        "annuity": np.full(count, plant.annuity(plan.pv_modules, plan.battery_kwh)),
         "other": np.zeros(count),
         "competitor_sales": yearly(series.demand - dispatch.sales, series.competitor_price),
         "demand_kwh": yearly(series.demand),
@@ -58,10 +59,10 @@ def yearly_accounts(
     }
 
 
-def tariff_by_period(problem: Problem, design: Design, series: Series) -> Floats:
+def tariff_by_period(problem: Problem, plan: Plan, series: Series) -> Floats:
     """What a kWh costs each class: by [class, period], and by scenario too where it is indexed."""
     followers = problem.rules.followers
-    tariff = design.prices[followers.block]
+    tariff = plan.prices[followers.block]
     if followers.indexed.any():
         return tariff + followers.indexed[:, None] * series.spot_price[:, None]
     return tariff

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints
+from ..arrays import Flags, Ints
 from ..case.schema import Case
 from ..case.timeline import Timeline
 from ..errors import InputError
 from .menu import Menu
+from .plan import Plan
 from .plant import Plant
 from .rules import rules_of
 
@@ -16,19 +17,11 @@ MAX_CARRIED_WEIGHT_RATIO = 1.05
 
 
 class Choice(NamedTuple):
-    """A plan as the master sees it."""
+    """Where a plan lies on the case's grid: all that the master knows of it."""
 
     battery: int  # position in `Plant.battery_kwh`
     tariff: tuple[int, ...]  # the option of each of the menu's groups
     pv_modules: int
-
-
-class Design(NamedTuple):
-    """A plan in physical units. It need not lie on the case's grid."""
-
-    prices: Floats  # by block
-    pv_modules: int
-    battery_kwh: float
 
 
 class Problem:
@@ -48,9 +41,10 @@ class Problem:
             [np.ones(options, dtype=np.bool_), *(group.allowed for group in self.menu.groups)]
         )
 
-    def design(self, choice: Choice) -> Design:
-        battery_kwh = self.plant.battery_kwh[choice.battery]
-        return Design(self.menu.prices(choice.tariff), choice.pv_modules, battery_kwh)
+    def plan(self, choice: Choice) -> Plan:
+        prices = self.menu.prices(choice.tariff).tolist()
+        tariffs = dict(zip(self.menu.block_names, prices, strict=True))
+        return Plan(tariffs, choice.pv_modules, self.plant.battery_kwh[choice.battery])
 
 
 def _carries_over(case: Case, timeline: Timeline) -> bool:

@@ -12,7 +12,8 @@ from .accounts import yearly_accounts
 from .dispatch import Dispatch, Reach, empty_dispatch, fill_dispatch
 from .duals import Duals, Operation, operating_profits
 from .follower import raise_to_highest_rival
-from .problem import Design, Problem
+from .plan import Plan
+from .problem import Problem
 from .workspace import workspace
 
 
@@ -21,7 +22,7 @@ class Recourse(Protocol):
 
     periods_a_second: int  # roughly
 
-    def evaluate(self, design: Design, rows: Ints, renew_duals: bool, profits: Floats) -> float:
+    def evaluate(self, plan: Plan, rows: Ints, renew_duals: bool, profits: Floats) -> float:
         """Fill `profits[rows]`: exactly, or bounded by the duals held. Bound the cut's terms."""
 
     def terms(self, rows: Ints, scaled_weights: Floats) -> Ints:
@@ -30,7 +31,7 @@ class Recourse(Protocol):
     def cut(self, terms: Ints, scale: float) -> Floats:
         """The cut that all ranks' terms add up to."""
 
-    def operate(self, design: Design, rows: Ints) -> tuple[Dispatch, dict[str, Floats]]:
+    def operate(self, plan: Plan, rows: Ints) -> tuple[Dispatch, dict[str, Floats]]:
         """The dispatch of the rows, and their yearly accounts."""
 
     def highest_rival(self, probability: Floats) -> Floats:
@@ -67,18 +68,18 @@ class KernelRecourse:
         rows = [self._table_rows.get(menu.group_of(b.start), 0) for b in menu.blocks_of_class]
         self._ledger = cuts.Ledger(menu.grid, np.array(rows), np.empty(max(map(len, prices))))
 
-    def evaluate(self, design: Design, rows: Ints, renew_duals: bool, profits: Floats) -> float:
+    def evaluate(self, plan: Plan, rows: Ints, renew_duals: bool, profits: Floats) -> float:
         magnitude = operating_profits(
             self._series,
             rows,
-            self._operation(design),
+            self._operation(plan),
             renew_duals,
             self._problem.rules,
             self._work,
             self._duals,
             profits,
         )
-        profits[rows] -= self._problem.plant.yearly_cost(design.pv_modules, design.battery_kwh)
+        profits[rows] -= self._problem.plant.yearly_cost(plan.pv_modules, plan.battery_kwh)
         return magnitude * self._largest_price
 
     def terms(self, rows: Ints, scaled_weights: Floats) -> Ints:
@@ -109,12 +110,12 @@ class KernelRecourse:
         slope = kwp_value * plant.module_working_kwp - plant.module_yearly_cost
         return np.concatenate([batteries, tariffs, [slope]])
 
-    def operate(self, design: Design, rows: Ints) -> tuple[Dispatch, dict[str, Floats]]:
+    def operate(self, plan: Plan, rows: Ints) -> tuple[Dispatch, dict[str, Floats]]:
         problem, series = self._problem, take(self._series, rows)
         dispatch = empty_dispatch(*series.demand.shape)
         reach = Reach(*np.empty((4, len(problem.timeline))))
-        fill_dispatch(series, self._operation(design), problem.rules, self._work, reach, dispatch)
-        return dispatch, yearly_accounts(problem, design, series, dispatch)
+        fill_dispatch(series, self._operation(plan), problem.rules, self._work, reach, dispatch)
+        return dispatch, yearly_accounts(problem, plan, series, dispatch)
 
     def highest_rival(self, probability: Floats) -> Floats:
         highest = np.full(self._series.demand.shape[1:], -np.inf)
@@ -122,7 +123,7 @@ class KernelRecourse:
         raise_to_highest_rival(self._series, probability, followers, self._work.response, highest)
         return highest
 
-    def _operation(self, design: Design) -> Operation:
+    def _operation(self, plan: Plan) -> Operation:
         plant = self._problem.plant
-        kwp, kwh = plant.working_kwp(design.pv_modules), plant.working_kwh(design.battery_kwh)
-        return Operation(design.prices, kwp, kwh)
+        kwp, kwh = plant.working_kwp(plan.pv_modules), plant.working_kwh(plan.battery_kwh)
+        return Operation(plan.prices, kwp, kwh)

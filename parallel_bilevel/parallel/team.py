@@ -10,6 +10,16 @@ Value = TypeVar("Value")
 Arguments = ParamSpec("Arguments")
 
 
+class OnRoot(Generic[Value]):
+    """An argument of a task that is never sent: only on rank 0 does it have its `value`."""
+
+    def __init__(self, value: Value) -> None:
+        self.value = value
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {}
+
+
 class Team(Generic[Worker]):
     def __init__(self, ranks: Ranks, worker: Worker) -> None:
         self.ranks = ranks

@@ -20,7 +20,7 @@ from ..solver.loop import Search
 from ..solver.master import Master
 from ..solver.monitor import Clock, Observer
 from ..solver.passes import Passes
-from ..solver.state import Goal, Outcome, State, incumbent_of
+from ..solver.state import Goal, Outcome, State, valued
 from ..solver.worker import Worker
 from .extensive import Interrupted, MipSolver, Whole, extensive_form
 from .first_stage import choice_in, no_good_cut
@@ -53,13 +53,13 @@ class MilpSearch:
             closed = self._close_gap(whole)
         if not state.evaluated or state.bound == math.inf:
             self._fall_back()
-        plans = state.best(self._goal.top)
-        bound = max(state.bound, plans[0].value)
         reason = passes.stop_reason(self._clock) or "time_limit"
+        outcome = state.outcome(state.best(self._goal.top), reason)
         if closed:
-            slack = self._goal.tolerance(bound) + _SOLVER_NOISE * abs(bound)
-            reason = GAP_CLOSED if bound - plans[0].value <= slack else "numerical_limit"
-        return Outcome(plans, bound, reason, state.history)
+            slack = self._goal.tolerance(outcome.bound) + _SOLVER_NOISE * abs(outcome.bound)
+            is_met = outcome.bound - outcome.best.objective <= slack
+            reason = GAP_CLOSED if is_met else "numerical_limit"
+        return outcome._replace(stop_reason=reason)
 
     def _close_gap(self, whole: Whole) -> bool:
         problem, state, goal = self._passes.problem, self._state, self._goal
@@ -76,13 +76,13 @@ class MilpSearch:
                 whole.model.no_good_cuts.add(no_good_cut(whole.first, problem, choice))
                 state.master.retire(choice.tariff)
                 state.retired_bound = max(state.retired_bound, min(bound, state.open_bound))
-            best = state.best(goal.top)
+            best = list(map(state.value, state.best(goal.top)))
             if best:
-                self._log(best[0].value)
+                self._log(best[0])
             if not report.is_finished or not report.has_plan:
                 return report.is_finished
             if len(best) == goal.top:
-                met = state.open_bound <= best[-1].value + goal.tolerance(best[-1].value)
+                met = state.open_bound <= best[-1] + goal.tolerance(best[-1])
                 if met or self._form != HIGH_POINT:
                     return True
         return False
@@ -90,9 +90,10 @@ class MilpSearch:
     def _value(self, choice: Choice) -> float:
         """Record the plan. It says nothing of other sizes, so its tariff's bound is infinite."""
         passes, goal = self._passes, self._goal
-        profits, _ = passes.profits(passes.problem.design(choice))
+        plan = passes.problem.plan(choice)
+        profits, _ = passes.profits(plan)
         value = objective(profits, passes.probability, goal.alpha, goal.mean_weight)
-        self._state.record(incumbent_of(choice, value, profits, passes.probability))
+        self._state.record(choice, valued(plan, value, profits, passes.probability))
         return math.inf
 
     def _best_sizes(self, choice: Choice) -> float:
@@ -100,18 +101,18 @@ class MilpSearch:
         state = State(self._state.master.holding(choice.tariff))
         search = Search(self._passes, self._goal._replace(top=1), state, self._clock, Observer())
         outcome = search.run(choice)
-        self._state.record(outcome.plans[0])
+        self._state.record(outcome.choice, outcome.best)
         return outcome.bound
 
     def _fall_back(self) -> None:
         """A solver that was stopped early may have no plan or no bound. One pass gives both."""
-        known = [plan.choice for plan in self._state.best(1)]
+        known = self._state.best(1)
         state = State(self._state.master.with_cuts())
         outcome = Search(self._passes, self._goal, state, Clock(0), Observer()).run(*known)
-        self._state.record(outcome.plans[0])
+        self._state.record(outcome.choice, outcome.best)
         self._state.open_bound = min(self._state.open_bound, outcome.bound)
         self._state.retired_bound = min(self._state.retired_bound, outcome.bound)
-        self._log(outcome.plans[0].value)
+        self._log(outcome.best.objective)
 
     def _log(self, best: float) -> None:
         state = self._state

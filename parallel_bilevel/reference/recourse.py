@@ -8,7 +8,8 @@ from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..model.accounts import profit_of, yearly_accounts
 from ..model.dispatch import Dispatch
-from ..model.problem import Design, Problem
+from ..model.plan import Plan
+from ..model.problem import Problem
 from ..scenarios.loading import OwnScenarios
 from ..scenarios.series import take
 from .first_stage import contract_groups
@@ -34,13 +35,13 @@ class LpRecourse:
         # By scenario: the profit's slope in each first-stage variable. The battery's hold the rest.
         self._slopes = np.empty((len(scenarios.owned), self._ends[-1] + 1))
 
-    def evaluate(self, design: Design, rows: Ints, renew_duals: bool, profits: Floats) -> float:
+    def evaluate(self, plan: Plan, rows: Ints, renew_duals: bool, profits: Floats) -> float:
         if not len(rows):
             return 0.0
-        point = self._point(design)
+        point = self._point(plan)
         for row in rows.tolist():
             if renew_duals:
-                profits[row] = self._solve(row, point, design)
+                profits[row] = self._solve(row, point, plan)
                 self._slopes[row] = self._programs[row].slopes()
                 self._slopes[row, : self._ends[0]] += profits[row] - self._slopes[row] @ point
             else:
@@ -62,14 +63,14 @@ class LpRecourse:
         tariffs[self._offers] += offers
         return np.concatenate([batteries, tariffs, modules])
 
-    def operate(self, design: Design, rows: Ints) -> tuple[Dispatch, dict[str, Floats]]:
-        point, series = self._point(design), take(self._scenarios.series, rows)
-        profits = [self._solve(row, point, design) for row in rows.tolist()]
+    def operate(self, plan: Plan, rows: Ints) -> tuple[Dispatch, dict[str, Floats]]:
+        point, series = self._point(plan), take(self._scenarios.series, rows)
+        profits = [self._solve(row, point, plan) for row in rows.tolist()]
         flows = np.array([self._programs[row].flows() for row in rows.tolist()])
         _, classes, periods = series.demand.shape
         flows = flows.reshape(len(rows), -1, periods)
         dispatch = Dispatch(flows[:, :classes], *flows[:, classes:].swapaxes(0, 1))
-        accounts = yearly_accounts(self._problem, design, series, dispatch)
+        accounts = yearly_accounts(self._problem, plan, series, dispatch)
         other = profit_of(accounts) - profits
         accounts["other"] = np.where(np.abs(other) > 1e-9 * (1 + np.abs(profits)), other, 0.0)
         return dispatch, accounts
@@ -78,7 +79,7 @@ class LpRecourse:
         """A user's terms may tell any two prices apart."""
         return np.full(self._scenarios.series.demand.shape[1:], np.inf)
 
-    def _solve(self, row: int, point: Floats, design: Design) -> float:
+    def _solve(self, row: int, point: Floats, plan: Plan) -> float:
         label = self._scenarios.outline.label(self._scenarios.owned[row])
         if row not in self._programs:
             series = self._scenarios.series
@@ -88,25 +89,25 @@ class LpRecourse:
         if profit == math.inf:
             raise InputError(f"the added costs make the profit of scenario {label} unbounded.")
         if profit == -math.inf:
-            prices = ", ".join(f"{price:g}" for price in design.prices)
+            prices = ", ".join(f"{price:g}" for price in plan.prices)
             raise InputError(
                 f"the added constraints make scenario {label} infeasible at the prices {prices}, "
-                f"{design.pv_modules} PV modules and {design.battery_kwh:g} kWh. The decomposition "
+                f"{plan.pv_modules} PV modules and {plan.battery_kwh:g} kWh. The decomposition "
                 "needs a dispatch for every plan: price a breach instead of forbidding it, or use "
                 "--method extensive."
             )
         return profit
 
-    def _point(self, design: Design) -> Floats:
-        """The design as values of the model's first-stage variables."""
+    def _point(self, plan: Plan) -> Floats:
+        """The plan as values of the model's first-stage variables."""
         menu, sizes = self._problem.menu, self._problem.plant.battery_kwh
-        levels = menu.nearest_levels(design.prices)
+        levels = menu.nearest_levels(plan.prices)
         options = menu.options(levels)
-        on_menu = np.allclose(menu.prices(options), design.prices, rtol=0, atol=1e-9)
-        if not (on_menu and menu.allows(options) and design.battery_kwh in sizes):
+        on_menu = np.allclose(menu.prices(options), plan.prices, rtol=0, atol=1e-9)
+        if not (on_menu and menu.allows(options) and plan.battery_kwh in sizes):
             raise InputError("with added constraints, a plan must be one that the case offers.")
         point = np.zeros(self._ends[-1] + 1)
         batteries, taken, offers, modules = np.split(point, self._ends)
-        batteries[sizes.index(design.battery_kwh)] = taken[menu.grid.starts[:-1] + levels] = 1
-        offers[:], modules[:] = np.isin(self._offers, menu.starts[:-1] + options), design.pv_modules
+        batteries[sizes.index(plan.battery_kwh)] = taken[menu.grid.starts[:-1] + levels] = 1
+        offers[:], modules[:] = np.isin(self._offers, menu.starts[:-1] + options), plan.pv_modules
         return point

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..results.records import Plan
+from ..model.plan import Plan
 from ..results.result import Result
 from . import words
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ..results.records import Plan
+from ..model.plan import Plan
 from ..results.result import Result
 from . import words
 from .grids import Grid, plan_cells, plan_headings

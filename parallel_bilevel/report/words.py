@@ -5,7 +5,8 @@ from typing import Any
 
 from ..case.schema import Case
 from ..case.timeline import Timeline
-from ..results.records import EVALUATED, OPTIMAL, WITHIN_GAP, Plan, Solution
+from ..model.plan import Plan
+from ..results.records import EVALUATED, OPTIMAL, WITHIN_GAP, Solution
 from ..results.result import Result
 
 PART_NAMES = {

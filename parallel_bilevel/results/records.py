@@ -1,46 +1,18 @@
-"""Plans, and what a search proved about them."""
+"""What a search proved about a plan, how it went, and what a study found."""
 
-from dataclasses import asdict, dataclass, field, fields
-from typing import Any, NamedTuple, Self
+from dataclasses import asdict, dataclass, field
+from typing import Any, NamedTuple
+
+from ..model.plan import ValuedPlan
 
 GAP_CLOSED = "gap_closed"
 OPTIMAL, WITHIN_GAP, STOPPED, EVALUATED = "optimal", "within_gap", "stopped", "evaluated"
 
 
-@dataclass(frozen=True)
-class Plan:
-    """A price per kWh for each block, and the PV modules and battery to build."""
-
-    tariffs: dict[str, float]
-    pv_modules: int = 0
-    battery_kwh: float = 0.0
-
-    @property
-    def plan(self) -> "Plan":
-        """The plan alone, without what is known of it."""
-        return Plan(self.tariffs, self.pv_modules, self.battery_kwh)
-
-    @classmethod
-    def from_dict(cls, stated: dict[str, Any]) -> Self:
-        values = {each.name: stated[each.name] for each in fields(cls) if each.name in stated}
-        if "alternatives" in values:
-            values["alternatives"] = list(map(ValuedPlan.from_dict, values["alternatives"]))
-        return cls(**values)
-
-
-@dataclass(frozen=True, kw_only=True)
-class ValuedPlan(Plan):
-    objective: float
-    expected_profit: float
-    profit_sd: float
-
-    @property
-    def valued(self) -> "ValuedPlan":
-        return ValuedPlan(**{each.name: getattr(self, each.name) for each in fields(ValuedPlan)})
-
-
 @dataclass(frozen=True, kw_only=True)
 class Solution(ValuedPlan):
+    """A valued plan with what is proven of it."""
+
     status: str
     bound: float | None  # no plan's objective is higher; `None` for a plan that was only evaluated
     stop_reason: str
@@ -64,7 +36,7 @@ class Solution(ValuedPlan):
         return (self.objective - self.mean_weight * self.expected_profit) / (1 - self.mean_weight)
 
     def to_dict(self) -> dict[str, Any]:
-        values = {each.name: getattr(self, each.name) for each in fields(Solution)}
+        values = self._fields_of(Solution)
         values["alternatives"] = list(map(asdict, self.alternatives))
         return {"status": self.status} | values | {"gap": self.gap, "cvar": self.cvar}
 

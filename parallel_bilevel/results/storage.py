@@ -13,10 +13,12 @@ import numpy as np
 from ..arrays import Floats
 from ..case.loading import as_json, restored
 from ..files import label_hdf5, reading_hdf5, writing_hdf5
+from ..model.plan import ValuedPlan
 from ..scenarios.series import Outline
 from ..scenarios.stored import read_texts, read_timeline, series_units, write_texts, write_timeline
-from .records import Iteration, RankTime, Solution, Study, ValuedPlan
+from .records import Iteration, RankTime, Solution, Study
 from .result import Result
+from .tables import study_table
 
 FORMAT_VERSION = 1
 # A larger dispatch stays in the file until it is indexed.
@@ -152,8 +154,6 @@ def _read_dispatch(path: Path, file: Any) -> dict[str, Any]:
 
 
 def _write_study(group: Any, result: Result) -> None:
-    from .tables import study_table
-
     assert result.study is not None
     group["json"], group.attrs["name"] = to_json(asdict(result.study)), result.study.name
     table = group.create_group("table", track_order=True)

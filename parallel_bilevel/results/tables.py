@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from .result import Result
+from .run import Run
 
 Table = dict[str, Any]
 
@@ -18,46 +18,46 @@ def of_rows(rows: Iterable[dict[str, Any]]) -> Table:
     return {name: [row.get(name) for row in flat] for name in names}
 
 
-def study_table(result: Result) -> Table:
+def study_table(result: Run) -> Table:
     return of_rows(result.study.points if result.study else [])
 
 
-def _summary(result: Result) -> Table:
+def _summary(result: Run) -> Table:
     figures = _flattened(result.to_dict())
     return {"key": list(figures), "value": list(figures.values())}
 
 
-def _plans(result: Result) -> Table:
+def _plans(result: Run) -> Table:
     return of_rows(map(asdict, [result.valued, *result.alternatives]))
 
 
-def _breakdown(result: Result) -> Table:
+def _breakdown(result: Run) -> Table:
     return {"part": list(result.breakdown), "expected": list(result.breakdown.values())}
 
 
-def _classes(result: Result) -> Table:
+def _classes(result: Run) -> Table:
     return of_rows({"class": name, **figures} for name, figures in result.classes.items())
 
 
-def _scenarios(result: Result) -> Table:
+def _scenarios(result: Run) -> Table:
     labels = [result.outline.label(index) for index in range(result.scenarios)]
     lead = {"scenario": labels, "probability": result.probability, "profit": result.profits}
     return lead | _by_class(result, result.accounts, dimensions=1)
 
 
-def _profiles(result: Result) -> Table:
+def _profiles(result: Run) -> Table:
     by_period = {name: values.T for name, values in result.profiles.items()}
     return _periods(result, 1) | _by_class(result, by_period, dimensions=1)
 
 
-def _dispatch(result: Result) -> Table:
+def _dispatch(result: Run) -> Table:
     labels = [result.outline.label(index) for index in result.dispatch_scenarios]
     lead = {"scenario": np.repeat(labels, len(result.outline.timeline))}
     arrays = {name: np.moveaxis(values[:], -1, 1) for name, values in result.dispatch.items()}
     return lead | _periods(result, len(labels)) | _by_class(result, arrays, dimensions=2)
 
 
-def _periods(result: Result, repeats: int) -> Table:
+def _periods(result: Run, repeats: int) -> Table:
     timeline = result.outline.timeline
     columns = {"day": np.array(timeline.day_labels)[timeline.day], "hour": timeline.hour}
     if timeline.stamps:
@@ -66,7 +66,7 @@ def _periods(result: Result, repeats: int) -> Table:
     return {name: np.tile(values, repeats) for name, values in columns.items()}
 
 
-def _by_class(result: Result, arrays: dict[str, Floats], dimensions: int) -> Table:
+def _by_class(result: Run, arrays: dict[str, Floats], dimensions: int) -> Table:
     """An axis beyond `dimensions` is the class, which gets a column each."""
     columns = {}
     for name, values in arrays.items():
@@ -88,7 +88,7 @@ def _flattened(row: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-TABLES: dict[str, Callable[[Result], Table]] = {
+TABLES: dict[str, Callable[[Run], Table]] = {
     "summary": _summary,
     "plans": _plans,
     "breakdown": _breakdown,

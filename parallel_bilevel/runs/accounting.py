@@ -8,7 +8,7 @@ from .. import defaults
 from ..arrays import Floats, Ints
 from ..errors import RunError
 from ..model.accounts import PROFIT_PARTS, over_classes, tariff_by_period
-from ..model.problem import Design
+from ..model.plan import Plan
 from ..scenarios.series import batches, filled, take
 from ..solver.passes import Passes
 from ..solver.worker import Worker
@@ -17,12 +17,12 @@ SAMPLE_PERIODS = 100_000
 FEWEST_SAMPLED = 5
 
 
-def accounts_of(passes: Passes, design: Design) -> dict[str, Floats]:
+def accounts_of(passes: Passes, plan: Plan) -> dict[str, Floats]:
     count = len(passes.probability)
     parts = passes.rounds(count * 5)  # the dispatch costs about five passes
     accounts: dict[str, Floats] = {}
     for part in range(parts):
-        for pieces in passes.team.ask(_accounts, design, part, parts):
+        for pieces in passes.team.ask(_accounts, plan, part, parts):
             for start, piece in pieces:
                 for name, values in piece.items():
                     if name not in accounts:
@@ -68,9 +68,9 @@ def dispatch_selection(
     return np.unique(order[np.linspace(0, len(order) - 1, size).round().astype(np.int64)])
 
 
-def dispatch_chunks(passes: Passes, design: Design, scenarios: Ints) -> Iterator[dict[str, Floats]]:
+def dispatch_chunks(passes: Passes, plan: Plan, scenarios: Ints) -> Iterator[dict[str, Floats]]:
     for rows in batches(len(scenarios), len(passes.problem.timeline)):
-        parts = [part for part in passes.team.ask(_dispatch, design, scenarios[rows]) if part]
+        parts = [part for part in passes.team.ask(_dispatch, plan, scenarios[rows]) if part]
         yield joined(parts)
 
 
@@ -79,12 +79,12 @@ def joined(parts: list[dict[str, Floats]]) -> dict[str, Floats]:
 
 
 def _accounts(
-    worker: Worker, design: Design, part: int, parts: int
+    worker: Worker, plan: Plan, part: int, parts: int
 ) -> list[tuple[int, dict[str, Floats]]]:
     rows = worker.rows(None)
     rows = rows[len(rows) * part // parts : len(rows) * (part + 1) // parts]
     return [
-        (worker.scenarios.owned[rows[some.start]], worker.recourse.operate(design, rows[some])[1])
+        (worker.scenarios.owned[rows[some.start]], worker.recourse.operate(plan, rows[some])[1])
         for some in batches(len(rows), len(worker.problem.timeline), 20_000)
     ]
 
@@ -102,10 +102,10 @@ def _moments(worker: Worker) -> dict[str, Floats]:
     }
 
 
-def _dispatch(worker: Worker, design: Design, scenarios: Ints) -> dict[str, Floats]:
+def _dispatch(worker: Worker, plan: Plan, scenarios: Ints) -> dict[str, Floats]:
     rows = worker.rows(scenarios)
     if not len(rows):
         return {}
     series = take(worker.scenarios.series, rows)
-    tariff = np.broadcast_to(tariff_by_period(worker.problem, design, series), series.demand.shape)
-    return worker.recourse.operate(design, rows)[0]._asdict() | filled(series) | {"tariff": tariff}
+    tariff = np.broadcast_to(tariff_by_period(worker.problem, plan, series), series.demand.shape)
+    return worker.recourse.operate(plan, rows)[0]._asdict() | filled(series) | {"tariff": tariff}

@@ -10,7 +10,7 @@ from typing import Any
 from .. import defaults
 from ..case.loading import changed
 from ..model.accounts import profit_of
-from ..model.problem import Design
+from ..model.plan import Plan
 from ..model.risk import objective
 from ..results.records import EVALUATED, Iteration, RankTime, Solution
 from ..results.result import Result
@@ -28,7 +28,7 @@ from .accounting import (
     joined,
     profiles_of,
 )
-from .plans import design_of
+from .plans import checked_plan
 from .settings import Settings
 
 
@@ -37,8 +37,8 @@ def finish(
 ) -> Result:
     """Account for the solution in every scenario, and write the result where that is asked for."""
     problem, outline = passes.problem, passes.team.worker.scenarios.outline
-    case, design = problem.case, design_of(problem, solution)
-    accounts = accounts_of(passes, design)
+    case, plan = problem.case, checked_plan(problem, solution)
+    accounts = accounts_of(passes, plan)
     profits = profit_of(accounts)
     earned = objective(profits, passes.probability, solution.alpha, case.risk.mean_weight)
     check_against_duals(solution.objective, earned, accounts)
@@ -47,7 +47,7 @@ def finish(
         profits, passes.probability, len(problem.timeline), settings.dispatch
     )
     is_streamed = settings.output is not None and settings.dispatch != defaults.SAMPLED_DISPATCH
-    chunks = dispatch_chunks(passes, design, selection)
+    chunks = dispatch_chunks(passes, plan, selection)
     result = Result(
         **vars(solution),
         case=case,
@@ -62,12 +62,12 @@ def finish(
         warnings=[
             *outline.warnings,
             *warnings.about_case(problem),
-            *about_plan(problem, design),
+            *about_plan(problem, plan),
             *warnings.about_operation(accounts),
             *more.pop("warnings", []),
         ],
         constraints=settings.constraints_name,
-        objective_if_ties_leave=_if_ties_leave(passes, design, solution),
+        objective_if_ties_leave=_if_ties_leave(passes, plan, solution),
         rank_times=passes.team.ask(_rank_time),
         path=settings.output,
         **more,
@@ -95,7 +95,7 @@ def _installed_version(module: str) -> str:
     return version({"mpisppy": "mpi-sppy"}.get(module, module))
 
 
-def _if_ties_leave(passes: Passes, design: Design, solution: Solution) -> float | None:
+def _if_ties_leave(passes: Passes, plan: Plan, solution: Solution) -> float | None:
     """The objective if customers left at every tie, where that differs."""
     case = passes.problem.case
     changes = {
@@ -104,7 +104,7 @@ def _if_ties_leave(passes: Passes, design: Design, solution: Solution) -> float 
     if not changes:
         return None
     with passes.restated(changed(case, changes)):
-        profits, _ = passes.profits(design)
+        profits, _ = passes.profits(plan)
     value = objective(profits, passes.probability, solution.alpha, case.risk.mean_weight)
     differs = abs(value - solution.objective) > Goal(solution.alpha).tolerance(value)
     return value if differs else None

@@ -5,24 +5,14 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
-import numpy as np
-
 from .. import defaults
 from ..case.section import LARGEST
 from ..errors import InputError, suggest
-from ..model.problem import Design, Problem
-from ..results.records import GAP_CLOSED, OPTIMAL, STOPPED, WITHIN_GAP, Plan, Solution, ValuedPlan
+from ..model.plan import Plan
+from ..model.problem import Problem
+from ..results.records import GAP_CLOSED, OPTIMAL, STOPPED, WITHIN_GAP, Solution
 from ..solver.passes import Passes
-from ..solver.state import Goal, Incumbent, Outcome
-
-
-def valued_plan(problem: Problem, incumbent: Incumbent) -> ValuedPlan:
-    prices, modules, battery_kwh = problem.design(incumbent.choice)
-    tariffs = dict(zip(problem.menu.block_names, prices.tolist(), strict=True))
-    _, value, mean, sd = incumbent
-    return ValuedPlan(
-        tariffs, modules, battery_kwh, objective=value, expected_profit=mean, profit_sd=sd
-    )
+from ..solver.state import Goal, Outcome
 
 
 def solution_of(
@@ -32,7 +22,7 @@ def solution_of(
     seconds: float,
     method: str = defaults.DECOMPOSITION,
 ) -> Solution:
-    best, *others = (valued_plan(passes.problem, plan) for plan in outcome.plans)
+    best, *others = outcome.plans.values()
     status = STOPPED
     if outcome.stop_reason == GAP_CLOSED:
         proven = outcome.bound - best.objective <= Goal(goal.alpha).tolerance(best.objective)
@@ -60,7 +50,7 @@ def as_plan(plan: Plan | Mapping[str, Any]) -> Plan:
     return Plan.from_dict(dict(plan))
 
 
-def design_of(problem: Problem, plan: Plan) -> Design:
+def checked_plan(problem: Problem, plan: Plan) -> Plan:
     """Check a plan against the case. Prices and battery may lie off the case's grid."""
     names, case = problem.menu.block_names, problem.case
     for name, price in plan.tariffs.items():
@@ -83,8 +73,8 @@ def design_of(problem: Problem, plan: Plan) -> Design:
         raise InputError(
             f"battery_kwh = {plan.battery_kwh:g} has no price in {case.path}: {sizes}."
         )
-    prices = np.array([plan.tariffs[name] for name in names], dtype=np.float64)
-    return Design(prices, int(plan.pv_modules), float(plan.battery_kwh))
+    tariffs = {name: float(plan.tariffs[name]) for name in names}
+    return Plan(tariffs, int(plan.pv_modules), float(plan.battery_kwh))
 
 
 def _check_number(name: str, value: Any, least: float) -> None:

@@ -5,10 +5,11 @@ from typing import Any
 from .. import defaults
 from ..case.schema import Case
 from ..errors import InputError
+from ..model.plan import Plan
 from ..model.problem import Choice
 from ..model.risk import mean_and_sd, objective
 from ..parallel.ranks import Ranks
-from ..results.records import EVALUATED, GAP_CLOSED, Plan, Solution
+from ..results.records import EVALUATED, GAP_CLOSED, Solution
 from ..results.result import Result
 from ..solver.checkpoint import Checkpoint, restore_search, save_search
 from ..solver.loop import Search, new_state
@@ -17,7 +18,7 @@ from ..solver.passes import Passes
 from ..solver.state import Goal, Outcome, State
 from ..solver.warming import warm_up
 from .finishing import finish
-from .plans import design_of, solution_of, valued_plan
+from .plans import checked_plan, solution_of
 from .settings import Settings
 from .teams import lead_team
 
@@ -38,13 +39,11 @@ def evaluate_plan(
 
 
 def evaluated(passes: Passes, plan: Plan) -> Solution:
-    clock, risk, design = Clock(), passes.problem.case.risk, design_of(passes.problem, plan)
-    profits, _ = passes.profits(design)
+    clock, risk, plan = Clock(), passes.problem.case.risk, checked_plan(passes.problem, plan)
+    profits, _ = passes.profits(plan)
     mean, sd = mean_and_sd(profits, passes.probability)
     return Solution(
-        dict(zip(passes.problem.menu.block_names, design.prices.tolist(), strict=True)),
-        design.pv_modules,
-        design.battery_kwh,
+        **vars(plan),
         objective=objective(profits, passes.probability, risk.alpha, risk.mean_weight),
         expected_profit=mean,
         profit_sd=sd,
@@ -75,12 +74,12 @@ def finance_basis(
 ) -> dict[str, Any]:
     """What `finish` needs for the finance figures, or a warning where it cannot be had."""
     try:
-        second = without_investment(passes, goal, state, outcome.plans[0].choice, clock)
+        second = without_investment(passes, goal, state, outcome.choice, clock)
     except InputError as error:  # a user's constraints may need some investment, or integers
         return {"warnings": [f"No finance figures, as {error}"]}
     if second.stop_reason != GAP_CLOSED:
         return {"warnings": [f"No finance figures: their second solve met {second.stop_reason}."]}
-    return {"without_investment": valued_plan(passes.problem, second.plans[0])}
+    return {"without_investment": second.best}
 
 
 def _solve(passes: Passes, settings: Settings, observer: Observer) -> Result:

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Floats
-from ..model.problem import Design, Problem
+from ..model.plan import Plan
+from ..model.problem import Problem
 
 
 def about_case(problem: Problem) -> Iterator[str]:
@@ -17,41 +18,39 @@ def about_case(problem: Problem) -> Iterator[str]:
         )
 
 
-def about_edges(problem: Problem, design: Design) -> Iterator[str]:
+def about_edges(problem: Problem, plan: Plan) -> Iterator[str]:
     """A choice at the end of its range may want to go further."""
     case, plant = problem.case, problem.plant
     for name, levels, price in zip(
-        problem.menu.block_names, problem.menu.levels, design.prices, strict=True
+        problem.menu.block_names, problem.menu.levels, plan.prices, strict=True
     ):
         if len(levels) > 1 and price in (levels[0], levels[-1]):
             end, key = ("highest", "max") if price == levels[-1] else ("lowest", "min")
             yield f"{name} is at the {end} price allowed, {price:g}. Moving its {key} may pay."
-    if 0 < design.pv_modules == case.pv.max_modules:
-        yield f"PV fills the available area ({design.pv_modules:,} modules). More area may pay."
-    if 0 < design.battery_kwh == max(case.battery.prices):
-        yield f"The battery is the largest on offer, {design.battery_kwh:g} kWh. More may pay."
+    if 0 < plan.pv_modules == case.pv.max_modules:
+        yield f"PV fills the available area ({plan.pv_modules:,} modules). More area may pay."
+    if 0 < plan.battery_kwh == max(case.battery.prices):
+        yield f"The battery is the largest on offer, {plan.battery_kwh:g} kWh. More may pay."
     if case.finance.budget is not None:
-        larger = [size for size in case.battery.prices if size > design.battery_kwh][:1]
-        steps = [(design.pv_modules, size) for size in larger]
-        steps += [(design.pv_modules + 1, design.battery_kwh)] * (
-            design.pv_modules < case.pv.max_modules
-        )
+        larger = [size for size in case.battery.prices if size > plan.battery_kwh][:1]
+        steps = [(plan.pv_modules, size) for size in larger]
+        steps += [(plan.pv_modules + 1, plan.battery_kwh)] * (plan.pv_modules < case.pv.max_modules)
         if any(plant.investment(*sizes) > case.finance.budget for sizes in steps):
             yield f"The budget of {case.finance.budget:,.0f} allows no next size. More may pay."
 
 
-def about_grid(problem: Problem, design: Design) -> Iterator[str]:
+def about_grid(problem: Problem, plan: Plan) -> Iterator[str]:
     """A given plan may be one that `solve` could not choose."""
     menu, case = problem.menu, problem.case
-    options = menu.options(menu.nearest_levels(design.prices))
-    off_grid = np.abs(menu.prices(options) - design.prices) > 1e-9
+    options = menu.options(menu.nearest_levels(plan.prices))
+    off_grid = np.abs(menu.prices(options) - plan.prices) > 1e-9
     for name in np.array(menu.block_names)[off_grid]:
         yield f"The price of {name} is none of the case's levels."
     if not menu.allows(options) and not off_grid.any():
         yield "The prices break the case's order or max_ratio."
-    if design.battery_kwh not in case.battery.prices:
-        yield f"{design.battery_kwh:g} kWh is none of the case's battery sizes."
-    investment = problem.plant.investment(design.pv_modules, design.battery_kwh)
+    if plan.battery_kwh not in case.battery.prices:
+        yield f"{plan.battery_kwh:g} kWh is none of the case's battery sizes."
+    investment = problem.plant.investment(plan.pv_modules, plan.battery_kwh)
     if case.finance.budget is not None and investment > case.finance.budget * (1 + 1e-12):
         yield f"The investment of {investment:,.0f} is above the case's budget."
 

@@ -16,11 +16,12 @@ from ..arrays import Floats
 from ..case.loading import as_json
 from ..errors import InputError
 from ..files import label_hdf5, reading_hdf5, writing_hdf5
+from ..model.plan import ValuedPlan
 from ..model.problem import Choice
 from ..results.records import Iteration
 from ..scenarios.series import digest
 from .passes import Passes
-from .state import Incumbent, State
+from .state import State
 from .worker import Worker
 
 FORMAT_VERSION = 1
@@ -41,6 +42,7 @@ class Checkpoint:
     ) -> None:
         self.path = checkpoint_path(output)
         self._passes, self._options, self._interval = passes, options, interval
+        self.problem = passes.problem
         self._case = json.loads(as_json(passes.problem.case))
         self._scenarios = passes.team.worker.scenarios.outline
         self._last_saved = time.monotonic()
@@ -106,7 +108,10 @@ class Checkpoint:
 def save_search(checkpoint: Checkpoint, state: State) -> None:
     progress = {
         "retired": state.master.retired,
-        "evaluated": list(state.evaluated.values()),
+        "evaluated": [
+            (choice, plan.objective, plan.expected_profit, plan.profit_sd)
+            for choice, plan in state.evaluated.items()
+        ],
         "open_bound": state.open_bound,
         "retired_bound": state.retired_bound,
         "history": state.history,
@@ -123,8 +128,12 @@ def restore_search(checkpoint: Checkpoint, state: State) -> bool:
         state.master.add_cut(cut)
     for tariff in progress["retired"]:
         state.master.retire(tuple(tariff))
-    for (battery, tariff, modules), *values in progress["evaluated"]:
-        state.record(Incumbent(Choice(battery, tuple(tariff), modules), *values))
+    for (battery, tariff, modules), value, mean, sd in progress["evaluated"]:
+        choice = Choice(battery, tuple(tariff), modules)
+        plan = vars(checkpoint.problem.plan(choice))
+        state.record(
+            choice, ValuedPlan(**plan, objective=value, expected_profit=mean, profit_sd=sd)
+        )
     state.open_bound, state.retired_bound = progress["open_bound"], progress["retired_bound"]
     state.history += [Iteration(*row) for row in progress["history"]]
     return True

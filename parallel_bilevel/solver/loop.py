@@ -13,7 +13,7 @@ from .master import Master, Proposal
 from .monitor import Clock, Observer
 from .passes import Evaluation, Passes, Scope
 from .shortcuts import Screen, sample_of, step_toward
-from .state import Goal, Incumbent, Outcome, State, incumbent_of, rounding
+from .state import Goal, Outcome, State, rounding, valued
 
 _SAMPLE_GAP = 1e-4
 _DEAR_SECONDS = 0.02
@@ -67,9 +67,9 @@ class Search:
         plans = state.best(self.goal.top)
         if reason == GAP_CLOSED and self.goal.gap <= defaults.GAP:
             plans = self._settle_equal_values(plans)
-        bound = max(state.bound, plans[0].value)
-        self._log(bound)
-        return Outcome(plans, bound, reason, state.history)
+        outcome = state.outcome(plans, reason)
+        self._log(outcome.bound)
+        return outcome
 
     def _opening(self) -> Choice:
         """The plan to try first: the best for a sample, or else a middling one."""
@@ -78,7 +78,7 @@ class Search:
             goal = self.goal._replace(gap=max(self.goal.gap, _SAMPLE_GAP), top=1)
             state = State(master.with_cuts())
             rehearsal = Search(self.passes, goal, state, self.clock, Observer(), sample=sample)
-            return rehearsal.run().plans[0].choice
+            return rehearsal.run().choice
         options = [
             np.flatnonzero(each) for each in np.split(master.allowed, master.group_starts[1:-1])
         ]
@@ -89,26 +89,27 @@ class Search:
         state, goal = self.state, self.goal
         while True:
             best = state.best(goal.top)
+            first, last = state.value(best[0]), state.value(best[-1])
             # With fewer than K tariffs known, any new tariff would make the list.
-            cutoff = best[-1].value if len(best) == goal.top else -math.inf
+            cutoff = last if len(best) == goal.top else -math.inf
             proposal = state.master.propose(self._floor(cutoff), lambda: bool(self._stop_reason()))
             state.open_bound = min(state.open_bound, proposal.bound)
             if proposal.choice and self._sizes_are_proven(proposal):
                 state.master.retire(proposal.choice.tariff)
                 state.retired_bound = max(state.retired_bound, proposal.estimate)
-                if state.open_bound > cutoff + goal.tolerance(best[-1].value):
+                if state.open_bound > cutoff + goal.tolerance(last):
                     continue
-            if state.open_bound <= cutoff + goal.tolerance(best[-1].value):
-                proven = state.bound <= best[0].value + goal.tolerance(best[0].value)
+            if state.open_bound <= cutoff + goal.tolerance(last):
+                proven = state.bound <= first + goal.tolerance(first)
                 return GAP_CLOSED if proven else "numerical_limit"
-            self._log(max(state.bound, best[0].value))
+            self._log(max(state.bound, first))
             self._after_pass(state)
             if proposal.choice is None:
                 return self._stop_reason() or "numerical_limit"
             # Every run makes a pass, so that resuming again and again must end.
             if (reason := self._stop_reason()) and self.passes.count > self._earlier_passes:
                 return reason
-            self._try(self._damped(proposal.choice, best[0].choice, cutoff), cutoff)
+            self._try(self._damped(proposal.choice, best[0], cutoff), cutoff)
 
     def _floor(self, cutoff: float) -> float:
         """Only plans above the floor are worth the master's search."""
@@ -123,7 +124,8 @@ class Search:
         known = self.state.by_tariff.get(proposal.choice.tariff)
         if known is None:
             return False
-        no_better = proposal.estimate <= known.value + self.goal.tolerance(known.value)
+        value = self.state.value(known)
+        no_better = proposal.estimate <= value + self.goal.tolerance(value)
         return no_better or proposal.choice in self.state.evaluated
 
     def _damped(self, choice: Choice, best: Choice, cutoff: float) -> Choice:
@@ -140,12 +142,12 @@ class Search:
 
     def _try(self, choice: Choice, cutoff: float) -> None:
         """Most plans fail. Where passes are dear, do just enough to show that."""
-        design = self.passes.problem.design(choice)
+        plan = self.passes.problem.plan(choice)
         if scope := self.screen.scope_for(choice):
-            self.state.master.add_cut(self.passes.evaluate(design, scope).cut)
+            self.state.master.add_cut(self.passes.evaluate(plan, scope).cut)
         elif self._refutes and self._holds_duals:
             target = self._floor(cutoff) - rounding(cutoff)
-            evaluation, is_exact = self.passes.refute(design, self._scope, target)
+            evaluation, is_exact = self.passes.refute(plan, self._scope, target)
             if is_exact:
                 self._record(choice, evaluation)
             else:
@@ -154,40 +156,41 @@ class Search:
             self._evaluate(choice)
 
     def _evaluate(self, choice: Choice) -> None:
-        self._record(choice, self.passes.evaluate(self.passes.problem.design(choice), self._scope))
+        self._record(choice, self.passes.evaluate(self.passes.problem.plan(choice), self._scope))
 
     def _record(self, choice: Choice, evaluation: Evaluation) -> None:
         value, cut, profits = evaluation
         self.state.master.add_cut(cut)
-        self.state.record(incumbent_of(choice, value, profits, self.screen.probability))
+        plan = self.passes.problem.plan(choice)
+        self.state.record(choice, valued(plan, value, profits, self.screen.probability))
         self.screen.watch_tail(profits)
         self._holds_duals = True
         if self._on_exact:
             self._on_exact(choice, profits)
 
-    def _settle_equal_values(self, plans: list[Incumbent]) -> list[Incumbent]:
+    def _settle_equal_values(self, plans: list[Choice]) -> list[Choice]:
         """Between plans of equal value prefer less investment, then lower prices."""
-        settled: list[Incumbent] = []
-        for value in (plan.value for plan in plans):
-            taken = {plan.choice.tariff for plan in settled}
+        settled: list[Choice] = []
+        for value in map(self.state.value, plans):
+            taken = {choice.tariff for choice in settled}
             settled.append(self._preferred(value - rounding(value), taken))
         return settled
 
-    def _preferred(self, floor: float, taken: set[tuple[int, ...]]) -> Incumbent:
+    def _preferred(self, floor: float, taken: set[tuple[int, ...]]) -> Choice:
         state, problem = self.state, self.passes.problem
 
         def preference(choice: Choice) -> tuple[object, ...]:
-            _, modules, battery_kwh = problem.design(choice)
-            investment = problem.plant.investment(modules, battery_kwh)
+            battery_kwh = problem.plant.battery_kwh[choice.battery]
+            investment = problem.plant.investment(choice.pv_modules, battery_kwh)
             return investment, choice.tariff, choice.pv_modules, choice.battery
 
         while True:
-            known = [c for c, plan in state.evaluated.items() if plan.value > floor]
+            known = [c for c, plan in state.evaluated.items() if plan.objective > floor]
             listed = [] if self._stop_reason() else state.master.plans_above(floor, taken)
             unseen = [choice for choice in listed if choice not in state.evaluated]
             choice = min((c for c in known + unseen if c.tariff not in taken), key=preference)
             if choice in state.evaluated:
-                return state.evaluated[choice]
+                return choice
             self._evaluate(choice)
 
     def _stop_reason(self) -> str | None:
@@ -196,7 +199,7 @@ class Search:
     def _log(self, bound: float) -> None:
         state = self.state
         seconds = self._earlier_seconds + self.clock.elapsed
-        best = state.best(1)[0].value
+        best = state.value(state.best(1)[0])
         row = Iteration(len(state.history) + 1, seconds, bound, best, len(state.master.retired))
         state.history.append(row)
         self._observer.iteration(row)

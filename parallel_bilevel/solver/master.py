@@ -78,7 +78,14 @@ class Master:
         if not choices:
             from .mip import solve_by_mip
 
-            choice, mip_bound = solve_by_mip(self, should_stop)
+            choice, mip_bound = solve_by_mip(
+                self.cuts,
+                self.group_starts,
+                self.allowed,
+                self.max_modules,
+                self.retired,
+                should_stop,
+            )
             choices, bound = [choice] if choice else [], max(min(bound, mip_bound), floor)
         if choices:
             sizes = self._table_of(self._holding(choices[0].tariff))

@@ -3,20 +3,25 @@
 import math
 from collections.abc import Callable
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import highspy
 import numpy as np
 
+from ..arrays import Flags, Floats, Ints
 from ..model.problem import Choice
 
-if TYPE_CHECKING:
-    from .master import Master
 
-
-def solve_by_mip(master: "Master", should_stop: Callable[[], bool]) -> tuple[Choice | None, float]:
+def solve_by_mip(
+    cut_list: list[Floats],
+    starts: Ints,
+    allowed: Flags,
+    max_modules: Ints,
+    retired: list[tuple[int, ...]],
+    should_stop: Callable[[], bool],
+) -> tuple[Choice | None, float]:
     """The best plan whose tariff is not retired, and HiGHS's bound on it."""
-    cuts, starts = np.array(master.cuts), master.group_starts
+    cuts = np.array(cut_list)
     modules, objective = starts[-1], starts[-1] + 1  # the columns after the one-hot entries
     # Measured from each group's best entry, coefficients are small, and so are rounding errors.
     tops = np.maximum.reduceat(cuts[:, :-1], starts[:-1], axis=1)
@@ -27,7 +32,7 @@ def solve_by_mip(master: "Master", should_stop: Callable[[], bool]) -> tuple[Cho
     options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
     for name, value in (options | {"mip_feasibility_tolerance": 1e-9}).items():
         highs.setOptionValue(name, value)
-    upper = np.append(master.allowed, [master.max_modules.max(), math.inf])
+    upper = np.append(allowed, [max_modules.max(), math.inf])
     highs.addVars(len(upper), np.append(np.zeros(objective), -math.inf), upper)
     integer = np.full(objective, highspy.HighsVarType.kInteger)
     highs.changeColsIntegrality(objective, np.arange(objective), integer)
@@ -40,10 +45,10 @@ def solve_by_mip(master: "Master", should_stop: Callable[[], bool]) -> tuple[Cho
 
     for start, end in pairwise(starts):
         add_row(1, 1, range(start, end), 1)
-    add_row(-math.inf, 0, [*range(starts[1]), modules], [*-master.max_modules, 1])
+    add_row(-math.inf, 0, [*range(starts[1]), modules], [*-max_modules, 1])
     for cut, top in zip(cuts, tops.sum(axis=1), strict=True):
         add_row(-math.inf, top - offset, range(objective + 1), [*-cut, 1])
-    for tariff in master.retired:
+    for tariff in retired:
         add_row(-math.inf, len(tariff) - 1, starts[1:-1] + tariff, 1)
 
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop()))

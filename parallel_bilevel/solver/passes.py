@@ -10,7 +10,8 @@ from ..arrays import Flags, Floats, Ints
 from ..case.schema import Case
 from ..errors import RunError
 from ..model.cuts import integer_scale
-from ..model.problem import Design, Problem
+from ..model.plan import Plan
+from ..model.problem import Problem
 from ..model.risk import Blend, Tail, expectation, find_tail, tail_mass
 from ..parallel import signals
 from ..parallel.team import Team
@@ -79,20 +80,20 @@ class Passes:
             return self._everyone, self.probability
         return scope.subset, self.probability[scope.subset]
 
-    def evaluate(self, design: Design, scope: Scope, renew_duals: bool = True) -> Evaluation:
+    def evaluate(self, plan: Plan, scope: Scope, renew_duals: bool = True) -> Evaluation:
         """Without `renew_duals` the value is only a bound, but the cut is as valid."""
-        profits, magnitude = self.profits(design, scope.subset, renew_duals)
+        profits, magnitude = self.profits(plan, scope.subset, renew_duals)
         tail, value = self._weigh(profits, scope)
         return Evaluation(value, self._cut(scope, tail, magnitude), profits)
 
-    def refute(self, design: Design, scope: Scope, target: float) -> tuple[Evaluation, bool]:
+    def refute(self, plan: Plan, scope: Scope, target: float) -> tuple[Evaluation, bool]:
         """Bound the plan by the duals held, and renew them only until the bound is at the target.
 
         The tail comes first, as only its duals enter the cut. Returns whether all were renewed,
         so that the value is exact.
         """
         scenarios, _ = self.members(scope)
-        profits, magnitude = self.profits(design, scope.subset, renew_duals=False)
+        profits, magnitude = self.profits(plan, scope.subset, renew_duals=False)
         tail, value = self._weigh(profits, scope)
         in_tail = (profits <= tail.threshold) | bool(scope.blend.mean)
         run = 1 + _RUN_PERIODS // len(self.problem.timeline)
@@ -103,7 +104,7 @@ class Passes:
         ]
         while stripes and value > target:
             stripe = stripes.pop(0)
-            profits[stripe], renewed = self.profits(design, scenarios[stripe])
+            profits[stripe], renewed = self.profits(plan, scenarios[stripe])
             (tail, value), magnitude = self._weigh(profits, scope), max(magnitude, renewed)
         return Evaluation(value, self._cut(scope, tail, magnitude), profits), not stripes
 
@@ -145,7 +146,7 @@ class Passes:
         return self.team.worker.recourse.cut(sum(others, terms), scale)
 
     def profits(
-        self, design: Design, subset: Ints | None = None, renew_duals: bool = True
+        self, plan: Plan, subset: Ints | None = None, renew_duals: bool = True
     ) -> tuple[Floats, float]:
         """The profit of each scenario visited, and the largest magnitude of their cut terms."""
         count = len(self.probability if subset is None else subset)
@@ -155,7 +156,7 @@ class Passes:
         parts = self.rounds(count) if renew_duals else 1
         rounds = []
         for part in range(parts):
-            rounds.append(self.team.ask(Worker.evaluate, design, subset, renew_duals, part, parts))
+            rounds.append(self.team.ask(Worker.evaluate, plan, subset, renew_duals, part, parts))
             if parts > 1:
                 self.on_progress((part + 1) / parts)
         in_order = (answer for of_rank in zip(*rounds, strict=True) for answer in of_rank)

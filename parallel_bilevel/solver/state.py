@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from .. import defaults
 from ..arrays import Floats
+from ..model.plan import Plan, ValuedPlan
 from ..model.problem import Choice
 from ..model.risk import mean_and_sd
 from ..results.records import Iteration
@@ -31,45 +32,54 @@ def rounding(value: float) -> float:
     return max(1e-11 * abs(value), 1e-8)
 
 
-class Incumbent(NamedTuple):
-    choice: Choice
-    value: float
-    expected_profit: float
-    profit_sd: float
-
-
-def incumbent_of(choice: Choice, value: float, profits: Floats, probability: Floats) -> Incumbent:
-    return Incumbent(choice, value, *mean_and_sd(profits, probability))
+def valued(plan: Plan, objective: float, profits: Floats, probability: Floats) -> ValuedPlan:
+    mean, sd = mean_and_sd(profits, probability)
+    return ValuedPlan(**vars(plan), objective=objective, expected_profit=mean, profit_sd=sd)
 
 
 @dataclass
 class State:
     master: Master
-    evaluated: dict[Choice, Incumbent] = field(default_factory=dict)
-    by_tariff: dict[Options, Incumbent] = field(default_factory=dict)
+    evaluated: dict[Choice, ValuedPlan] = field(default_factory=dict)
+    by_tariff: dict[Options, Choice] = field(default_factory=dict)  # its best sizes so far
     open_bound: float = math.inf  # on the tariffs not retired
     retired_bound: float = -math.inf
     history: list[Iteration] = field(default_factory=list)
 
-    def record(self, plan: Incumbent) -> None:
-        self.evaluated[plan.choice] = plan
-        known = self.by_tariff.get(plan.choice.tariff)
-        if known is None or plan.value > known.value:
-            self.by_tariff[plan.choice.tariff] = plan
+    def record(self, choice: Choice, plan: ValuedPlan) -> None:
+        known = self.by_tariff.get(choice.tariff)
+        if known is None or plan.objective > self.value(known):
+            self.by_tariff[choice.tariff] = choice
+        self.evaluated[choice] = plan
 
-    def best(self, count: int) -> list[Incumbent]:
+    def value(self, choice: Choice) -> float:
+        return self.evaluated[choice].objective
+
+    def best(self, count: int) -> list[Choice]:
         """The best plans known, each with a tariff of its own."""
-        return nlargest(count, self.by_tariff.values(), key=lambda plan: plan.value)
+        return nlargest(count, self.by_tariff.values(), key=self.value)
 
     @property
     def bound(self) -> float:
         return max(self.open_bound, self.retired_bound)
 
+    def outcome(self, choices: list[Choice], stop_reason: str) -> "Outcome":
+        plans = {choice: self.evaluated[choice] for choice in choices}
+        return Outcome(plans, max(self.bound, self.value(choices[0])), stop_reason, self.history)
+
 
 class Outcome(NamedTuple):
     """What any method hands back."""
 
-    plans: list[Incumbent]  # best first
+    plans: dict[Choice, ValuedPlan]  # best first
     bound: float
     stop_reason: str  # "gap_closed" where the proof is complete
     history: list[Iteration]
+
+    @property
+    def choice(self) -> Choice:
+        return next(iter(self.plans))
+
+    @property
+    def best(self) -> ValuedPlan:
+        return self.plans[self.choice]

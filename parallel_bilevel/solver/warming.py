@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..model.compiled import cached_kernels
-from ..model.problem import Design
+from ..model.plan import Plan
 from ..model.risk import Blend, Tail, expectation, mean_and_sd, tail_at
 from .master import Master
 from .monitor import Observer
@@ -31,8 +31,8 @@ def warm_up(passes: Passes, observer: Observer) -> None:
 
 def _touch_recourse(worker: Worker) -> None:
     """A pass over no scenarios."""
-    design = Design(np.zeros(len(worker.problem.menu.levels)), 0, 0.0)
-    worker.evaluate(design, np.arange(0), True, 0, 1)
+    plan = Plan(dict.fromkeys(worker.problem.menu.block_names, 0.0))
+    worker.evaluate(plan, np.arange(0), True, 0, 1)
     worker.recourse.cut(
         worker.cut_terms(np.arange(0), Tail(1.0, 0.0, 0, 0.0), Blend(1.0, 0.0)), 1.0
     )

@@ -2,18 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..case.schema import Case
-from ..model.problem import Design, Problem
+from ..model.plan import Plan
+from ..model.problem import Problem
 from ..model.recourse import Recourse
 from ..model.risk import Blend, Tail, fill_tail_weights
 from ..parallel import signals
 from ..parallel.ranks import Ranks
 from ..scenarios.loading import OwnScenarios
+from ..scenarios.series import Series
 
 RecourseMaker = Callable[[Problem, OwnScenarios], Recourse]
 
@@ -25,7 +26,8 @@ class Worker:
         self, problem: Problem, scenarios: OwnScenarios, make_recourse: RecourseMaker, ranks: Ranks
     ) -> None:
         self.scenarios, self.make_recourse, self.ranks = scenarios, make_recourse, ranks
-        self.kept: Any = None  # what a study leaves with the rank between tasks
+        # A study may leave the means to read more scenarios, by their start and count.
+        self.spare_scenarios: Callable[[int, int], Series] | None = None
         self.problem = problem
         self.recourse = make_recourse(problem, scenarios)
         self._owned = owned = scenarios.owned
@@ -50,16 +52,16 @@ class Worker:
         return subset[first:last] - self._owned.start
 
     def evaluate(
-        self, design: Design, subset: Ints | None, renew_duals: bool, part: int, parts: int
+        self, plan: Plan, subset: Ints | None, renew_duals: bool, part: int, parts: int
     ) -> tuple[Floats, float, str | None]:
         """The profits of one part of its rows, their magnitude, and any signal to stop."""
         rows = self.rows(subset)
         rows = rows[len(rows) * part // parts : len(rows) * (part + 1) // parts]
-        magnitude = self.recourse.evaluate(design, rows, renew_duals, self._profits)
+        magnitude = self.recourse.evaluate(plan, rows, renew_duals, self._profits)
         return self._profits[rows], magnitude, signals.received()
 
     def cut_terms(self, subset: Ints | None, tail: Tail, blend: Blend) -> Ints:
-        """This rank's part of the cut at the design last evaluated."""
+        """This rank's part of the cut at the plan last evaluated."""
         rows, first = self.rows(subset), self._owned.start
         weights = np.empty(len(rows))
         fill_tail_weights(self._profits, self.probability, rows, first, tail, blend, weights)

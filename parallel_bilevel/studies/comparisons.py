@@ -10,9 +10,9 @@ from ..case.schema import Case
 from ..case.tariff import Tariff
 from ..case.timeline import Timeline
 from ..results.records import Solution
-from ..results.result import class_figures
+from ..results.run import class_figures
 from ..runs.accounting import accounts_of, profiles_of
-from ..runs.plans import design_of
+from ..runs.plans import checked_plan
 from ..solver.passes import Passes
 from .inquiry import Findings, Inquiry, percent_of
 
@@ -64,12 +64,12 @@ def offers(inquiry: Inquiry, findings: Findings) -> None:
 
 def _with_bills(passes: Passes, solution: Solution) -> dict[str, Any]:
     problem, probability = passes.problem, passes.probability
-    design = design_of(problem, solution)
-    accounts = accounts_of(passes, design)
+    plan = checked_plan(problem, solution)
+    accounts = accounts_of(passes, plan)
     classes = class_figures([each.name for each in problem.case.classes], accounts, probability)
     bills = (accounts["sales"] + accounts["competitor_sales"]).sum(axis=1)
     profiles, followers = profiles_of(passes), problem.rules.followers
-    tariff = design.prices[followers.block] + followers.indexed[:, None] * profiles.get(
+    tariff = plan.prices[followers.block] + followers.indexed[:, None] * profiles.get(
         "spot_price_mean", 0
     )
     demand = profiles["demand_mean"] * problem.timeline.weight

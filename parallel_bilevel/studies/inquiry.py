@@ -18,7 +18,7 @@ from ..solver.checkpoint import Checkpoint
 from ..solver.loop import Search, new_state
 from ..solver.monitor import Clock, Observer
 from ..solver.passes import Passes
-from ..solver.state import State, incumbent_of
+from ..solver.state import State, valued
 from ..solver.worker import Worker
 
 Job = TypeVar("Job")
@@ -161,10 +161,11 @@ class Inquiry:
 
     def _share(self, alphas: list[float], choice: Choice, profits: Floats) -> None:
         passes, self._last_profits = self.passes, profits
+        plan = passes.problem.plan(choice)
         found = passes.at_other_alphas(profits, alphas, self.case.risk.mean_weight)
         for alpha, (value, cut, _) in zip(alphas, found, strict=True):
             self._states[alpha].master.add_cut(cut)
-            self._states[alpha].record(incumbent_of(choice, value, profits, passes.probability))
+            self._states[alpha].record(choice, valued(plan, value, profits, passes.probability))
 
     def _save_if_due(self) -> None:
         if self._checkpoint and self._checkpoint.is_due:

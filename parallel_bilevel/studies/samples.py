@@ -5,12 +5,11 @@ import numpy as np
 from ..arrays import Floats
 from ..case.schema import Case
 from ..errors import InputError, RunError
-from ..model.problem import Design
+from ..model.plan import Plan, ValuedPlan
 from ..parallel.memory import usable_memory
 from ..parallel.ranks import Ranks
 from ..parallel.team import Team
-from ..results.records import GAP_CLOSED, ValuedPlan
-from ..runs.plans import valued_plan
+from ..results.records import GAP_CLOSED
 from ..scenarios.loading import OwnScenarios, open_source
 from ..scenarios.series import Outline, Series, Source, bytes_per_scenario, take
 from ..solver.loop import Search, new_state
@@ -41,10 +40,10 @@ class Sample:
         outcome = Search(passes, goal, new_state(passes), Clock(), Observer()).run()
         if outcome.stop_reason != GAP_CLOSED:
             raise RunError(f"a solve within the study met {outcome.stop_reason}.")
-        return valued_plan(passes.problem, outcome.plans[0]), outcome.bound
+        return outcome.best, outcome.bound
 
-    def profits(self, design: Design) -> Floats:
-        return self._passes.profits(design)[0]
+    def profits(self, plan: Plan) -> Floats:
+        return self._passes.profits(plan)[0]
 
 
 class FreshScenarios:
@@ -92,8 +91,9 @@ def share_fresh_scenarios(inquiry: Inquiry, largest: int) -> list[str]:
 
 
 def fresh_sample(worker: Worker, start: int, count: int) -> Sample:
-    return Sample(worker, worker.kept.read(start, count))
+    assert worker.spare_scenarios is not None
+    return Sample(worker, worker.spare_scenarios(start, count))
 
 
 def _keep(worker: Worker, fresh: FreshScenarios) -> None:
-    worker.kept = fresh
+    worker.spare_scenarios = fresh.read

@@ -1,7 +1,7 @@
 """How the best plan moves with any one number of the case."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -11,6 +11,7 @@ from .. import defaults
 from ..case.loading import changed
 from ..case.schema import Case
 from ..errors import InputError
+from ..parallel.team import OnRoot
 from ..runs.settings import Settings
 from ..runs.teams import lead_team
 from ..solver.monitor import Observer
@@ -65,16 +66,21 @@ def _solve_redrawn(inquiry: Inquiry, case: Case) -> dict[str, Any]:
         except Stopped as stop:  # or the team would take it for a fault
             return stop
 
-    inquiry.passes.team.worker.kept = lead
-    answer = inquiry.passes.team.ask(
-        _join_team, case, replace(inquiry.settings, constraints=None, output=None, resume=False)
-    )[0]
+    settings = replace(inquiry.settings, constraints=None, output=None, resume=False)
+    answer = inquiry.passes.team.ask(_join_team, case, settings, OnRoot(lead))[0]
     if isinstance(answer, Stopped):
         raise answer
     return answer
 
 
-def _join_team(worker: Worker, case: Case, settings: Settings) -> Any:
+def _join_team(
+    worker: Worker, case: Case, settings: Settings, lead: OnRoot[Callable[[Passes], Any]]
+) -> Any:
     return lead_team(
-        case, settings, worker.ranks, Observer(), worker.kept, make_recourse=worker.make_recourse
+        case,
+        settings,
+        worker.ranks,
+        Observer(),
+        lambda passes: lead.value(passes),
+        make_recourse=worker.make_recourse,
     )

@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 
 from .. import defaults
+from ..model.plan import Plan
 from ..model.risk import objective
-from ..results.records import Plan
-from ..runs.plans import design_of
 from ..runs.settings import check_count
 from ..solver.worker import Worker
 from .inquiry import Findings, Inquiry, percent_of
@@ -84,10 +83,7 @@ def _solve_draw(worker: Worker, draw: tuple[int, int]) -> list[Any]:
 
 
 def _judge(worker: Worker, job: tuple[str, int]) -> float:
-    plan, count = job
-    risk, design = (
-        worker.problem.case.risk,
-        design_of(worker.problem, Plan.from_dict(json.loads(plan))),
-    )
-    profits = fresh_sample(worker, 0, count).profits(design)
+    stated, count = job
+    risk, plan = worker.problem.case.risk, Plan.from_dict(json.loads(stated))
+    profits = fresh_sample(worker, 0, count).profits(plan)
     return objective(profits, np.full(count, 1 / count), risk.alpha, risk.mean_weight)

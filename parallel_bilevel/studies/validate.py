@@ -14,10 +14,9 @@ import numpy as np
 
 from .. import defaults
 from ..errors import InputError
-from ..model.problem import Design
+from ..model.plan import Plan
 from ..model.risk import tail_at
-from ..results.records import Plan
-from ..runs.plans import design_of
+from ..runs.plans import checked_plan
 from ..runs.settings import check_count
 from ..solver.worker import Worker
 from .inquiry import Findings, Inquiry, percent_of
@@ -44,14 +43,14 @@ def validate(
     size = math.ceil(tail_scenarios / (1 - alpha) - 1e-6)
     findings.notes += share_fresh_scenarios(inquiry, size)
     plan = plan or inquiry.solve(alpha).plan
-    design = design_of(inquiry.passes.problem, plan)
+    plan = checked_plan(inquiry.passes.problem, plan)
     threshold = None
     if alpha > 0:
-        jobs = [(design, (batches + batch) * size, size) for batch in range(batches)]
+        jobs = [(plan, (batches + batch) * size, size) for batch in range(batches)]
         profits = np.concatenate(inquiry.spread("finding the threshold", _profits, jobs))
         threshold = tail_at(profits, np.full(len(profits), 1 / len(profits)), alpha)[0].threshold
     answers = inquiry.spread(
-        "batches", _batch, [(design, threshold, batch * size, size) for batch in range(batches)]
+        "batches", _batch, [(plan, threshold, batch * size, size) for batch in range(batches)]
     )
     values, optima, means = zip(*answers, strict=True)
     gaps = [max(optimum - value, 0.0) for optimum, value in zip(optima, values, strict=True)]
@@ -95,16 +94,16 @@ def t_quantile(probability: float, freedom: int) -> float:
     return math.sqrt(freedom) * math.tan(np.interp(2 * probability - 1, cumulative, angles))
 
 
-def _profits(worker: Worker, job: tuple[Design, int, int]) -> list[float]:
-    design, start, count = job
-    return fresh_sample(worker, start, count).profits(design).tolist()
+def _profits(worker: Worker, job: tuple[Plan, int, int]) -> list[float]:
+    plan, start, count = job
+    return fresh_sample(worker, start, count).profits(plan).tolist()
 
 
-def _batch(worker: Worker, job: tuple[Design, float | None, int, int]) -> list[float]:
+def _batch(worker: Worker, job: tuple[Plan, float | None, int, int]) -> list[float]:
     """The plan's objective at the fixed threshold, the batch's own optimum, and the plan's mean."""
-    design, threshold, start, count = job
+    plan, threshold, start, count = job
     risk, sample = worker.problem.case.risk, fresh_sample(worker, start, count)
-    profits = sample.profits(design)
+    profits = sample.profits(plan)
     cvar = mean = float(profits.mean())
     if threshold is not None:
         cvar = threshold - float(np.maximum(threshold - profits, 0).mean()) / (1 - risk.alpha)

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Floats
+from ..model.plan import Plan
 from ..model.risk import objective
-from ..results.records import Plan
 from ..runs.accounting import profiles_of
-from ..runs.plans import design_of
+from ..runs.plans import checked_plan
 from ..scenarios.series import Series, take
 from ..solver.passes import Passes
 from ..solver.worker import Worker
@@ -22,7 +22,7 @@ def value(inquiry: Inquiry, findings: Findings, alphas: Sequence[float] = (0, 0.
     passes, risk = inquiry.passes, inquiry.case.risk
     rising = sorted({*map(float, alphas), risk.alpha})
     mean_plan = Plan.from_dict(inquiry.once("mean plan", partial(_plan_for_the_mean, passes)))
-    mean_plan_profits, _ = passes.profits(design_of(passes.problem, mean_plan))
+    mean_plan_profits, _ = passes.profits(checked_plan(passes.problem, mean_plan))
     own_optima = inquiry.of_each_scenario("each scenario's own optimum", _own_optimum)
     for alpha in rising:
         best = inquiry.solve(alpha)

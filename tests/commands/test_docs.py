@@ -11,7 +11,8 @@ from support import ITALY, ROOT
 from support.processes import command, run
 from support.series import local_times, write_stamped
 
-from parallel_bilevel import Case, solve
+from parallel_bilevel import solve
+from parallel_bilevel.case.section import Section
 from parallel_bilevel.cli.app import app
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -58,7 +59,7 @@ def test_it_names_every_key():
         for each in kind.__subclasses__():
             yield from sections(each)
 
-    keys = {key for section in sections(Case.__base__) for key in section.model_fields}
+    keys = {key for section in sections(Section) for key in section.model_fields}
     assert len(keys) > 70
     assert not [
         key for key in keys if not re.search(rf"[`\[ {{\n]-*{key.replace('_', '[-_]')}\b", MANUAL)

@@ -26,10 +26,8 @@ def test_profit_equals_the_linear_program(seed, options):
     case = random_case(seed, options)
     kernel, highs = passes_of(case), passes_of(case, constraints=lambda model: None)
     for choice in some_choices(kernel.problem, seed, 5):
-        design = kernel.problem.design(choice)
-        assert kernel.profits(design)[0] == pytest.approx(
-            highs.profits(design)[0], rel=1e-8, abs=1e-6
-        )
+        plan = kernel.problem.plan(choice)
+        assert kernel.profits(plan)[0] == pytest.approx(highs.profits(plan)[0], rel=1e-8, abs=1e-6)
 
 
 @pytest.mark.parametrize(("seed", "options"), SEEDS)
@@ -39,11 +37,11 @@ def test_dispatch_is_feasible_and_earns_the_profit(seed, options):
     problem, worker, battery, grid = passes.problem, passes.team.worker, case.battery, case.grid
     series = worker.scenarios.series
     for choice in some_choices(problem, seed, 5):
-        design = problem.design(choice)
-        flows, accounts = worker.recourse.operate(design, worker.rows(None))
+        plan = problem.plan(choice)
+        flows, accounts = worker.recourse.operate(plan, worker.rows(None))
         size, kwp = (
-            problem.plant.working_kwh(design.battery_kwh),
-            problem.plant.working_kwp(design.pv_modules),
+            problem.plant.working_kwh(plan.battery_kwh),
+            problem.plant.working_kwp(plan.pv_modules),
         )
         supply = flows.bought + flows.pv + flows.discharge
         assert supply == pytest.approx(
@@ -70,7 +68,7 @@ def test_dispatch_is_feasible_and_earns_the_profit(seed, options):
             *((0, flow) for flow in flows),
         ]
         assert all(np.all(low <= high + 1e-9) for low, high in limits)
-        assert profit_of(accounts) == pytest.approx(passes.profits(design)[0], rel=1e-9, abs=1e-7)
+        assert profit_of(accounts) == pytest.approx(passes.profits(plan)[0], rel=1e-9, abs=1e-7)
 
 
 @pytest.mark.parametrize("by_highs", [False, True])
@@ -80,9 +78,9 @@ def test_a_cut_is_tight_where_made_and_valid_elsewhere(seed, options, by_highs):
     passes = passes_of(case, constraints=(lambda model: None) if by_highs else None)
     problem, scope = passes.problem, passes.whole_scope(case.risk.alpha, case.risk.mean_weight)
     choices = some_choices(problem, seed, 4 if by_highs else 15)
-    exact = [passes.evaluate(problem.design(choice), scope) for choice in choices]
+    exact = [passes.evaluate(problem.plan(choice), scope) for choice in choices]
     with_old_duals = [
-        passes.evaluate(problem.design(each), scope, renew_duals=False) for each in choices
+        passes.evaluate(problem.plan(each), scope, renew_duals=False) for each in choices
     ]
     for choice, (value, own_cut, _) in zip(choices, exact, strict=True):
         assert cut_at(own_cut, problem, choice) == pytest.approx(value, rel=1e-9, abs=1e-6)

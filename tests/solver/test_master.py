@@ -21,7 +21,9 @@ def test_it_proposes_what_highs_does(seed, keeps_its_index, monkeypatch):
         master.add_cut(np.append(random.normal(0, 100, starts[-1]), random.normal(0, 5)))
         proposal = master.propose(-np.inf)
         if round_number % 3 == 2:
-            choice, bound = solve_by_mip(master, lambda: False)
+            choice, bound = solve_by_mip(
+                master.cuts, starts, allowed, master.max_modules, master.retired, lambda: False
+            )
             assert (proposal.choice is None) == (choice is None)
             assert proposal.bound == pytest.approx(bound)
         if proposal.choice and round_number % 2:

@@ -1,0 +1,53 @@
+"""What the retailer decides, and what that is worth."""
+
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+
+from ..arrays import Floats
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A price per kWh for each block, and the PV modules and battery to build.
+
+    It need not lie on a case's grid. Once a case has made or checked it, its prices are in the
+    order of the case's blocks.
+    """
+
+    tariffs: dict[str, float]
+    pv_modules: int = 0
+    battery_kwh: float = 0.0
+
+    @property
+    def prices(self) -> Floats:
+        return np.fromiter(self.tariffs.values(), np.float64, len(self.tariffs))
+
+    @property
+    def plan(self) -> "Plan":
+        """The plan alone, without what is known of it."""
+        return Plan(**self._fields_of(Plan))
+
+    @classmethod
+    def from_dict(cls, stated: dict[str, Any]) -> Self:
+        values = {each.name: stated[each.name] for each in fields(cls) if each.name in stated}
+        if "alternatives" in values:
+            values["alternatives"] = list(map(ValuedPlan.from_dict, values["alternatives"]))
+        return cls(**values)
+
+    def _fields_of(self, kind: type["Plan"]) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(kind)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ValuedPlan(Plan):
+    """A plan with its exact worth on some scenarios."""
+
+    objective: float
+    expected_profit: float
+    profit_sd: float
+
+    @property
+    def valued(self) -> "ValuedPlan":
+        return ValuedPlan(**self._fields_of(ValuedPlan))

@@ -1,0 +1,156 @@
+"""All that a run found: the solution, each scenario's accounts, and a sample of the dispatch."""
+
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..case.schema import Case
+from ..model.accounts import PROFIT_PARTS, over_classes, profit_of
+from ..model.plan import ValuedPlan
+from ..model.plant import Plant
+from ..model.risk import tail_at
+from ..scenarios.series import Outline
+from . import finance as formulas
+from .records import Iteration, RankTime, Solution, Study
+
+_NOTICEABLE_LOSS = 1e-6
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Run(Solution):
+    """Money is in the case's currency a year, and energy in kWh a year."""
+
+    case: Case
+    outline: Outline
+    accounts: dict[str, Floats]  # by scenario, or by [scenario, class]
+    profiles: dict[str, Floats]  # each input's mean and deviation over the scenarios, by period
+    dispatch_scenarios: Ints
+    dispatch: dict[str, Any]  # flows and inputs, by position in `dispatch_scenarios`
+    history: list[Iteration]
+    rank_times: list[RankTime]
+    versions: dict[str, str]
+    created: str
+    warnings: list[str]
+    constraints: str | None = None  # the name of the user's function, if there was one
+    objective_if_ties_leave: float | None = None
+    without_investment: ValuedPlan | None = None
+    study: Study | None = None
+    path: Path | None = field(default=None)
+
+    @cached_property
+    def probability(self) -> Floats:
+        return self.outline.probability()
+
+    @cached_property
+    def profits(self) -> Floats:
+        """By scenario."""
+        return profit_of(self.accounts)
+
+    @cached_property
+    def risk(self) -> dict[str, float]:
+        tail, cvar = tail_at(self.profits, self.probability, self.alpha)
+        return {
+            "cvar": cvar,
+            "value_at_risk": tail.threshold,
+            "chance_of_loss": float(self.probability[self.profits < -_NOTICEABLE_LOSS].sum()),
+        }
+
+    @property
+    def pv_kwp(self) -> float:
+        return self.pv_modules * self.case.pv.module_kwp
+
+    @property
+    def demand_won(self) -> float | None:
+        return _ratio(self.expected("sales_kwh"), self.expected("demand_kwh"))
+
+    @property
+    def breakdown(self) -> dict[str, float]:
+        """The parts of the expected profit, with their signs."""
+        return {name: sign * self.expected(name) + 0.0 for name, sign in PROFIT_PARTS.items()}
+
+    @property
+    def classes(self) -> dict[str, dict[str, float | None]]:
+        names = [each.name for each in self.case.classes]
+        return class_figures(names, self.accounts, self.probability)
+
+    @cached_property
+    def finance(self) -> dict[str, Any] | None:
+        if self.without_investment is None:
+            return None
+        case, plant, rate = self.case, Plant(self.case), self.case.finance.discount_rate
+        pv = formulas.Asset(plant.investment(self.pv_modules, 0), case.finance.life(case.pv))
+        battery = formulas.Asset(
+            plant.battery_price(self.battery_kwh), case.finance.life(case.battery)
+        )
+        assets = [pv, battery]
+        gain = self.expected_profit - self.without_investment.expected_profit
+        cash_gain = gain + formulas.annuity(assets, rate)
+        new_share = _ratio(self.pv_kwp, self.pv_kwp + case.pv.existing_kwp) or 0.0
+        upkeep, pv_kwh = (
+            self.pv_kwp * case.pv.maintenance_per_kwp,
+            new_share * self.expected("pv_kwh"),
+        )
+        return {
+            "investment": pv.price + battery.price,
+            "yearly_gain": gain,
+            "yearly_cash_gain": cash_gain,
+            "npv": formulas.net_present_value(assets, cash_gain, rate),
+            "horizon_years": formulas.horizon_years(assets),
+            "irr": formulas.internal_rate_of_return(assets, cash_gain),
+            "payback_years": formulas.payback_years(assets, cash_gain),
+            "pv_levelised_cost": formulas.levelised_cost(pv, upkeep, pv_kwh, rate),
+            "chance_of_loss": self.risk["chance_of_loss"],
+            "own_pv_share": _ratio(self.expected("pv_sold_kwh"), self.expected("sales_kwh")),
+            "without_investment": asdict(self.without_investment),
+        }
+
+    def expected(self, account: str) -> float:
+        return float(self.probability @ over_classes(self.accounts[account]))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return (
+            super().to_dict()
+            | self.risk
+            | {
+                "currency": self.case.currency,
+                "pv_kwp": self.pv_kwp,
+                "demand_won": self.demand_won,
+                "breakdown": self.breakdown,
+                "classes": self.classes,
+                "objective_if_ties_leave": self.objective_if_ties_leave,
+                "finance": self.finance,
+                "iterations": len(self.history),
+                "rank_times": [each._asdict() for each in self.rank_times],
+                "warnings": self.warnings,
+                "output": self.path and str(self.path),
+            }
+            | (self.study.to_dict() if self.study else {})
+        )
+
+
+def class_figures(
+    names: list[str], accounts: dict[str, Floats], probability: Floats
+) -> dict[str, dict[str, float | None]]:
+    """Expected figures for each class. Its `bill` is what it pays to both suppliers."""
+    keys = ("demand_kwh", "sales_kwh", "sales", "competitor_sales")
+    means = np.array([probability @ accounts[key] for key in keys]).T.tolist()
+    return {
+        name: {
+            "demand_kwh": demand,
+            "sales_kwh": sold,
+            "demand_won": _ratio(sold, demand),
+            "sales": sales,
+            "bill": sales + elsewhere,
+            "mean_price": _ratio(sales + elsewhere, demand),
+        }
+        for name, (demand, sold, sales, elsewhere) in zip(names, means, strict=True)
+    }
+
+
+def _ratio(part: float, whole: float) -> float | None:
+    return part / whole if whole else None
