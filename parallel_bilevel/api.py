@@ -9,6 +9,7 @@ from . import defaults
 from .case.loading import changed, load_case
 from .case.schema import Case
 from .model.plan import Plan
+from .outputs import check_outputs
 from .parallel.ranks import Ranks
 from .results.result import Result
 from .runs.plans import as_plan
@@ -59,6 +60,7 @@ def solve(
         finance=finance,
     )
     case = _case(case, ranks, alpha=alpha, scenarios=scenarios, seed=seed, step=step)
+    _check_files(case, settings, ranks)
     return ranks.broadcast(solve_case(case, settings, ranks, Observer()))
 
 
@@ -78,6 +80,7 @@ def evaluate(
     ranks = Ranks(comm)
     settings = Settings(constraints=constraints, output=_path(output), dispatch=dispatch)
     case = _case(case, ranks, alpha=alpha, scenarios=scenarios, seed=seed)
+    _check_files(case, settings, ranks, plan)
     return ranks.broadcast(evaluate_plan(case, as_plan(plan), settings, ranks, Observer()))
 
 
@@ -115,9 +118,10 @@ def study(
     options = {
         key: value.tolist() if hasattr(value, "tolist") else value for key, value in options.items()
     }
-    if options.get("plan") is not None:
-        options["plan"] = as_plan(options["plan"])
+    if (plan := options.get("plan")) is not None:
+        options["plan"] = as_plan(plan)
     case = _case(case, ranks, alpha=alpha, scenarios=scenarios, seed=seed, step=step)
+    _check_files(case, settings, ranks, plan)
     return ranks.broadcast(run_study(name, case, options, settings, ranks, Observer()))
 
 
@@ -131,8 +135,13 @@ def write_report(results: Result | Sequence[Result], output: Location) -> None:
 def _case(case: Case | Location, ranks: Ranks, **flags: float | None) -> Case:
     changes = defaults.case_changes(**flags)
     return ranks.from_root(
-        lambda: changed(case if isinstance(case, Case) else load_case(case), changes)
+        lambda: changed(case, changes) if isinstance(case, Case) else load_case(case, changes)
     )
+
+
+def _check_files(case: Case, settings: Settings, ranks: Ranks, plan: object = None) -> None:
+    of_plan = plan.files if isinstance(plan, Result) else []
+    ranks.from_root(lambda: check_outputs(settings.targets, [*settings.inputs(case), *of_plan]))
 
 
 def _path(location: Location | None) -> Path | None:

@@ -1,9 +1,10 @@
 """The example cases and the launch scripts, in a wheel or in a checkout."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
-from .errors import InputError
-from .files import check_writable, replacing
+from .files import replacing
+from .outputs import Target, check_outputs, kinds
 
 
 def bundled_folder(name: str) -> Path:
@@ -12,7 +13,7 @@ def bundled_folder(name: str) -> Path:
     return in_wheel if in_wheel.is_dir() else package.parent / name
 
 
-def copy_bundled(folders: dict[Path, Path]) -> list[Path]:
+def copy_bundled(folders: dict[Path, Path], other_targets: Iterable[Target] = ()) -> list[Path]:
     """Copy each folder's files to its target, unless that would replace a file of the user's."""
     copies = {
         target / source.name: source.read_bytes()
@@ -20,12 +21,8 @@ def copy_bundled(folders: dict[Path, Path]) -> list[Path]:
         for source in sorted(folder.iterdir())
         if source.is_file()
     }
-    for path, content in copies.items():
-        check_writable(path)
-        if path.exists() and path.read_bytes() != content:
-            raise InputError(
-                f"{path}: exists, with other content. Remove it, or give another folder."
-            )
+    targets = [Target(path, kinds.copy_of(content)) for path, content in copies.items()]
+    check_outputs([*targets, *other_targets])
     for path, content in copies.items():
         with replacing(path) as temporary:
             temporary.write_bytes(content)

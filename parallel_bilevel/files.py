@@ -2,24 +2,33 @@
 
 import io
 import os
-from collections.abc import Iterable, Iterator
+import shutil
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from .errors import InputError, RunError, reason
+from .temporaries import clear_abandoned, temporary_beside
+
+_STANDARD_STREAMS = {Path("/dev/stdout"): 1, Path("/dev/stderr"): 2}
 
 
-def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
-    """Fail now, rather than after the work, if `path` cannot be written or is an input."""
+def is_device(path: Path) -> bool:
+    """Such as /dev/null or a pipe, which is written to rather than replaced."""
+    with suppress(OSError):
+        return path in _STANDARD_STREAMS or path.is_char_device() or path.is_fifo()
+    return False
+
+
+def check_writable(path: Path) -> None:
+    """Fail now, rather than after the work, if `path` cannot be written."""
     try:
-        if path.exists():
-            if not path.is_file():
-                raise InputError(f"{path}: is a folder or a device. Give the name of a file.")
-            if any(source.exists() and path.samefile(source) for source in inputs):
-                raise InputError(f"{path}: is an input of this run. Give another output name.")
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: is a folder, or no ordinary file. Give the name of a file.")
         path.parent.mkdir(parents=True, exist_ok=True)
-        probe = _temporary_name(path.resolve())
+        probe = temporary_beside(Path(os.path.realpath(path)))
         probe.touch()
         probe.unlink()
     except OSError as error:
@@ -29,25 +38,49 @@ def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a temporary path, and rename it to `path` once the block has filled it."""
-    target = path.resolve()  # write through a symbolic link, not over it
-    temporary = _temporary_name(target)
+    """Yield a temporary path, whose content goes to `path` once the block has filled it."""
+    try:
+        with _copying_to(path) if is_device(path) else _renaming_to(path) as temporary:
+            yield temporary
+    except OSError as error:
+        raise RunError(f"{path}: could not be written: {reason(error)}.") from None
+
+
+@contextmanager
+def _renaming_to(path: Path) -> Iterator[Path]:
+    target = Path(os.path.realpath(path))  # write through a symbolic link, not over it
+    clear_abandoned(target)
+    temporary = temporary_beside(target)
     try:
         yield temporary
         with temporary.open("rb+") as file:
             os.fsync(file.fileno())
-    except BaseException as error:
+    except BaseException:
         with suppress(OSError):
             temporary.unlink()
-        if isinstance(error, OSError):
-            raise RunError(f"{path}: could not be written: {reason(error)}.") from None
         raise
     try:
         temporary.replace(target)
     except OSError as error:
+        with suppress(OSError):  # under this name it is not cleared away
+            temporary = temporary.rename(temporary.with_suffix(".whole"))
         raise RunError(
             f"{path}: could not be replaced: {reason(error)}. The new file is whole: {temporary}"
         ) from None
+
+
+@contextmanager
+def _copying_to(device: Path) -> Iterator[Path]:
+    with TemporaryDirectory() as folder:
+        temporary = Path(folder, device.name)
+        yield temporary
+        # Opening /dev/stdout anew would empty a log file that it is redirected to.
+        stream = _STANDARD_STREAMS.get(device)
+        with (
+            temporary.open("rb") as source,
+            os.fdopen(os.dup(stream), "wb") if stream else device.open("wb") as sink,
+        ):
+            shutil.copyfileobj(source, sink)
 
 
 @contextmanager
@@ -103,11 +136,6 @@ def as_text(label: str) -> str:
     """Keep a spreadsheet from running a CSV cell as a formula."""
     is_formula = label.lstrip().startswith(("=", "+", "-", "@")) and not label[1:].isdigit()
     return f"'{label}" if is_formula else label
-
-
-def _temporary_name(path: Path) -> Path:
-    # Random, because two jobs on two hosts can share both the path and the process id.
-    return path.with_name(f".{path.name[:100]}.{os.urandom(6).hex()}.tmp")
 
 
 class _DeferredFailure(io.FileIO):

@@ -49,6 +49,8 @@ def restored(stated: str, text: str, path: str) -> Case:
     """A case from the JSON that `as_json` wrote. The files that it names are not opened."""
     case = _validate(json.loads(stated), path)
     case._path, case._text = Path(path), text
+    if os.path.exists(path):  # noqa: PTH110 (`Path.exists` raises on a folder that may not be read)
+        case._folder = case.path.absolute().parent
     return case
 
 

@@ -28,6 +28,8 @@ def doctor(context: Context, json: flag.Json = False, json_file: flag.JsonFile =
     from ..model.compiled import cache_folders, cached_kernels
 
     ranks: Ranks = context.obj
+    out = Output(ranks, json, json_file)
+    out.check(lambda: [])
     hosts = ranks.allgather((socket.gethostname(), usable_memory(), len(cached_kernels())))
     case = bundled_folder("data") / defaults.EXAMPLE / defaults.CASE_NAME
     result = solve(case, ranks.comm, finance=False)
@@ -70,7 +72,7 @@ def doctor(context: Context, json: flag.Json = False, json_file: flag.JsonFile =
         }
         return Answer(aligned(_rows(found), left=2), found, 0 if agrees else FAILED)
 
-    Output(ranks, json, json_file).give(answer)
+    out.give(answer)
 
 
 def _rows(found: dict[str, Any]) -> list[tuple[str, str]]:

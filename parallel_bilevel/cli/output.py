@@ -7,8 +7,8 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..errors import InputError
-from ..files import check_writable, replacing
+from ..files import replacing
+from ..outputs import Target, check_outputs, kinds
 from ..parallel.ranks import Ranks
 
 FAILED, BAD_INPUT, STOPPED_EARLY = 1, 2, 3
@@ -25,18 +25,13 @@ class Output(NamedTuple):
     as_json: bool = False
     json_file: Path | None = None
 
-    def check(self, others: Callable[[], Iterable[Path | None]]) -> None:
-        """Collective. Before the work: the JSON file is writable, and none of the other files."""
+    @property
+    def targets(self) -> list[Target]:
+        return [Target(self.json_file, kinds.JSON_ANSWER)]
 
-        def check_file(path: Path) -> None:
-            if any(other and other.resolve() == path.resolve() for other in others()):
-                raise InputError(
-                    f"{path}: is another file of this run. Give the JSON its own name."
-                )
-            check_writable(path)
-
-        if (path := self.json_file) is not None:
-            self.ranks.from_root(lambda: check_file(path))
+    def check(self, inputs: Callable[[], Iterable[Path | None]], *targets: Target) -> None:
+        """Collective. Before the work, check the command's `targets` and its JSON file."""
+        self.ranks.from_root(lambda: check_outputs([*targets, *self.targets], inputs()))
 
     def give(self, answer: Callable[[], Answer]) -> None:
         """Collective. Rank 0 makes the answer and prints it, and all ranks exit with its status."""

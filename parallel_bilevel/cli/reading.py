@@ -7,7 +7,8 @@ from typer import Argument, Context, Option
 
 from .. import defaults
 from ..errors import InputError
-from ..files import check_writable
+from ..files import is_device
+from ..outputs import Target, check_outputs, kinds
 from . import options as flag
 from .output import Answer, Output
 
@@ -22,9 +23,13 @@ def show(
     from ..results.storage import read_result
     from .summary import answer_of
 
+    def answer() -> Answer:
+        result = read_result(path)
+        check_outputs(out.targets, result.files)
+        return answer_of(result, is_new=False)
+
     out = Output(context.obj, json, json_file)
-    out.check(lambda: [path])
-    out.give(lambda: answer_of(read_result(path), is_new=False))
+    out.give(answer)
 
 
 def gather(
@@ -38,43 +43,33 @@ def gather(
 ) -> None:
     """Put many results, such as a job array's, in one table."""
     from ..report.grids import results_grid
-    from ..report.spreadsheets import write_csv, write_workbook
+    from ..report.spreadsheets import is_workbook, table_targets, write_csv, write_workbook
     from ..results.storage import read_result
     from ..results.tables import of_rows
-    from ..scenarios.layout import natural_key
     from .summary import grid_lines
 
+    if output and output.suffix.lower() not in (".csv", ".xlsx") and not is_device(output):
+        raise InputError(f"{output}: must end in .csv or .xlsx.")
+
     def answer() -> Answer:
-        files = [
-            file
-            for path in paths
-            for file in (
-                sorted(path.glob("*.h5"), key=lambda p: natural_key(p.name))
-                if path.is_dir()
-                else [path]
-            )
-        ]
-        if not files:
-            raise InputError(f"{paths[0]}: holds no .h5 file.")
-        rows, grids = [], []
-        for result in map(read_result, files):  # one at a time: each may be large
+        rows, grids, inputs = [], [], []
+        for result in map(read_result, _result_files(paths)):  # one at a time: each may be large
             case = {"case": str(result.case.path), "seed": result.case.scenarios.seed}
             rows.append({"output": str(result.path)} | case | result.to_dict())
             grids.append(results_grid([result]))
+            inputs += result.files
         lines = grid_lines(grids[0]._replace(rows=[grid.rows[0] for grid in grids]), left=2)
-        if output:
-            if output.suffix.lower() not in (".csv", ".xlsx"):
-                raise InputError(f"{output}: must end in .csv or .xlsx.")
-            check_writable(output, files)
-            if output.suffix.lower() == ".csv":
-                write_csv(output, of_rows(rows))
-            else:
-                write_workbook(output, {"results": of_rows(rows)})
-            lines.append(f"Wrote {output}")
-        return Answer(lines, {"results": rows})
+        table = of_rows(rows)
+        if output and is_workbook(output):
+            check_outputs([*table_targets(output, {"results": table}), *out.targets], inputs)
+            write_workbook(output, {"results": table})
+        else:
+            check_outputs([Target(output, kinds.csv_table(table)), *out.targets], inputs)
+            if output:
+                write_csv(output, table)
+        return Answer(lines + [f"Wrote {output}"] * bool(output), {"results": rows})
 
     out = Output(context.obj, json, json_file)
-    out.check(lambda: [*paths, output])
     out.give(answer)
 
 
@@ -103,12 +98,21 @@ def report(
 
         results = list(map(read_result, paths))
         page = output or defaults.report_path(paths[0])
-        files = write_report(
-            results, page, figures=figures, figure_format=figure_format, tables=tables
-        )
+        files = write_report(results, page, figures, figure_format, tables, out.targets)
         lines = [*(f"Wrote {file}" for file in files), f"Report: {page}"]
         return Answer(lines, {"report": str(page), "files": list(map(str, files))})
 
     out = Output(context.obj, json, json_file)
-    out.check(lambda: [*paths, output])
     out.give(answer)
+
+
+def _result_files(paths: list[Path]) -> list[Path]:
+    from ..scenarios.layout import natural_key
+
+    def inside(folder: Path) -> list[Path]:
+        return sorted(folder.glob("*.h5"), key=lambda file: natural_key(file.name))
+
+    files = [file for path in paths for file in (inside(path) if path.is_dir() else [path])]
+    if not files:
+        raise InputError(f"{paths[0]}: holds no .h5 file.")
+    return files

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Context, Option
 
 from ..errors import InputError, suggest
+from ..outputs import check_outputs
 from . import options as flag
 from .output import Answer, Output, aligned
 
@@ -71,14 +72,18 @@ def init(
         if str(folder).startswith("--"):
             raise InputError("give the folder first: init DIR --prices FILE --pv FILE --load FILE")
         path = folder if folder.suffix == ".toml" else folder / "case.toml"
-        series = write_starter_case(path, _groups(context.args), customers)
+        groups = _groups(context.args)
+        files = [Path(file) for group in groups.values() for file in group["files"]]
+        check_outputs(out.targets, [*files, path])
+        series = write_starter_case(path, groups, customers)
         described = {name: _description(each) for name, each in series.items()}
         lines = [line for name, each in described.items() for line in (name, *_lines(each), "")]
         lines += [f"Wrote {path}. Its assumed values are marked: replace them with your own."]
         lines += [f"Next: parallel-bilevel solve {quote(str(path))} --report"]
         return Answer(lines, {"case": str(path), **described})
 
-    Output(context.obj, json, json_file).give(answer)
+    out = Output(context.obj, json, json_file)
+    out.give(answer)
 
 
 def _groups(arguments: list[str]) -> dict[str, dict[str, Any]]:

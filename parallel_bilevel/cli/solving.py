@@ -7,7 +7,7 @@ from typer import Context, Option
 
 from .. import defaults
 from ..errors import InputError
-from ..files import check_writable
+from ..outputs import Target, kinds
 from . import options as flag
 from .output import Answer, Output, keeping_stdout_clean
 
@@ -58,7 +58,7 @@ def solve(
         seed=seed,
         step=step,
     )
-    target = output if output or resume else ranks.broadcast(new_result_path(path))
+    target = output if output or resume else ranks.broadcast(new_result_path(case.path))
     with keeping_stdout_clean():
         settings = Settings(
             top=top,
@@ -73,11 +73,8 @@ def solve(
             dispatch=dispatch,
             finance=finance,
         )
-        assert target is not None
-        page = defaults.report_path(target) if report else None
-        out.check(lambda: [target, page, *case.input_files])
-        if page:
-            ranks.from_root(lambda: check_writable(page, case.input_files))
+        page = _page_beside(settings.result_file) if report else None
+        out.check(lambda: settings.inputs(case), *settings.targets, Target(page, kinds.REPORT))
         result = solve_case(case, settings, ranks, observer(quiet))
 
     def answer() -> Answer:
@@ -128,11 +125,15 @@ def evaluate(
     )
     if given is None:
         raise InputError("give a plan: --plan RUN.h5, or --tariff BLOCK=PRICE for each block.")
-    out.check(lambda: [output, plan, *case.input_files])
-    if output and plan:
-        ranks.from_root(lambda: check_writable(output, [plan]))
     with keeping_stdout_clean():
         function = flag.constraints_of(ranks, constraints)
         settings = Settings(output=output, constraints=function, dispatch=dispatch)
+        out.check(lambda: [*settings.inputs(case), plan], *settings.targets)
         result = evaluate_plan(case, given, settings, ranks, observer(quiet))
     out.give(lambda: answer_of(result))  # type: ignore[arg-type]
+
+
+def _page_beside(result_file: Path | None) -> Path:
+    if result_file is None:
+        raise InputError("--report needs -o to name a file: the report lies beside it.")
+    return defaults.report_path(result_file)

@@ -93,8 +93,7 @@ def study(
             ranks, plan, [*(tariff or []), *(more_tariffs or [])], pv_modules, battery_kwh
         ),
     }
-    target = output if output or resume else ranks.broadcast(new_result_path(path, name))
-    out.check(lambda: [target, plan, *case.input_files])
+    target = output if output or resume else ranks.broadcast(new_result_path(case.path, name))
     with keeping_stdout_clean():
         settings = Settings(
             gap=gap,
@@ -105,6 +104,7 @@ def study(
             checkpoint_seconds=checkpoint_every,
             finance=finance,
         )
+        out.check(lambda: [*settings.inputs(case), plan], *settings.targets)
         given = {option: value for option, value in options.items() if value is not None}
         result = run_study(name, case, given, settings, ranks, observer(quiet))
 

@@ -16,14 +16,10 @@ WIDTH = 100
 
 def answer_of(result: Result, is_new: bool = True) -> Answer:
     """`show` exits with 0 even for a run that stopped early."""
-    study = result.study
-    data = result.to_dict()
-    if study and study.stop_reason:
-        data |= {"status": STOPPED, "stop_reason": study.stop_reason}
     return Answer(
-        _lines(result, with_plan=not (study and is_new)),
-        data,
-        STOPPED_EARLY * (_is_stopped(result) and is_new),
+        _lines(result, with_plan=not (result.study and is_new)),
+        result.to_dict(),
+        STOPPED_EARLY * (result.status == STOPPED and is_new),
     )
 
 
@@ -55,12 +51,8 @@ def _lines(result: Result, with_plan: bool) -> Iterator[str]:
         yield f"{work} took {words.duration(result.solve_seconds)} ({result.method})."
     if result.path:
         yield f"Result: {result.path}"
-        if checkpoint_path(result.path).exists() and _is_stopped(result):
+        if checkpoint_path(result.path).exists() and result.status == STOPPED:
             yield f"To go on, repeat the command with: -o {quote(str(result.path))} --resume"
-
-
-def _is_stopped(result: Result) -> bool:
-    return result.status == STOPPED or bool(result.study and result.study.stop_reason)
 
 
 def _plan_lines(result: Result) -> Iterator[str]:

@@ -23,6 +23,7 @@ def example(
     json_file: flag.JsonFile = None,
 ) -> None:
     """Write a bundled case, with its data, as DIR/case.toml."""
+    out = Output(context.obj, json, json_file)
 
     def answer() -> Answer:
         names = sorted(
@@ -30,24 +31,26 @@ def example(
         )
         if name not in names:
             raise InputError(f"--name {name}: there is no such example. {suggest(name, names)}")
-        files = copy_bundled({bundled_folder("data") / name: folder})
+        files = copy_bundled({bundled_folder("data") / name: folder}, out.targets)
         case = folder / defaults.CASE_NAME
         lines = [f"Wrote {case} and its data.", f"Next: parallel-bilevel solve {quote(str(case))}"]
         return Answer(lines, {"case": str(case), "files": list(map(str, files))})
 
-    Output(context.obj, json, json_file).give(answer)
+    out.give(answer)
 
 
 def scripts(
     context: Context, folder: Folder, json: flag.Json = False, json_file: flag.JsonFile = None
 ) -> None:
     """Write the scripts for workstations and Slurm, as DIR/launch and DIR/slurm."""
+    out = Output(context.obj, json, json_file)
 
     def answer() -> Answer:
-        files = copy_bundled({bundled_folder(name): folder / name for name in ("launch", "slurm")})
+        folders = {bundled_folder(name): folder / name for name in ("launch", "slurm")}
+        files = copy_bundled(folders, out.targets)
         return Answer([f"Wrote {path}" for path in files], {"files": list(map(str, files))})
 
-    Output(context.obj, json, json_file).give(answer)
+    out.give(answer)
 
 
 def scenarios(
@@ -61,11 +64,11 @@ def scenarios(
     json_file: flag.JsonFile = None,
 ) -> None:
     """Write a case's scenarios as a table that another case can read."""
-    from ..runs.exporting import write_scenarios
+    from ..runs.exporting import scenarios_target, write_scenarios
 
     out = Output(context.obj, json, json_file)
     case = flag.case_of(context.obj, path, changes, scenarios=scenarios, seed=seed)
-    out.check(lambda: [output, *case.input_files])
+    out.check(lambda: case.input_files, scenarios_target(output))
 
     def answer() -> Answer:
         outline = write_scenarios(case, output)
@@ -97,16 +100,17 @@ def export(
     json_file: flag.JsonFile = None,
 ) -> None:
     """Write the whole problem as one MILP, for any solver."""
-    from ..runs.exporting import write_model
+    from ..runs.exporting import model_target, write_model
+    from ..runs.settings import Settings
 
     ranks, out = context.obj, Output(context.obj, json, json_file)
     case = flag.case_of(
         ranks, path, changes, alpha=alpha, scenarios=scenarios, seed=seed, step=step
     )
-    out.check(lambda: [output, *case.input_files])
     with keeping_stdout_clean():
-        function = flag.constraints_of(ranks, constraints)
-        size = ranks.from_root(lambda: write_model(case, output, method, function))
+        settings = Settings(constraints=flag.constraints_of(ranks, constraints))
+        out.check(lambda: settings.inputs(case), model_target(output))
+        size = ranks.from_root(lambda: write_model(case, output, method, settings.constraints))
     line = (
         f"Wrote {output}: {size['variables']:,} variables and {size['constraints']:,} constraints."
     )

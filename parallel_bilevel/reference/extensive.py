@@ -95,7 +95,8 @@ def extensive_form(
 def write_extensive_form(model: Model, path: Path) -> dict[str, int]:
     with replacing(path) as temporary:
         options = {"symbolic_solver_labels": True}
-        model.write(str(temporary), format=path.suffix.lower()[1:], io_options=options)
+        layout = "lp" if path.suffix.lower() == ".lp" else "mps"
+        model.write(str(temporary), format=layout, io_options=options)
     return {"variables": model.nvariables(), "constraints": model.nconstraints()}
 
 

@@ -9,9 +9,10 @@ from typing import Any
 from .. import defaults
 from ..case.loading import as_json
 from ..errors import InputError
-from ..files import check_writable, replacing
+from ..files import replacing
+from ..outputs import Target, check_outputs, kinds
 from ..results.result import Result
-from ..results.tables import TABLES, study_table
+from ..results.tables import TABLES, Table, study_table
 from ..templating import template
 from . import words
 from .charts import Chart, styled
@@ -19,7 +20,7 @@ from .day_charts import dispatch_charts, input_charts
 from .decision import decision
 from .grids import Grid, classes_grid, plans_grid, results_grid
 from .plan_charts import breakdown_chart, convergence_chart, profit_chart, tariff_charts
-from .spreadsheets import write_csv, write_workbook
+from .spreadsheets import table_targets, write_tables
 from .studies import present
 from .study_charts import study_charts
 
@@ -47,36 +48,45 @@ def write_report(
     figures: Path | None = None,
     figure_format: str = defaults.FIGURE_FORMAT,
     tables: Path | None = None,
+    other_targets: Sequence[Target] = (),
 ) -> list[Path]:
-    """The first result that is no study leads. Returns the files written beside the page."""
+    """The first result that is no study leads. Returns the files written beside the page.
+
+    `other_targets` are files that the caller will write, to be checked along with these.
+    """
     if figure_format not in defaults.FIGURE_FORMATS:
         raise InputError(f"figure format = {figure_format} must be svg or png.")
     if not results:
         raise InputError("a report needs at least one result.")
-    inputs = [result.path for result in results if result.path]
-    check_writable(path, inputs)
     main = next((result for result in results if not result.study), results[0])
-    written = _write_tables(main, results, tables) if tables else []
+    named_tables = _tables(main, results) if tables else {}
     with styled():
         sections = list(_sections(main, results))
-        text = template(Path(__file__).with_name("page.html.jinja")).render(
-            result=main,
-            decision=decision(main),
-            key_figures=_key_figures(main),
-            sections=sections,
-            warnings=list(dict.fromkeys(each for result in results for each in result.warnings)),
-            limits=[
-                _LEFT_OUT,
-                *[_REPRESENTATIVE] * bool(main.outline.timeline.day_weights.max() > 1),
-            ],
-            assumptions=_assumptions(main),
-        )
-        charts = (chart for section in sections for chart in section.charts)
-        for number, chart in enumerate(charts if figures else [], start=1):
-            written.append(Path(figures or "", f"{number:02}-{chart.name}.{figure_format}"))
-            _write(written[-1], chart.image(figure_format))
-    _write(path, text.encode(errors="replace"))
-    return written
+        charts = _figure_files(sections, figures, figure_format) if figures else {}
+        targets = [
+            Target(path, kinds.REPORT),
+            *(table_targets(tables, named_tables) if tables else []),
+            *(Target(file, kinds.FIGURE) for file in charts),
+            *other_targets,
+        ]
+        check_outputs(targets, (file for result in results for file in result.files))
+        written = write_tables(tables, named_tables) if tables else []
+        for file, chart in charts.items():
+            _write(file, chart.image(figure_format))
+        _write(path, _page(main, results, sections).encode(errors="replace"))
+    return [*written, *charts]
+
+
+def _page(main: Result, results: Sequence[Result], sections: list[Section]) -> str:
+    return template(Path(__file__).with_name("page.html.jinja")).render(
+        result=main,
+        decision=decision(main),
+        key_figures=_key_figures(main),
+        sections=sections,
+        warnings=list(dict.fromkeys(each for result in results for each in result.warnings)),
+        limits=[_LEFT_OUT, *[_REPRESENTATIVE] * bool(main.outline.timeline.day_weights.max() > 1)],
+        assumptions=_assumptions(main),
+    )
 
 
 def _sections(main: Result, results: Sequence[Result]) -> Iterator[Section]:
@@ -166,23 +176,20 @@ def _short_number(text: str) -> float:
     return int(float(text)) if float(text).is_integer() else float(text)
 
 
-def _write_tables(main: Result, results: Sequence[Result], target: Path) -> list[Path]:
+def _tables(main: Result, results: Sequence[Result]) -> dict[str, Table]:
     tables = {name: make(main) for name, make in TABLES.items() if name != "study"}
     for number, result in enumerate(results, start=1):
         if result.study:
             name = result.study.name
             tables[f"{name}-{number}" if name in tables else name] = study_table(result)
-    if target.suffix.lower() == ".xlsx":
-        check_writable(target)
-        write_workbook(target, tables)
-        return [target]
-    for name, table in tables.items():
-        check_writable(target / f"{name}.csv")
-        write_csv(target / f"{name}.csv", table)
-    return [target / f"{name}.csv" for name in tables]
+    return tables
+
+
+def _figure_files(sections: list[Section], folder: Path, suffix: str) -> dict[Path, Chart]:
+    charts = enumerate((chart for section in sections for chart in section.charts), start=1)
+    return {folder / f"{number:02}-{chart.name}.{suffix}": chart for number, chart in charts}
 
 
 def _write(path: Path, content: bytes) -> None:
-    check_writable(path)
     with replacing(path) as temporary:
         temporary.write_bytes(content)

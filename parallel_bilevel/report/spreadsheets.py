@@ -7,9 +7,32 @@ from typing import Any
 
 from ..errors import InputError
 from ..files import as_text, replacing
+from ..outputs import Target, kinds
 from ..results.tables import Table
 
 MAX_SHEET_ROWS = 1_048_575
+
+
+def is_workbook(path: Path) -> bool:
+    return path.suffix.lower() == ".xlsx"
+
+
+def table_targets(place: Path, tables: dict[str, Table]) -> list[Target]:
+    """The files of `write_tables`."""
+    if is_workbook(place):
+        return [Target(place, kinds.workbook(*next(iter(tables.items()))))]
+    return [Target(place / f"{name}.csv", kinds.csv_table(table)) for name, table in tables.items()]
+
+
+def write_tables(place: Path, tables: dict[str, Table]) -> list[Path]:
+    """`place` is a workbook, or a folder for CSV files."""
+    if is_workbook(place):
+        write_workbook(place, tables)
+        return [place]
+    files = {place / f"{name}.csv": table for name, table in tables.items()}
+    for path, table in files.items():
+        write_csv(path, table)
+    return list(files)
 
 
 def write_csv(path: Path, table: Table) -> None:

@@ -15,7 +15,7 @@ from ..model.plant import Plant
 from ..model.risk import tail_at
 from ..scenarios.series import Outline
 from . import finance as formulas
-from .records import Iteration, RankTime, Solution, Study
+from .records import STOPPED, Iteration, RankTime, Solution, Study
 
 _NOTICEABLE_LOSS = 1e-6
 
@@ -40,6 +40,16 @@ class Run(Solution):
     without_investment: ValuedPlan | None = None
     study: Study | None = None
     path: Path | None = field(default=None)
+
+    def __post_init__(self) -> None:
+        if self.study and self.study.stop_reason:  # even if the case's own plan was proven by then
+            object.__setattr__(self, "status", STOPPED)
+            object.__setattr__(self, "stop_reason", self.study.stop_reason)
+
+    @property
+    def files(self) -> list[Path]:
+        """Its own file and those of its case, which nothing that is made from it may replace."""
+        return [*filter(None, [self.path]), *self.case.input_files]
 
     @cached_property
     def probability(self) -> Floats:

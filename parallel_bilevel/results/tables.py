@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
+from .records import Iteration
 from .run import Run
 
 Table = dict[str, Any]
@@ -57,6 +58,10 @@ def _dispatch(result: Run) -> Table:
     return lead | _periods(result, len(labels)) | _by_class(result, arrays, dimensions=2)
 
 
+def _history(result: Run) -> Table:
+    return {name: [getattr(row, name) for row in result.history] for name in Iteration._fields}
+
+
 def _periods(result: Run, repeats: int) -> Table:
     timeline = result.outline.timeline
     columns = {"day": np.array(timeline.day_labels)[timeline.day], "hour": timeline.hour}
@@ -96,7 +101,7 @@ TABLES: dict[str, Callable[[Run], Table]] = {
     "scenarios": _scenarios,
     "profiles": _profiles,
     "dispatch": _dispatch,
-    "history": lambda result: of_rows(row._asdict() for row in result.history),
+    "history": _history,
     "ranks": lambda result: of_rows(row._asdict() for row in result.rank_times),
     "study": study_table,
 }

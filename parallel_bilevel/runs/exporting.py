@@ -8,7 +8,8 @@ from typing import Any
 from .. import defaults
 from ..case.schema import Case
 from ..errors import InputError
-from ..files import check_writable
+from ..files import is_device
+from ..outputs import Target, kinds
 from ..scenarios.loading import HDF5_SUFFIXES, open_source
 from ..scenarios.series import Outline, batches
 from ..scenarios.stored import write_stored
@@ -17,37 +18,44 @@ from ..scenarios.table import write_table
 MAX_CSV_ROWS = 3_000_000  # about as many as a table may have, to be read back
 
 
+def scenarios_target(path: Path) -> Target:
+    if _is_hdf5(path):
+        return Target(path, kinds.STORED_SCENARIOS)
+    if path.suffix.lower() != ".csv" and not is_device(path):
+        raise InputError(f"{path}: must end in .csv or .h5.")
+    return Target(path, kinds.SCENARIO_TABLE)
+
+
+def model_target(path: Path) -> Target:
+    if path.suffix.lower() not in (".mps", ".lp") and not is_device(path):
+        raise InputError(f"{path}: must end in .mps or .lp.")
+    return Target(path, kinds.MODEL)
+
+
 def write_scenarios(case: Case, path: Path) -> Outline:
     """Streamed, so the scenarios need not fit in memory."""
-    suffix = path.suffix.lower()
-    if suffix not in (".csv", *HDF5_SUFFIXES):
-        raise InputError(f"{path}: must end in .csv or .h5.")
-    check_writable(path, case.input_files)
     source = open_source(case, with_spot=True)
     outline, periods = source.outline, len(source.outline.timeline)
     rows = outline.count * periods
-    if suffix == ".csv" and rows > MAX_CSV_ROWS:
+    if not _is_hdf5(path) and rows > MAX_CSV_ROWS:
         raise InputError(
             f"{path}: would have {rows:,} rows; the limit is {MAX_CSV_ROWS:,}. Use .h5."
         )
     needed, free = 8 * rows * (4 + 2 * len(case.classes)), shutil.disk_usage(path.parent).free
-    if needed > max(free, 1e8):
+    if needed > max(free, 1e8) and not is_device(path):
         raise InputError(
             f"{path}: needs {needed / 1e9:,.1f} GB, and the disk has {free / 1e9:,.1f} GB."
         )
     parts = (source.read(each.start, each.stop) for each in batches(outline.count, periods))
-    (write_table if suffix == ".csv" else write_stored)(path, case, outline, parts)
+    (write_stored if _is_hdf5(path) else write_table)(path, case, outline, parts)
     return outline
 
 
 def write_model(
     case: Case, path: Path, method: str, constraints: Callable[[Any], object] | None
 ) -> dict[str, int]:
-    if path.suffix.lower() not in (".mps", ".lp"):
-        raise InputError(f"{path}: must end in .mps or .lp.")
     if method not in defaults.EXPORTED_METHODS:
         raise InputError(f"method = {method} is not one MILP. Give extensive or single-level.")
-    check_writable(path, case.input_files)
     from ..model.problem import Problem
     from ..reference.extensive import check_size, extensive_form, write_extensive_form
 
@@ -56,3 +64,7 @@ def write_model(
     check_size(problem, outline.count, method)
     whole = extensive_form(problem, outline, source.read(0, outline.count), method, constraints)
     return write_extensive_form(whole.model, path)
+
+
+def _is_hdf5(path: Path) -> bool:
+    return path.suffix.lower() in HDF5_SUFFIXES

@@ -46,7 +46,9 @@ def finish(
     selection = dispatch_selection(
         profits, passes.probability, len(problem.timeline), settings.dispatch
     )
-    is_streamed = settings.output is not None and settings.dispatch != defaults.SAMPLED_DISPATCH
+    is_streamed = (
+        settings.result_file is not None and settings.dispatch != defaults.SAMPLED_DISPATCH
+    )
     chunks = dispatch_chunks(passes, plan, selection)
     result = Result(
         **vars(solution),

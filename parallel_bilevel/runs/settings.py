@@ -15,8 +15,9 @@ from typing import Any
 from .. import defaults
 from ..case.schema import Case
 from ..errors import InputError, suggest
-from ..files import check_writable
-from ..solver.checkpoint import Checkpoint
+from ..files import is_device
+from ..outputs import Target, kinds
+from ..solver.checkpoint import Checkpoint, checkpoint_path
 from ..solver.passes import Passes
 from ..solver.state import Goal
 
@@ -48,7 +49,7 @@ class Settings:
         if self.method not in defaults.METHODS:
             nearest = suggest(self.method, defaults.METHODS)
             raise InputError(f"method = {self.method} is unknown. {nearest}")
-        if self.resume and self.output is None:
+        if self.resume and self.result_file is None:
             raise InputError("--resume needs -o RUN.h5: the checkpoint lies beside that file.")
         if self.resume and self.method != defaults.DECOMPOSITION:
             raise InputError(f"the method {self.method} keeps no checkpoint; leave out --resume.")
@@ -64,12 +65,11 @@ class Settings:
 
     def checkpoint(self, passes: Passes, more_options: dict[str, Any]) -> Checkpoint | None:
         """It notes the options under which alone its cuts hold."""
-        if self.output is None:
+        if self.result_file is None:
             return None
         constraints = self.constraints_name
-        with suppress(OSError, TypeError):
-            source = Path(inspect.getfile(self.constraints)).read_bytes()  # type: ignore[arg-type]
-            constraints = f"{constraints} ({hashlib.sha256(source).hexdigest()[:8]})"
+        if source := self._constraints_file:
+            constraints = f"{constraints} ({hashlib.sha256(source.read_bytes()).hexdigest()[:8]})"
         goal = self.goal(passes.problem.case)
         options: dict[str, Any] = {
             "alpha": goal.alpha,
@@ -77,15 +77,33 @@ class Settings:
             "top": int(goal.top),
         }
         options |= {"constraints": constraints, **more_options}
-        return Checkpoint(self.output, passes, options, self.checkpoint_seconds)
+        return Checkpoint(self.result_file, passes, options, self.checkpoint_seconds)
 
-    def check_output(self, case: Case) -> None:
-        if self.output is not None:
-            check_writable(self.output, case.input_files)
+    def inputs(self, case: Case) -> list[Path | None]:
+        return [*case.input_files, self._constraints_file]
+
+    @property
+    def targets(self) -> list[Target]:
+        checkpoint = self.result_file and checkpoint_path(self.result_file)
+        return [Target(self.output, kinds.RESULT), Target(checkpoint, kinds.CHECKPOINT)]
+
+    @property
+    def result_file(self) -> Path | None:
+        """The output, unless it is a device: that cannot be read back, nor have a checkpoint."""
+        return None if self.output is None or is_device(self.output) else self.output
+
+    @property
+    def _constraints_file(self) -> Path | None:
+        with suppress(OSError, TypeError):
+            path = Path(inspect.getfile(self.constraints))  # type: ignore[arg-type]
+            return path if path.is_file() else None
+        return None
 
 
 def new_result_path(case_path: Path, label: str = "") -> Path:
-    name = case_path.absolute().parent.name if case_path.stem == "case" else case_path.stem
+    name = (
+        case_path.absolute().parent.name if case_path.name == defaults.CASE_NAME else case_path.stem
+    )
     parts = name, label, f"{datetime.now():%Y%m%d-%H%M%S}", os.urandom(3).hex()
     return Path("results", "-".join(filter(None, parts)) + ".h5")
 

@@ -30,7 +30,6 @@ def lead_team(
     make_recourse: RecourseMaker | None = None,
 ) -> Value | None:
     """Collective. Load the scenarios, and run `lead` on rank 0 while the others serve it."""
-    ranks.together(lambda: settings.check_output(case) if ranks.is_root else None)
     source = open_on_root(case, ranks, with_spot)
     problem = ranks.from_root(lambda: _problem(case, source, settings, ranks.size))
     scenarios = load_scenarios(case, source, ranks)
