@@ -31,7 +31,7 @@ command -v mpiexec >/dev/null || fail "there is no mpiexec: pip install 'paralle
 
 has_case=
 for word in ${arguments[@]+"${arguments[@]}"}; do
-    [[ $word == *.toml || ${arguments[0]} != -* ]] && has_case=yes
+    [[ $word == *.toml || -f $word/case.toml || ${arguments[0]} != -* ]] && has_case=yes
 done
 if [[ -z $has_case ]]; then
     case_file=$root/data/italy-2021/case.toml

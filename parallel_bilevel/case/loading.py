@@ -4,43 +4,43 @@ import json
 import os
 import tomllib
 from collections.abc import Mapping
+from copy import deepcopy
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
+from .. import defaults
 from ..errors import InputError, suggest
 from ..readers.text import read_text
 from .customers import OWN, SHARED
+from .keys import assign, in_lower_case, is_known, keys_at, keys_meant, nearest_key
 from .schema import Case
-from .tariff import SharedTariff
 
 MAX_CASE_BYTES = 1_000_000
 
 
 def load_case(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Case:
-    """Read and check a case file. `changes` replaces values: `{"pv.cost_per_kwp": 900}`."""
-    path = Path(path)
+    """Read and check a case file, or the case.toml of a folder.
+
+    `changes` replaces values before the check: `{"pv.cost_per_kwp": 900}`.
+    """
+    path = _case_file(Path(path))
     text = read_text(path, MAX_CASE_BYTES)
     try:
         stated = _parse(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: is not valid TOML: {error}.{_line_of(error, text)}") from None
-    case = _validate(_in_lower_case(stated, Case), str(path))
+    case = _validate_with(in_lower_case(stated, Case), changes or {}, path)
     case._path, case._folder, case._text = path, path.absolute().parent, text
-    return changed(case, changes or {})
+    return case
 
 
 def changed(case: Case, changes: Mapping[str, Any]) -> Case:
     """A copy of the case with new values at the given dotted keys. `None` changes nothing."""
-    changes = {key: value for key, value in changes.items() if value is not None}
-    if not changes:
+    if all(value is None for value in changes.values()):
         return case
-    stated = case.model_dump(exclude_unset=True)
-    for key, value in changes.items():
-        for each in _keys_meant(case, key):
-            _assign(stated, each, value.tolist() if hasattr(value, "tolist") else value, case.path)
-    copy = _validate(stated, f"{case.path}, with the options given")
+    copy = _validate_with(case.model_dump(exclude_unset=True), changes, case.path)
     copy._path, copy._folder, copy._text = case._path, case._folder, case._text
     return copy
 
@@ -59,6 +59,10 @@ def as_json(case: Case) -> str:
     return case.model_dump_json(exclude_none=True)
 
 
+def _case_file(path: Path) -> Path:
+    return path / defaults.CASE_NAME if os.path.isdir(path) else path  # noqa: PTH112
+
+
 def _parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
@@ -66,50 +70,50 @@ def _parse(text: str) -> dict[str, Any]:
         return tomllib.loads(text.replace("\u00a0", " "))  # as pasted from a page
 
 
-def _in_lower_case(stated: Any, kind: Any) -> Any:
-    """Keys and fixed words may be in any letter case. The user's own names keep theirs."""
-    section, kinds = _section_in(kind), (kind, *get_args(kind))
-    if isinstance(stated, str):
-        is_word = any(get_origin(each) is Literal for each in kinds)
-        return stated.lower() if is_word else stated
-    if section and isinstance(stated, list):
-        return [_in_lower_case(each, section) for each in stated]
-    if section is None or not isinstance(stated, dict):
-        return stated
-    if get_origin(kind) is dict:
-        return {name: _in_lower_case(each, section) for name, each in stated.items()}
-    lowered = {}
-    for key, value in stated.items():
-        key = key if key.lower() in stated or key.lower() in lowered else key.lower()
-        field = section.model_fields.get(key)
-        lowered[key] = _in_lower_case(value, field.annotation) if field else value
-    return lowered
-
-
-def _keys_meant(case: Case, key: str) -> list[str]:
-    """With several classes, `tariff.step` is the step of every tariff."""
-    if case.customers and key.startswith("tariff."):
-        return [each.key(key) for each in case.classes if each.owner == each.name]
-    return [key]
-
-
-def _assign(table: Any, key: str, value: Any, path: Path) -> None:
-    *tables, name = key.split(".")
+def _validate_with(stated: dict[str, Any], changes: Mapping[str, Any], path: Path) -> Case:
+    changes = {
+        each: value.tolist() if hasattr(value, "tolist") else value
+        for key, value in changes.items()
+        for each in keys_meant(stated, key)
+        if value is not None
+    }
+    if not changes:
+        return _validate(stated, str(path))
+    edited, place = deepcopy(stated), f"{path}, with the options given"
+    for key, value in changes.items():
+        if not assign(edited, key, value):
+            raise InputError(f"{place}: unknown key {key}. {nearest_key(stated, key)}")
     try:
-        for part in tables:
-            table = table[int(part)] if isinstance(table, list) else table.setdefault(part, {})
-        table[int(name) if isinstance(table, list) else name] = value
-    except (AttributeError, IndexError, TypeError, ValueError):
-        raise InputError(f"{path}: the case has no key {key}.") from None
+        return Case.model_validate(in_lower_case(edited, Case))
+    except ValidationError as failure:
+        error = _first_error(failure)
+    if (cause := _explain(error)) in _errors_in(stated):  # no fault of the options
+        raise InputError(f"{path}: {cause}")
+    if unknown := next((key for key in changes if not is_known(stated, key)), None):
+        is_the_cause = error["type"] == "extra_forbidden"
+        cause = f"unknown key {unknown}." if is_the_cause else f"{cause} The file has no {unknown}."
+        cause += f" {nearest_key(stated, unknown)}"
+    raise InputError(f"{place}: {cause}")
 
 
 def _validate(stated: dict[str, Any], place: str) -> Case:
     try:
         return Case.model_validate(stated)
     except ValidationError as failure:
-        # A misspelt key is also a missing key. The spelling is the cause.
-        first = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        raise InputError(f"{place}: {_explain(first)}") from None
+        raise InputError(f"{place}: {_explain(_first_error(failure))}") from None
+
+
+def _errors_in(stated: dict[str, Any]) -> list[str]:
+    try:
+        Case.model_validate(stated)
+    except ValidationError as failure:
+        return list(map(_explain, failure.errors()))
+    return []
+
+
+def _first_error(failure: ValidationError) -> Mapping[str, Any]:
+    # A misspelt key is also a missing key. The spelling is the cause.
+    return min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
 
 
 def _explain(error: Mapping[str, Any]) -> str:
@@ -118,7 +122,7 @@ def _explain(error: Mapping[str, Any]) -> str:
     key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in parts)[1:]
     match error["type"]:
         case "extra_forbidden":
-            return f"unknown key {key}. {suggest(location[-1], _keys_at(location[:-1]))}"
+            return f"unknown key {key}. {suggest(location[-1], keys_at(location[:-1]))}"
         case "missing":
             return f"{key} is missing."
         case "value_error":
@@ -131,22 +135,6 @@ def _explain(error: Mapping[str, Any]) -> str:
             rule = rule.replace("a integer", "a whole number").replace(" after validation", "")
     value = json.dumps(error["input"], default=str, ensure_ascii=False)
     return f"{key} = {value[:80]}: {rule}."
-
-
-def _keys_at(location: tuple[Any, ...]) -> list[str]:
-    section: Any = Case
-    for part in location:
-        if part == SHARED:
-            section = SharedTariff
-        elif part in section.model_fields:
-            section = _section_in(section.model_fields[part].annotation) or section
-    return list(section.model_fields)
-
-
-def _section_in(annotation: Any) -> type[BaseModel] | None:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return annotation
-    return next(filter(None, map(_section_in, get_args(annotation))), None)
 
 
 def _line_of(error: Exception, text: str) -> str:

@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from ..case.schema import Case
     from ..model.plan import Plan
 
-CasePath = Annotated[Path, Argument(metavar="CASE", help="A case file, in TOML.")]
+CasePath = Annotated[
+    Path, Argument(metavar="CASE", help="A case file in TOML, or the folder of a case.toml.")
+]
 ResultPaths = Annotated[list[Path], Argument(metavar="RUN.h5...", help="Result files.")]
 ResultFile = Annotated[
     Path | None, Option("--output", "-o", help="The result file. Default: a new name in results/.")

@@ -11,7 +11,8 @@ from support.cases import copy_case, edit
 from support.processes import PROGRAM, command, run
 
 import parallel_bilevel
-from parallel_bilevel import InputError, read_result, solve
+from parallel_bilevel import InputError, read_result, solve, study
+from parallel_bilevel.studies.inquiry import Inquiry, Stopped
 
 SOLVE_KEYS = (
     "status objective bound tariffs pv_modules battery_kwh expected_profit scenarios ranks "
@@ -93,6 +94,18 @@ def test_an_early_stop_exits_with_three_and_says_how_to_go_on():
     assert "Stopped at the time limit" in ended.out and "-o run.h5 --resume" in ended.out
     assert "optimal" not in ended.out.lower()
     assert command("show", "run.h5", "--json").json["status"] == "stopped"
+
+
+def test_a_study_that_stops_after_its_first_proof_is_stopped_everywhere(monkeypatch):
+    def stop(self):
+        raise Stopped("time_limit")
+
+    monkeypatch.setattr(Inquiry, "solve_without_investment", stop)
+    result = study("frontier", ITALY, alphas=[0.5], output="run.h5")
+    assert result.gap < 1e-7
+    for each in (result, read_result("run.h5")):
+        assert (each.status, each.stop_reason) == ("stopped", "time_limit")
+    assert command("show", "run.h5", "--json").json["status"] == result.to_dict()["status"]
 
 
 @pytest.mark.parametrize("name", ["negative-prices", "two-classes", "export-limit"])
