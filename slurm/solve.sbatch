@@ -2,8 +2,8 @@
 # Usage: sbatch [sbatch options] slurm/solve.sbatch CASE [options of solve]
 #        sbatch [sbatch options] slurm/solve.sbatch study NAME CASE [options of study]
 #
-# Two minutes before Slurm's time limit, and on preemption, the job saves a checkpoint and
-# requeues itself. Nothing else makes it requeue.
+# Two minutes before Slurm's time limit, and within a preemption's grace time, the job saves a
+# checkpoint and requeues itself. Where it cannot, its log says how to resume: see docs/cluster.md.
 #SBATCH --job-name=parallel-bilevel
 #SBATCH --signal=B:USR1@120
 #SBATCH --requeue
@@ -50,7 +50,6 @@ default_launcher() {
 read -ra launcher <<<"${PARALLEL_BILEVEL_LAUNCHER:-$(default_launcher)}"
 export SLURM_WAIT=${SLURM_WAIT:-15}  # or srun lets the other ranks wait for ever for a dead one
 
-[[ $1 == study ]] || set -- solve "$@"
 output='' previous=''
 for word in "$@"; do
     [[ $previous == -o || $previous == --output ]] && output=$word
@@ -62,6 +61,12 @@ if [[ -z $output ]]; then
     output=results/slurm-${job/_//}.h5
     set -- "$@" -o "$output"
 fi
+[[ " $* " == *" --resume "* ]] && resume='' || resume=' --resume'
+again="sbatch [your sbatch options]$(printf ' %q' "$here/solve.sbatch" "$@")$resume"
+# Said now, as a job that is killed outright can say nothing more.
+echo "If this job ends early, go on from its last checkpoint with: $again" >&2
+
+[[ $1 == study ]] || set -- solve "$@"
 [[ ${SLURM_RESTART_COUNT:-0} -gt 0 && -f $output.checkpoint ]] && set -- "$@" --resume
 
 # In the background, as bash runs a trap only between commands.
@@ -72,22 +77,28 @@ while kill -0 "$ranks" 2>/dev/null; do wait "$ranks"; done
 wait "$ranks"
 status=$?
 
-slurm_wants_the_nodes() {
-    local state
-    state=$(scontrol show job "$job" 2>/dev/null)
-    # Cancelling and preempting both send SIGTERM. Only the job's record tells them apart.
-    [[ $state =~ JobState=(CANCELLED|COMPLETING) ]] && return 1
-    [[ $state =~ [[:space:]]PreemptTime=[0-9] || ( -n $warned && -z $terminated ) ]]
-}
+record=$(scontrol show job "$job" 2>/dev/null)
+# Cancelling and preempting both send SIGTERM. Only the job's record tells them apart.
+is_preempted() { [[ $record =~ [[:space:]]PreemptTime=[0-9] || $record =~ JobState=PREEMPTED ]]; }
+slurm_has_ended_it() { [[ $record =~ JobState=(CANCELLED|COMPLETING|PREEMPTED|TIMEOUT) ]]; }
+slurm_wants_the_nodes() { is_preempted || [[ -n $warned && -z $terminated ]]; }
 # 3 is a stop with a checkpoint. The others are deaths by SIGUSR1, before the ranks could listen.
 can_go_on() { [[ ( $status == 3 && -f $output.checkpoint ) || $status =~ ^(10|138)$ ]]; }
 
-if can_go_on && slurm_wants_the_nodes; then
-    if ((${SLURM_RESTART_COUNT:-0} < ${PARALLEL_BILEVEL_MAX_REQUEUES:-20})); then
-        echo "Requeueing job $job, to go on from $output.checkpoint." >&2
-        scontrol requeue "$job"
+if ((status == 0)); then
+    exit 0
+elif slurm_has_ended_it; then
+    is_preempted && cause=preempted || cause=ended
+    echo "Slurm has $cause job $job, which cannot requeue itself now." >&2
+    echo "Unless Slurm starts it again, go on with: $again" >&2
+elif can_go_on && slurm_wants_the_nodes; then
+    if ((${SLURM_RESTART_COUNT:-0} >= ${PARALLEL_BILEVEL_MAX_REQUEUES:-20})); then
+        echo "Job $job has used all its requeues. Go on with: $again" >&2
     else
-        echo "Job $job has used all its requeues. Submit it again with: -o $output --resume" >&2
+        echo "Requeueing job $job, to go on from $output.checkpoint." >&2
+        scontrol requeue "$job" || echo "Slurm did not requeue it. Go on with: $again" >&2
     fi
+elif [[ -f $output.checkpoint ]] && ((status != 2)); then
+    echo "Job $job stopped early. Go on with: $again" >&2
 fi
 exit "$status"

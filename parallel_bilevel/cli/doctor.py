@@ -12,7 +12,8 @@ from typer import Context
 
 from .. import defaults
 from ..bundled import bundled_folder
-from ..parallel.launch import launch, mpi_library
+from ..parallel.launch import mpi_library
+from ..parallel.launchers import launch
 from ..parallel.memory import usable_memory
 from ..parallel.ranks import Ranks
 from ..version import __version__
@@ -46,7 +47,9 @@ def doctor(context: Context, json: flag.Json = False, json_file: flag.JsonFile =
             "python": f"{platform.python_version()} on {platform.platform()}",
             "packages": _versions(),
             "mpi_library": mpi_library(),
-            "launcher": f"{launched.variable} says {launched.size} ranks" if launched else "none",
+            "launcher": f"{launched.variable} says {launched.size or 'some'} ranks"
+            if launched
+            else "none",
             "launchers_on_path": {name: shutil.which(name) for name in ("mpiexec", "srun")},
             "ranks": ranks.size,
             "hosts": {

@@ -11,22 +11,21 @@ from typing import NoReturn
 
 from ..errors import InputError, RunError
 from ..parallel import signals
-from ..parallel.launch import launch, world
+from ..parallel.launch import HOW_TO_FARM, world, world_or_alone
+from ..parallel.launchers import launch
 from ..parallel.ranks import Ranks, describe_fault
 from .output import BAD_INPUT, FAILED, printable
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _FORWARDING_SECONDS = 0.5
 _SEARCHING_COMMANDS = (["solve"], ["study"])
+_SOLVING_COMMANDS = (*_SEARCHING_COMMANDS, ["evaluate"], ["doctor"])
 
 
 def main() -> NoReturn:
     gc.set_threshold(200_000)  # imports make many objects, and no garbage
     for variable in _THREAD_VARIABLES:
         os.environ.setdefault(variable, "1")
-    launched = launch()
-    if launched and launched.rank > 0:
-        sys.stdout = sys.stderr = open(os.devnull, "w")  # noqa: PTH123, SIM115
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
@@ -40,7 +39,7 @@ def main() -> NoReturn:
 def run_command() -> int:
     ranks = Ranks()
     try:
-        ranks = world()
+        ranks = _join(sys.argv[1:])
         from .app import app
 
         app(prog_name="parallel-bilevel", obj=ranks)
@@ -55,6 +54,28 @@ def run_command() -> int:
         _report_fault(error, ranks)
         return FAILED
     return 0
+
+
+def _join(arguments: list[str]) -> Ranks:
+    """From here on, only one of the ranks that work together is heard."""
+    solves = arguments[:1] in _SOLVING_COMMANDS and not {"-h", "--help"} & set(arguments)
+    try:
+        ranks = world() if solves else world_or_alone(arguments)
+    except InputError:
+        # Where the launcher tells no size, rank 0 may not know that anything is wrong.
+        if (launched := launch()) and launched.rank > (0 if launched.size else 1):
+            _fall_silent()
+        raise
+    if not ranks.is_root:
+        _fall_silent()
+    if not ranks.agree_on(arguments):
+        warning = "the ranks were given different arguments, and work on rank 0's case together."
+        print(f"Warning: {warning} {HOW_TO_FARM}", file=sys.stderr)
+    return ranks
+
+
+def _fall_silent() -> None:
+    sys.stdout = sys.stderr = open(os.devnull, "w")  # noqa: PTH123, SIM115
 
 
 def _report_fault(error: Exception, ranks: Ranks) -> None:

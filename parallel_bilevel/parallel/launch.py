@@ -1,42 +1,17 @@
 """Joining the job that a launcher started, and refusing a launch that went wrong."""
 
-import os
 import sys
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from ..errors import InputError
+from .launchers import ALONE_VARIABLE, forget_inherited_pmi, is_plain_slurm_task, launch
 from .ranks import Ranks
-
-
-class Launch(NamedTuple):
-    variable: str  # the environment variable that tells the size
-    size: int | None
-    rank: int
-
-
-# Innermost first: an mpiexec inside a Slurm job inherits the variables of Slurm's own step.
-# SLURM_NTASKS is left out, as it is also set for a plain command in a batch script.
-_LAUNCHERS = [
-    ("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
-    ("PMI_SIZE", "PMI_RANK"),
-    ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
-]
 
 _HOW_TO_LAUNCH = (
     "Start it with the mpiexec of the MPI library that mpi4py loads (launch/run.sh does), or with "
     "`srun --mpi=pmi2` for MPICH and `srun --mpi=pmix` for Open MPI."
 )
-
-
-def launch() -> Launch | None:
-    """What the launcher says of this process, or `None` where it was started alone."""
-    for size_variable, rank_variable in _LAUNCHERS:
-        if (size := _number(size_variable)) is not None:
-            return Launch(size_variable, size, _number(rank_variable) or 0)
-    for rank_variable in ("PMIX_RANK", "PMI_ID"):
-        if (rank := _number(rank_variable)) is not None:
-            return Launch(rank_variable, None, rank)
-    return None
+HOW_TO_FARM = f"If each task is meant to solve a case of its own, set {ALONE_VARIABLE}=1."
 
 
 def world() -> Ranks:
@@ -45,25 +20,32 @@ def world() -> Ranks:
     if launched is None or launched.size == 1:
         return Ranks()
     claim = f"the launcher started {launched.size or 'several'} ranks ({launched.variable})"
+    forget_inherited_pmi()
     try:
         from mpi4py import MPI
     except (ImportError, RuntimeError):
         raise InputError(
             f"{claim}, but no MPI library can be loaded. Install the extra `mpich`, load your "
-            "cluster's MPI module, or start one process without mpiexec or srun."
+            f"cluster's MPI module, or start one process without mpiexec or srun. {HOW_TO_FARM}"
         ) from None
     ranks = Ranks(MPI.COMM_WORLD)
-    if ranks.size < (launched.size or 1):
+    if ranks.size < launched.least_size:
         raise InputError(
             f"{claim}, but MPI sees {ranks.size}: each copy would believe that it is rank 0, and "
-            f"solve the whole case alone. {_HOW_TO_LAUNCH}"
+            f"solve the whole case alone. {_HOW_TO_LAUNCH} {HOW_TO_FARM}"
         )
     return ranks
 
 
-def _number(variable: str) -> int | None:
-    value = os.environ.get(variable, "")
-    return int(value) if value.isdecimal() else None
+def world_or_alone(arguments: Sequence[str]) -> Ranks:
+    """For work that needs no MPI: ranks with the same arguments do it once, others alone."""
+    if is_plain_slurm_task():
+        return Ranks()
+    try:
+        ranks = world()
+    except InputError:
+        return Ranks()
+    return ranks if ranks.agree_on(arguments) else Ranks()
 
 
 def mpi_library() -> str | None:

@@ -16,6 +16,7 @@ class Ranks:
         self.size: int = comm.Get_size() if comm is not None else 1
         self.comm = comm if self.size > 1 else None
         self.is_root = self.rank == 0
+        self._bulk = None if self.comm is None else _without_size_limit(comm)
         self.reset_clock()
 
     def reset_clock(self) -> None:
@@ -26,20 +27,24 @@ class Ranks:
         return time.perf_counter() - self._start - self.wait_seconds
 
     def broadcast(self, value: Any) -> Any:
-        return value if self.comm is None else self._timed(self.comm.bcast, value)
+        return value if self._bulk is None else self._timed(self._bulk.bcast, value)
 
     def gather(self, value: Any) -> list[Any]:
         """Every rank's value on rank 0, and an empty list elsewhere."""
-        return [value] if self.comm is None else self._timed(self.comm.gather, value) or []
+        return [value] if self._bulk is None else self._timed(self._bulk.gather, value) or []
 
     def allgather(self, value: Value) -> list[Value]:
+        """For small values only. Without the size limit, each rank would write to every other."""
         return [value] if self.comm is None else self._timed(self.comm.allgather, value)
 
     def scatter(self, values: Sequence[Any] | None) -> Any:
-        if self.comm is None:
+        if self._bulk is None:
             assert values is not None
             return values[0]
-        return self._timed(self.comm.scatter, values)
+        return self._timed(self._bulk.scatter, values)
+
+    def agree_on(self, value: Any) -> bool:
+        return all(self.allgather(value == self.broadcast(value)))
 
     def together(self, action: Callable[[], Value]) -> Value:
         """Run `action` on every rank. If it fails on any, all raise the same error."""
@@ -70,6 +75,13 @@ class Ranks:
         result = collective(value)
         self.wait_seconds += time.perf_counter() - start
         return result
+
+
+def _without_size_limit(comm: Any) -> Any:
+    """MPI libraries before MPI 4, such as Open MPI, cannot count a message of over 2 GB."""
+    from mpi4py.util import pkl5
+
+    return pkl5.Intracomm(comm)
 
 
 def shared_error(errors: Sequence[InputError | RunError | None]) -> InputError | RunError:

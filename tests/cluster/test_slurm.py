@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -25,7 +26,8 @@ from parallel_bilevel.parallel import signals
 
 def constraints(model):
     pathlib.Path(f"started-{os.environ['SLURM_JOB_ID']}").touch()
-    while not (os.environ.get("SLURM_RESTART_COUNT") or signals.received()):
+    is_free = os.environ.get("SLURM_RESTART_COUNT") or pathlib.Path("released").exists()
+    while not (is_free or signals.received()):
         time.sleep(0.05)
 """
 
@@ -129,12 +131,36 @@ def test_before_the_time_limit_it_requeues_and_resumes(cluster):
     )
 
 
-def test_a_preempted_job_requeues(cluster):
-    job = cluster.submit_held("--nodes=2")
+def preempted_job(cluster, partition):
+    job = cluster.submit_held("--nodes=2", f"--partition={partition}")
     wait_for(Path(f"started-{job}").exists, "the job's first pass")
     cluster.submit("--partition=urgent", "--nodes=2", "--exclusive", "--wrap=true")
+    return job
+
+
+def test_with_grace_time_a_preempted_job_requeues_itself(cluster):
+    job = preempted_job(cluster, "usual")
     assert cluster.finish(job) == ("COMPLETED", "0:0", 1), log_of(job)
     assert "Resuming from" in log_of(job)
+
+
+@pytest.mark.slow
+def test_without_grace_time_slurm_may_requeue_it(cluster):
+    job = preempted_job(cluster, "requeuing")
+    assert cluster.finish(job) == ("COMPLETED", "0:0", 1), log_of(job)
+    assert "Resuming from" in log_of(job) and "Requeueing job" not in log_of(job)
+
+
+def test_a_job_that_preemption_cancels_says_how_to_resume(cluster):
+    job = preempted_job(cluster, "abrupt")
+    assert cluster.finish(job)[::2] == ("PREEMPTED", 0), log_of(job)
+    assert f"Slurm has preempted job {job}" in log_of(job)
+    words = shlex.split(re.findall(r"go on with: sbatch \[.*?\](.*)", log_of(job))[-1])
+    Path("released").touch()
+    again = cluster.submit(*words)
+    assert cluster.finish(again) == ("COMPLETED", "0:0", 0), log_of(again)
+    assert "Resuming from" in log_of(again)
+    assert read_result(f"results/slurm-{job}.h5").status == "optimal"
 
 
 def test_cancelling_an_error_and_the_users_own_limit_never_requeue(cluster):
@@ -167,3 +193,18 @@ def test_an_array_and_its_table(cluster):
 def test_srun_without_mpi_is_refused(cluster):
     ended = cluster.run("srun", "--mpi=none", "--ntasks=2", *PROGRAM, "solve", ITALY, status=2)
     assert "each copy would believe that it is rank 0" in ended.error
+
+
+@pytest.mark.parametrize("mpi", ["none", "pmi2"])
+def test_the_tasks_of_a_step_may_each_do_their_own_work(cluster, mpi):
+    program = shlex.join(PROGRAM)
+    script = f"""set -e
+        {program} example case-$SLURM_PROCID
+        PARALLEL_BILEVEL_ALONE=1 {program} solve case-$SLURM_PROCID --alpha $SLURM_PROCID \\
+            -o $SLURM_PROCID.h5
+        [ $SLURM_PROCID = 0 ] || {program} show 1.h5 --json-file 1.json
+    """
+    cluster.run("srun", f"--mpi={mpi}", "--ntasks=2", "bash", "-c", script)
+    results = map(read_result, ("0.h5", "1.h5"))
+    assert [(each.alpha, each.ranks) for each in results] == [(0, 1), (1, 1)]
+    assert Path("1.json").exists()

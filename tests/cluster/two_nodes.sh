@@ -35,6 +35,8 @@ ReturnToService=2
 NodeName=one NodeHostname=localhost NodeAddr=127.0.0.1 Port=17001 CPUs=4
 NodeName=two NodeHostname=localhost NodeAddr=127.0.0.1 Port=17002 CPUs=4
 PartitionName=usual Nodes=one,two Default=YES PriorityTier=1 GraceTime=60
+PartitionName=abrupt Nodes=one,two PriorityTier=1
+PartitionName=requeuing Nodes=one,two PriorityTier=1 PreemptMode=REQUEUE
 PartitionName=urgent Nodes=one,two PriorityTier=2 PreemptMode=OFF
 CONF
 export SLURM_CONF=$folder/slurm.conf
