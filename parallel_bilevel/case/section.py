@@ -4,8 +4,8 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
-# Far beyond any real case, and small enough that no product of them overflows.
-LARGEST = 1e12
+# Far beyond any real case in any currency, and small enough that no product of them overflows.
+LARGEST = 1e18
 
 Amount = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
 NonNegative = Annotated[float, Field(ge=0, le=LARGEST)]

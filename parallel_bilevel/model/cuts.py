@@ -88,7 +88,7 @@ def _book_hours(
     index, blocks = index_of(scenario, customer, followers, response), followers.block[customer]
     demands, rivals = scenario.demand[customer], scenario.competitor_price[customer]
     levels_a_unit = 1 / grid.step[blocks[0]]
-    near = min(_NEAR_A_LEVEL, 1e-8 * levels_a_unit)
+    near = min(_NEAR_A_LEVEL, 10 * abs(followers.certain_above[customer]) * levels_a_unit)
     for t in range(len(blocks)):
         block = np.uint64(blocks[t])
         first, last = grid.starts[block], grid.starts[1:][block] - 1
@@ -106,7 +106,7 @@ def _book_hours(
             level -= lead <= followers.certain_above[customer]
         demand *= level >= first
         booked = np.uint64(max(level, first))
-        terms[booked, ENERGY] += _whole(demand * weight)
+        terms[booked, ENERGY] += _whole(demand * weight * rules.price_unit)
         terms[booked, COST] += _whole(demand * value)
 
 
@@ -140,7 +140,7 @@ def _book_contract(
                 staying += bills[others] + prices[level] * usage <= tolerated
             if staying:
                 row = ledger.table_row[customer] + others * len(prices) + staying - 1
-                terms[row, ENERGY] += _whole(part * usage)
+                terms[row, ENERGY] += _whole(part * usage * rules.price_unit)
                 terms[row, COST] += _whole(part * (cost - bills[others]))
 
 

@@ -86,7 +86,7 @@ def _find_duals(
     size_value = rules.storage.usable * range_value + rate_value
     duals.pv_kwp[row], duals.battery_kwh[row] = pv_value, size_value
     duals.connection[row] = connection_value
-    turnover = _turnover(scenario, rules.weight, energy_value)
+    turnover = _turnover(scenario, rules.weight, rules.price_unit, energy_value)
     duals.magnitude[row] = turnover + abs(pv_value) + size_value + connection_value
 
 
@@ -177,11 +177,11 @@ def _energy_margin(energy_value: Floats, weight: Floats, response: Response) -> 
 
 
 @summing_step
-def _turnover(scenario: Scenario, weight: Floats, energy_value: Floats) -> float:
+def _turnover(scenario: Scenario, weight: Floats, price_unit: float, energy_value: Floats) -> float:
     total = 0.0
     for demand in scenario.demand:
         for t in range(len(weight)):
-            total += demand[t] * (weight[t] + abs(energy_value[t]))
+            total += demand[t] * (weight[t] * price_unit + abs(energy_value[t]))
         for t in range(len(scenario.spot_price)):
             total += demand[t] * weight[t] * abs(scenario.spot_price[t])
     return total

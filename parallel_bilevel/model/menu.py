@@ -55,6 +55,8 @@ class Menu:
         self.grid = PriceGrid(np.concatenate(self.levels), starts, np.array(steps))
         self.starts: Ints = np.cumsum([0, *(len(group.allowed) for group in self.groups)])
         self.has_tables = any(group.is_table for group in self.groups)
+        # The largest price, rounded down to a power of two: 1, unless the currency is a small one.
+        self.price_unit = 2.0 ** math.floor(math.log2(max(1, np.abs(self.grid.prices).max())))
 
     @property
     def tariff_count(self) -> int:
@@ -104,7 +106,8 @@ class Menu:
         prices = dict(zip(owner.tariff.blocks, np.ix_(*self.levels[blocks.start :]), strict=True))
         allowed = np.ones(shape, dtype=np.bool_)
         for dearer, cheaper, ratio in price_relations(owner.tariff):
-            allowed &= prices[cheaper] <= ratio * prices[dearer] + _SLACK
+            slack = _SLACK * np.maximum(1, np.abs(prices[cheaper]))
+            allowed &= prices[cheaper] <= ratio * prices[dearer] + slack
         if not allowed.any():
             raise InputError(
                 f"{owner.key('tariff')}: no prices within the blocks' ranges keep its order and "

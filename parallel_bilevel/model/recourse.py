@@ -48,7 +48,7 @@ class KernelRecourse:
         menu, plant = problem.menu, problem.plant
         self._work = workspace(classes, len(menu.levels), periods)
         self._duals = Duals(np.empty((count, periods)), *np.empty((4, count)))
-        self._largest_price = max(1.0, float(np.abs(menu.grid.prices).max()))
+        self._largest_price = max(1.0, float(np.abs(menu.grid.prices).max()) / menu.price_unit)
         self._battery_kwh = np.array([plant.working_kwh(size) for size in plant.battery_kwh])
         self._battery_cost = np.array([plant.yearly_cost(0, size) for size in plant.battery_kwh])
         self._lay_out_terms()
@@ -64,7 +64,8 @@ class KernelRecourse:
                 self._table_rows[index] = first_row
                 prices.append(np.resize(last, len(group.allowed)))
                 starts += range(first_row + len(last), first_row + len(prices[-1]) + 1, len(last))
-        self._row_prices, self._run_starts = np.concatenate(prices), np.array(starts)
+        self._row_prices = np.concatenate(prices) / menu.price_unit
+        self._run_starts = np.array(starts)
         rows = [self._table_rows.get(menu.group_of(b.start), 0) for b in menu.blocks_of_class]
         self._ledger = cuts.Ledger(menu.grid, np.array(rows), np.empty(max(map(len, prices))))
 

@@ -11,6 +11,7 @@ from ..case.timeline import Timeline
 from .menu import Menu
 
 TIE_TOLERANCE = 1e-9
+_LARGE_PRICE = 1024  # above it the tolerance grows with the prices, as their rounding does
 
 # How far the competitor's price must be above the tariff for (a certain sale, a possible one).
 _TIE_MARGINS = {
@@ -62,6 +63,7 @@ class Rules(NamedTuple):
     followers: Followers
     storage: Storage
     connection: Connection
+    price_unit: float  # a cut counts a kWh as this much money, so that both round alike
 
 
 def rules_of(case: Case, timeline: Timeline, menu: Menu, carry_over: bool) -> Rules:
@@ -72,6 +74,7 @@ def rules_of(case: Case, timeline: Timeline, menu: Menu, carry_over: bool) -> Ru
         _followers(case, timeline, menu),
         _storage(case, timeline.period_hours),
         _connection(case, timeline.period_hours),
+        menu.price_unit,
     )
 
 
@@ -90,8 +93,8 @@ def _followers(case: Case, timeline: Timeline, menu: Menu) -> Followers:
         np.array([timeline.blocks(tariff) for tariff in tariffs]) + first_block[:, None],
         np.array([tariff.indexed for tariff in tariffs]),
         np.array([tariff.choice == "contract" for tariff in tariffs]),
-        np.array(certain),
-        np.array(possible),
+        np.array(certain) * max(1.0, menu.price_unit / _LARGE_PRICE),
+        np.array(possible) * max(1.0, menu.price_unit / _LARGE_PRICE),
         segments,
         first_block,
         np.array([blocks.stop for blocks in menu.blocks_of_class]),

@@ -103,7 +103,7 @@ class LpRecourse:
         menu, sizes = self._problem.menu, self._problem.plant.battery_kwh
         levels = menu.nearest_levels(plan.prices)
         options = menu.options(levels)
-        on_menu = np.allclose(menu.prices(options), plan.prices, rtol=0, atol=1e-9)
+        on_menu = np.allclose(menu.prices(options), plan.prices, rtol=1e-12, atol=1e-9)
         if not (on_menu and menu.allows(options) and plan.battery_kwh in sizes):
             raise InputError("with added constraints, a plan must be one that the case offers.")
         point = np.zeros(self._ends[-1] + 1)

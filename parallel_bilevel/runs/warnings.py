@@ -43,7 +43,7 @@ def about_grid(problem: Problem, plan: Plan) -> Iterator[str]:
     """A given plan may be one that `solve` could not choose."""
     menu, case = problem.menu, problem.case
     options = menu.options(menu.nearest_levels(plan.prices))
-    off_grid = np.abs(menu.prices(options) - plan.prices) > 1e-9
+    off_grid = np.abs(menu.prices(options) - plan.prices) > 1e-9 * menu.price_unit
     for name in np.array(menu.block_names)[off_grid]:
         yield f"The price of {name} is none of the case's levels."
     if not menu.allows(options) and not off_grid.any():
