@@ -61,3 +61,14 @@ def offsets_of_walls(walls: Ints, zone: tzinfo) -> tuple[Ints, Ints]:
 def midnights(days: Ints, zone: tzinfo) -> Ints:
     """The instants at which days start. A day is counted from 1970 too."""
     return days * DAY - offsets_of_walls(days * DAY, zone)[0]
+
+
+def winter_offset(zone: tzinfo, day: int) -> int:
+    """The zone's standard time, in minutes ahead of UTC, in the year from that day."""
+    return int(offsets_of_walls((day + np.arange(0, 365, 60)) * DAY, zone)[0].min())
+
+
+def offset_name(minutes: int) -> str:
+    """As `time_zone` reads it."""
+    hours, rest = divmod(abs(minutes), 60)
+    return f"{'-' if minutes < 0 else '+'}{hours:02}:{rest:02}" if minutes else "UTC"

@@ -30,6 +30,10 @@ _FORMS: dict[DecimalMark, re.Pattern[str]] = {
 }
 
 
+class UnknownMarkError(ValueError):
+    """A number such as 1,234 in a file that does not show its decimal mark."""
+
+
 def decimal_mark(cells: Iterable[str]) -> DecimalMark | None:
     """The mark that the cells prove, or `None` where they show both or neither."""
     proven: set[DecimalMark] = set()
@@ -55,7 +59,7 @@ def parse_number(cell: str, mark: DecimalMark | None) -> float:
     if not values:
         raise ValueError("is not a number")
     if len(values) > 1:
-        raise ValueError(
+        raise UnknownMarkError(
             f"could be {values[0]:g} or {values[1]:g}, as the file does not show its decimal "
             "mark; save it without thousands marks, with decimal points and commas between cells"
         )

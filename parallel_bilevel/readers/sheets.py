@@ -1,10 +1,8 @@
-"""A CSV file or a workbook as rows of text."""
+"""A CSV file, a workbook, a Parquet file or a web page as rows of text."""
 
 import csv
 import io
 import re
-import zipfile
-import zlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -14,11 +12,12 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from .archives import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES, check_archive
+from .html_tables import html_rows, is_html
+from .parquet import is_parquet, read_parquet
 from .text import decode, read_bytes
 
 MAX_TABLE_BYTES = 500_000_000
-MAX_UNPACKED_BYTES = 200_000_000
-MAX_SHEET_CELLS = 30_000_000
 
 Row = tuple[int, list[str]]  # the row's number as an editor shows it, and its cells
 
@@ -30,14 +29,26 @@ class Sheet:
     place: str  # the file, and the sheet where there are several
     rows: Callable[[], Iterator[Row]]  # from the top at each call, without blank rows
     usually_decimal_point: bool
-    comments: str = ""  # the lines near the top that start with "#", and so are no rows
+    comments: str = ""  # what it says outside its rows, such as lines that start with "#"
 
 
 def read_sheets(path: Path, limit: int = MAX_TABLE_BYTES) -> list[Sheet]:
     content = read_bytes(path, limit)
-    if is_workbook(content):
-        return workbook_sheets(content, path)
-    return [text_sheet(decode(content, path), path)]
+    return binary_sheets(content, path) or [text_sheet(decode(content, path), path)]
+
+
+def binary_sheets(content: bytes, path: Path) -> list[Sheet] | None:
+    """`None` if the content is text. A file's name is never trusted to tell its format."""
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return _workbook_sheets(content, path)
+    return [_parquet_sheet(content, path)] if is_parquet(content) else None
+
+
+def sheet_of_rows(
+    place: object, table: Iterable[list[str]], usually_decimal_point: bool, comments: str = ""
+) -> Sheet:
+    rows = [row for row in enumerate(table, start=1) if "".join(row[1]).strip()]
+    return Sheet(str(place), lambda: iter(rows), usually_decimal_point, comments)
 
 
 def fitted_rows(place: str, rows: Iterable[Row], headings: list[str]) -> Iterator[Row]:
@@ -53,11 +64,9 @@ def fitted_rows(place: str, rows: Iterable[Row], headings: list[str]) -> Iterato
             yield number, cells if len(cells) == width else (cells + [""] * width)[:width]
 
 
-def is_workbook(content: bytes) -> bool:
-    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-
-
 def text_sheet(text: str, path: Path) -> Sheet:
+    if is_html(text):
+        return sheet_of_rows(path, html_rows(text), usually_decimal_point=False)
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
     delimiter = declared[1] if declared else _delimiter_of(text[:200_000])
 
@@ -71,7 +80,7 @@ def text_sheet(text: str, path: Path) -> Sheet:
         except csv.Error as error:
             raise InputError(f"{path}: row {reader.line_num}: is not CSV: {error}.") from None
 
-    comments = "\n".join(re.findall(r"(?m)^#.*", text[:5000]))
+    comments = "\n".join(re.findall(r'(?m)^"?#.*', text[:20_000]))
     return Sheet(str(path), rows, delimiter == ",", comments)
 
 
@@ -87,7 +96,18 @@ def _delimiter_of(sample: str) -> str:
     return max(_DELIMITERS, key=agreeing_lines)
 
 
-def workbook_sheets(content: bytes, path: Path) -> list[Sheet]:
+def _parquet_sheet(content: bytes, path: Path) -> Sheet:
+    file = read_parquet(content, path, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES)
+
+    def rows() -> Iterator[Row]:
+        yield 0, file.names
+        for number, values in enumerate(zip(*file.columns, strict=True), start=1):
+            yield number, [as_cell(value) for value in values]
+
+    return Sheet(str(path), rows, True, "\n".join(f"Shown in {zone}" for zone in file.time_zones))
+
+
+def _workbook_sheets(content: bytes, path: Path) -> list[Sheet]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     def sheet(name: str) -> Sheet:
@@ -114,42 +134,6 @@ def workbook_sheets(content: bytes, path: Path) -> list[Sheet]:
     except CalamineError as error:
         raise InputError(f"{path}: is not a workbook that can be read ({error}).") from None
     return [sheet(name) for name in workbook.sheet_names]
-
-
-def check_archive(content: bytes, path: Path) -> list[str]:
-    """Refuse a zip file that would swell in memory. Returns the names in it."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-            if size > MAX_UNPACKED_BYTES:
-                raise InputError(
-                    f"{path}: unpacks to {size / 1e6:,.0f} MB, and the limit for a workbook or an "
-                    f"archive is {MAX_UNPACKED_BYTES / 1e6:,.0f} MB. Save the table as CSV."
-                )
-            for member in archive.infolist():
-                # Reading also proves that no member is larger than it claims.
-                with archive.open(member) as file:
-                    unpacked = file.read(member.file_size + 1)
-                if "worksheets/" in member.filename:
-                    _check_extent(unpacked, path)
-            return archive.namelist()
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
-        raise InputError(f"{path}: is a damaged workbook or archive ({error}).") from None
-
-
-def _check_extent(sheet: bytes, path: Path) -> None:
-    """One stray cell far from the rest makes the reader allocate all that lies between."""
-    columns = set(re.findall(rb' r="([A-Z]{2,3})\d+"[^>/]*>', sheet)) or {b"Z"}
-    width = max(
-        sum((letter - 64) * 26**place for place, letter in enumerate(name[::-1]))
-        for name in columns
-    )
-    height = max(map(int, re.findall(rb'<row [^>]*?r="(\d{1,10})"', sheet)), default=0)
-    if width * height > MAX_SHEET_CELLS:
-        raise InputError(
-            f"{path}: a sheet spans {height:,} rows and {width:,} columns, and the limit is "
-            f"{MAX_SHEET_CELLS:,} cells. Clear any stray cells, or save the table as CSV."
-        )
 
 
 def as_cell(value: object) -> str:

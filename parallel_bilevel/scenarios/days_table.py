@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..case.calendar import Calendar
-from ..readers.clock import DAY, EPOCH, midnights, offsets_of_walls, time_zone
+from ..readers.clock import DAY, EPOCH, midnights, offsets_of_walls, time_zone, winter_offset
 from ..readers.series.records import TimeSeries
 
 # A year may lack a tenth of its days.
@@ -77,10 +77,6 @@ class DaysTable:
         complete = ~np.isnan(values).any(axis=1)
         self.values: Floats = values[complete]
         self.dates = Dates(days[complete], calendar)
-
-
-def winter_offset(zone: tzinfo, day: int) -> int:
-    return int(offsets_of_walls((day + np.arange(0, 365, 60)) * DAY, zone)[0].min())
 
 
 def _starts_by_clock(days: Ints, slots: Ints, zone: tzinfo) -> Ints:

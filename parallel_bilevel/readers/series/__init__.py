@@ -1,1 +1,1 @@
-"""Price, PV and load files as time series. docs/your-data.md lists the formats."""
+"""Price, PV and load files as time series. docs/files.md describes the steps."""

@@ -1,6 +1,7 @@
 """ARERA's mean household load by month, day type and hour, laid out over a year."""
 
 import re
+from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import islice
 
@@ -9,14 +10,15 @@ import numpy as np
 from ...errors import InputError
 from ..clock import DAY, minutes_of, time_zone, wall_time
 from ..sheets import Sheet
-from .finding import SEARCH_ROWS, frame_at
 from .frame import Frame
-from .long_table import unit_of
 from .publishers import Publisher
-from .records import Hints, Readings
+from .records import TYPICAL_YEAR, Hints, Readings, Site
 from .stamps import parse_stamp
+from .tables.dates import SEARCH_ROWS
+from .tables.finding import frame_at
+from .values.measuring import unit_of
+from .values.selecting import keep_selected
 
-YEAR = 2021
 _ARERA = Publisher("ARERA", unit="kWh", time_zone="Europe/Rome")
 _HEADINGS = (r"\bmese\b", r"working.?day|giorno", r"^ora(rio)?$", r"prelievo")
 _DAY_TYPES = ("fer|lav|work", "sab|sat", "dom|fest|sun")
@@ -28,15 +30,18 @@ def arera_frame(sheet: Sheet) -> Frame | None:
         if all(any(re.search(name, cell.strip(), re.I) for cell in cells) for name in _HEADINGS):
             rows = list(sheet.rows())
             if position + 1 < len(rows):
-                return frame_at(sheet, rows, position + 1, lambda row: sum(map(bool, row)) > 3)
+                frame = frame_at(sheet, rows, position + 1, lambda row: sum(map(bool, row)) > 3)
+                return replace(frame, is_profile=True)
     return None
 
 
 def read_arera(frame: Frame, hints: Hints) -> Readings:
-    profile, heading = _profile(frame)
+    keep_selected(frame, hints.select)
+    profile, heading = _profile(frame, hints)
     zone = time_zone(hints.time_zone or "Europe/Rome")
     first, last = (
-        minutes_of(datetime(year, 1, 1, tzinfo=zone).astimezone(UTC)) for year in (YEAR, YEAR + 1)
+        minutes_of(datetime(year, 1, 1, tzinfo=zone).astimezone(UTC))
+        for year in (TYPICAL_YEAR, TYPICAL_YEAR + 1)
     )
     starts, values = np.arange(first, last, DAY // 24), []
     for start in starts.tolist():
@@ -44,7 +49,7 @@ def read_arera(frame: Frame, hints: Hints) -> Readings:
         day_type = 2 if hints.is_holiday(local.date()) else max(local.weekday() - 4, 0)
         values.append(profile[local.month - 1, day_type, local.hour])
     unit = unit_of(frame, heading, _ARERA, hints)
-    source = f"ARERA, on the calendar of {YEAR}"
+    source = f"ARERA, on the calendar of {TYPICAL_YEAR}"
     return Readings(
         frame.place,
         source,
@@ -54,12 +59,14 @@ def read_arera(frame: Frame, hints: Hints) -> Readings:
         np.zeros_like(starts),
         starts,
         np.array(values),
+        np.full(len(starts), 60),
+        site=Site(_ARERA.time_zone),
     )
 
 
-def _profile(frame: Frame) -> tuple[np.ndarray, str]:
+def _profile(frame: Frame, hints: Hints) -> tuple[np.ndarray, str]:
     month, day_type, hour, value = (frame.find(name)[0] for name in _HEADINGS)
-    values = frame.numbers([value])[:, 0]
+    values = frame.numbers([value], hints.decimal)[:, 0]
     cells = []
     for row, texts in enumerate(zip(*map(frame.cells, (month, day_type, hour)), strict=True)):
         try:

@@ -1,4 +1,4 @@
-"""Readings from one or more files as one even series, with its gaps named."""
+"""Step 5: readings from one or more files as one even series, with its gaps named."""
 
 from typing import NamedTuple
 
@@ -7,13 +7,12 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...errors import InputError
 from ..clock import DAY, iso
-from .records import Gap, Readings, TimeSeries, option
+from .records import LONGEST_FILLED_MINUTES, Gap, Readings, TimeSeries, option
 from .units import PRICE, PV
 
-LONGEST_FILLED_MINUTES = 180
 MAX_YEARS = 60
 MAX_PERIODS = 10_000_000
-_STEADY_ROWS = 4  # so many equal intervals in succession are a step, not gaps
+_ROUNDING = 0.01  # by which a coarse value may differ from the mean of the finer ones
 
 
 class _Periods(NamedTuple):
@@ -23,9 +22,39 @@ class _Periods(NamedTuple):
     minutes: Ints
     rates: Floats
     rows: Ints
+    owners: Ints  # the position of each one's file
 
 
 def join(files: list[Readings]) -> TimeSeries:
+    """Where periods of different lengths overlap, the finer are taken."""
+    _check_alike(files)
+    kind = files[0].unit.kind
+    parts = [_periods(each, owner) for owner, each in enumerate(files)]
+    periods = _Periods(*map(np.concatenate, zip(*parts, strict=True)))
+    start, end = int(periods.starts.min()), int((periods.starts + periods.minutes).max())
+    step = int(np.gcd.reduce(np.append(periods.minutes, periods.starts - start)))
+    if end - start > MAX_YEARS * 366 * DAY or (end - start) // step > MAX_PERIODS:
+        raise InputError(
+            f"{files[0].place}: runs from {iso(start)} to {iso(end)} in steps of {step} minutes. "
+            f"The limits are {MAX_YEARS} years and {MAX_PERIODS:,} periods; is a date mistyped?"
+        )
+    counts = periods.minutes // step
+    # One entry for each step of each reading.
+    reading = np.repeat(np.arange(len(counts)), counts)
+    within = np.arange(len(reading)) - (counts.cumsum() - counts)[reading]
+    cell = (periods.starts[reading] - start) // step + within
+    finest_last = np.argsort(periods.minutes[reading], kind="stable")[::-1]
+    holder = np.full((end - start) // step, -1)
+    holder[cell[finest_last]] = reading[finest_last]
+    warnings = [text for each in files for text in each.warnings]
+    warnings += _check_overlaps(files, periods, reading, holder[cell])
+    rates = np.where(holder >= 0, periods.rates[holder], np.nan)
+    gaps = _fill_short_gaps(rates, start, step)
+    values = rates if kind == PRICE else rates * (step / 60)
+    return TimeSeries(kind, start, step, values, gaps, files, warnings)
+
+
+def _check_alike(files: list[Readings]) -> None:
     kind = files[0].unit.kind
     for each in files:
         if each.unit.kind != kind:
@@ -37,52 +66,45 @@ def join(files: list[Readings]) -> TimeSeries:
         raise InputError(
             f"{files[0].place}: the files mix currencies: {', '.join(map(str, currencies))}."
         )
-    parts = list(map(_periods, files))
-    owners = np.repeat(np.arange(len(files)), [len(part.starts) for part in parts])
-    periods = _Periods(*map(np.concatenate, zip(*parts, strict=True)))
-    start, end = int(periods.starts.min()), int((periods.starts + periods.minutes).max())
-    step = int(np.gcd.reduce(np.append(periods.minutes, periods.starts - start)))
-    if end - start > MAX_YEARS * 366 * DAY or (end - start) // step > MAX_PERIODS:
-        raise InputError(
-            f"{files[0].place}: runs from {iso(start)} to {iso(end)} in steps of {step} minutes. "
-            f"The limits are {MAX_YEARS} years and {MAX_PERIODS:,} periods; is a date mistyped?"
-        )
-    counts = periods.minutes // step
-    reading = np.repeat(np.arange(len(counts)), counts)
-    cell = (
-        (periods.starts[reading] - start) // step
-        + np.arange(len(reading))
-        - (counts.cumsum() - counts)[reading]
-    )
-    holder = np.full((end - start) // step, -1)
-    holder[cell[::-1]] = reading[::-1]
-    differs = ~np.isclose(
-        periods.rates[reading], periods.rates[holder[cell]], rtol=1e-9, atol=1e-12
-    )
-    if differs.any():
-        second, first = reading[np.argmax(differs)], holder[cell[np.argmax(differs)]]
-        file, other = files[owners[second]], files[owners[first]]
-        elsewhere = "" if other is file else f" of {other.place}"
-        raise InputError(
-            f"{file.place}: row {periods.rows[second]}: the period from "
-            f"{iso(periods.starts[second])} has two different "
-            f"{'prices' if kind == PRICE else 'values'}; "
-            f"the other is in row {periods.rows[first]}{elsewhere}.{file.conflict_hint}"
-        )
-    rates = np.where(holder >= 0, periods.rates[holder], np.nan)
-    gaps = _fill_short_gaps(rates, start, step)
-    values = rates if kind == PRICE else rates * (step / 60)
-    return TimeSeries(
-        kind, start, step, values, gaps, files, [w for each in files for w in each.warnings]
+
+
+def _check_overlaps(
+    files: list[Readings], periods: _Periods, reading: Ints, taken: Ints
+) -> list[str]:
+    """A reading must agree with those taken in its place: with their mean, if they are finer.
+
+    Only the prices of two files may differ, as a market's hourly and quarter-hourly products do.
+    """
+    rates, is_price = periods.rates, files[0].unit.kind == PRICE
+    is_coarser = periods.minutes[reading] > periods.minutes[taken]
+    means = np.bincount(reading, rates[taken]) / np.bincount(reading)
+    is_off = (np.abs(means - rates) > _ROUNDING * np.abs(rates).mean())[reading] & is_coarser
+    is_allowed = is_price & (periods.owners[reading] != periods.owners[taken])
+    differs = ~np.isclose(rates[reading], rates[taken], rtol=1e-9, atol=1e-12) & ~is_coarser
+    conflicts = differs | (is_off & ~is_allowed)
+    if not (conflicts | is_off).any():
+        return []
+    entry = np.argmax(conflicts if conflicts.any() else is_off)
+    second, first = reading[entry], taken[entry]
+    file, other = files[periods.owners[second]], files[periods.owners[first]]
+    if not conflicts.any():
+        return [
+            f"{file.place}: its prices are not the means of the finer ones in {other.place}, "
+            "which are taken. Check that both are of one market."
+        ]
+    elsewhere = "" if other is file else f" of {other.place}"
+    raise InputError(
+        f"{file.place}: row {periods.rows[second]}: the period from "
+        f"{iso(periods.starts[second])} has two different {'prices' if is_price else 'values'}; "
+        f"the other is in row {periods.rows[first]}{elsewhere}.{file.conflict_hint}"
     )
 
 
-def _periods(file: Readings) -> _Periods:
+def _periods(file: Readings, owner: int) -> _Periods:
     known = ~np.isnan(file.values)
     if not known.any():
         raise InputError(f"{file.place}: the column '{file.column}' has no values.")
-    minutes = _lengths(file) if file.minutes is None else file.minutes
-    unit = file.unit
+    minutes, unit = file.minutes, file.unit
     rates = file.values * unit.factor
     if unit.kind != PRICE and not unit.is_power:
         rates = rates * (60 / minutes)
@@ -92,36 +114,13 @@ def _periods(file: Readings) -> _Periods:
                 f"{file.place}: does not say how large its PV system is. Give {option('kwp')}."
             )
         rates = rates / file.kwp
-    return _Periods(file.starts[known], minutes[known], rates[known], file.rows[known])
-
-
-def _lengths(file: Readings) -> Ints:
-    """A row lasts until the next, unless that is a gap in the step of the rows around it."""
-    starts, position = np.unique(file.starts, return_inverse=True)
-    if len(starts) == 1:
-        raise InputError(f"{file.place}: has a single time, so its step is unknown.")
-    ahead = np.diff(starts)
-    edges = np.flatnonzero(np.diff(ahead, prepend=-1, append=-1))
-    run_lengths = np.repeat(np.diff(edges), np.diff(edges))
-    steady = (60 % ahead == 0) & ((run_lengths >= _STEADY_ROWS) | (ahead == ahead.min()))
-    if not steady.any():
-        raise InputError(
-            f"{file.place}: its rows are {ahead.min():,} minutes apart or more. The step must "
-            "divide an hour: export hourly or quarter-hourly values."
-        )
-    last_steady = np.maximum.accumulate(np.where(steady, np.arange(len(ahead)), np.argmax(steady)))
-    lengths = np.minimum(ahead[last_steady], ahead)
-    lengths = np.append(lengths, ahead[last_steady[-1]])
-    uneven = (60 % lengths != 0) | ((starts - starts[0]) % ahead[steady].min() != 0)
-    uneven[:-1] |= (
-        (run_lengths == 1) & (ahead < np.median(ahead)) & (15 % ahead == 0) & (ahead < 15)
+    return _Periods(
+        file.starts[known],
+        minutes[known],
+        rates[known],
+        file.rows[known],
+        np.full(known.sum(), owner),
     )
-    if uneven.any():
-        row = file.rows[np.argmax(position == np.argmax(uneven))]
-        raise InputError(
-            f"{file.place}: row {row}: its time, or the next, is off the step of the rest."
-        )
-    return lengths[position]
 
 
 def _fill_short_gaps(rates: Floats, start: int, step: int) -> list[Gap]:

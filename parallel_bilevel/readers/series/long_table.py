@@ -1,143 +1,162 @@
-"""A table with a row for each period: GME, ENTSO-E, SMARD, PVGIS and most others."""
+"""A table with a row for each period, as most files are: its values and times put together."""
 
-import re
+from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import InputError, suggest
-from ..numbers import is_number
+from ...arrays import Floats, Ints
+from ...errors import InputError
 from .frame import Frame
-from .publishers import PVGIS, SMARD, Publisher, kwp_in
+from .places import site_of
+from .publishers import Publisher
 from .records import Hints, Readings, option
-from .timing import timing_of
-from .units import Unit, kind_in, unit_in
+from .statements import kwp_in
+from .times.fitting import advice_on_skipped_hour, other_clock
+from .times.periods import lengths_of
+from .times.slips import strays
+from .times.time_columns import TimeColumns, time_columns
+from .times.timing import Timing, timing_of
+from .units import LOAD, PRICE, PV, Unit
+from .values.adding import add_up
+from .values.choosing import value_columns
+from .values.measuring import measure, split_off_units
+from .values.registers import EXPORT, flow_of
+from .values.running_totals import differences, is_running_total, never_falls, says_total
+from .values.selecting import keep_rows, side_by_side
 
-_NO_VALUES = r"^(|unnamed.*|index|id|n[or]?\.?|#|row|pod|year|month|day|anno|mese|sequence)$"
+
+class _Periods(NamedTuple):
+    rows: Ints
+    starts: Ints
+    minutes: Ints
+    values: Floats  # by [period, register]
 
 
 def read_long_table(frame: Frame, publisher: Publisher, hints: Hints) -> Readings:
-    timing = timing_of(frame, publisher, hints)
-    column = _value_column(frame, timing.columns, publisher, hints)
-    values = frame.numbers([column])[:, 0]
-    unit = unit_of(frame, frame.headings[column], publisher, hints)
-    is_placeholder = np.isnan(values) | ((values == 0) & (unit.kind != "price"))
-    if (impossible := np.flatnonzero(~timing.exists & ~is_placeholder)).size:
-        when = " ".join(frame.rows[impossible[0]][1][each] for each in sorted(timing.columns))
-        frame.refuse(
-            impossible[0],
-            f"'{when.strip()}' does not exist in the time zone {timing.time_zone}. If the file's "
-            f"clock never changes, give {option('time_zone', 'UTC or +01:00')}",
+    split_off_units(frame)
+    times = time_columns(frame)
+    name, values, unit = _values(frame, times, publisher, hints)
+    timing = timing_of(frame, times, publisher, hints)
+    _refuse_skipped_times(frame, times, timing, values, unit)
+    warnings, notes = timing.clock.warnings, ["a typical year"] * timing.clock.is_typical
+    if _are_totals(frame, name, timing, values, unit, hints):
+        periods = _from_totals(frame, name, timing, values, hints)
+        notes.append("running totals, of which the differences are taken")
+    else:
+        periods = _from_periods(frame, timing, values)
+    total, guessed = add_up(periods.values)
+    if guessed:
+        warnings.append(
+            f"{frame.place}: in {guessed:,} periods one of {name} is empty, and is taken as 0."
         )
-    kept = timing.exists
+    if unit.kind == LOAD and flow_of(name) == EXPORT and not (hints.columns or hints.select):
+        warnings.append(f"{frame.place}: '{name}' is read as a load, but seems to count exports.")
+    if unit.kind != PV and timing.clock.is_typical:
+        warnings.append(f"{frame.place}: names no year, so its weekdays may not be the real ones.")
+    has_repeats = len(np.unique(periods.starts)) < len(periods.starts)
+    advice = (
+        other_clock(timing.walls) if has_repeats and not frame.selection_hint(times.all) else ""
+    )
     return Readings(
         frame.place,
         publisher.name,
-        frame.headings[column],
+        name,
         unit,
-        timing.time_zone,
-        np.array([number for number, _ in frame.rows])[kept],
-        timing.starts[kept],
-        values[kept],
-        None if timing.minutes is None else timing.minutes[kept],
-        hints.kwp or kwp_in(frame.titles),
-        timing.warnings,
-        frame.selection_hint(tuple(timing.columns)),
+        timing.clock.name,
+        periods.rows,
+        periods.starts,
+        total,
+        periods.minutes,
+        hints.kwp or (kwp_in(f"{frame.titles}\n{name}") if unit.kind == PV else None),
+        warnings,
+        f" {advice}." if advice else frame.selection_hint(times.all - set(times.durations)),
+        notes,
+        site_of(frame, name, publisher, hints, timing.clock),
     )
 
 
-def unit_of(frame: Frame, heading: str, publisher: Publisher, hints: Hints) -> Unit:
-    kind = hints.kind or ("pv" if publisher is PVGIS or hints.kwp else kind_in(heading))
-    if hints.unit:
-        if unit := unit_in(hints.unit, kind):
-            return unit
-        raise InputError(
-            f"{frame.place}: unit = '{hints.unit}' is not one such as EUR/MWh, EUR/kWh, ct/kWh, "
-            "kWh, Wh, kW, W or kWh/kWp, or not one for this kind of file."
+def _values(
+    frame: Frame, times: TimeColumns, publisher: Publisher, hints: Hints
+) -> tuple[str, Floats, Unit]:
+    """What the series is called, its values by [row, register], and their unit."""
+    register = keep_rows(frame, hints, times.all)
+    columns = value_columns(frame, times.all, publisher, hints)
+    values, unit = measure(frame, columns, publisher, hints)
+    name = " + ".join(frame.headings[column] for column in columns)
+    if register is not None:
+        registers = list(dict.fromkeys(frame.cells(register)))
+        name += f" of {' + '.join(registers)}"
+        if unit.kind == PRICE and len(registers) > 1:
+            raise InputError(f"{frame.place}: select asks for several prices: {name}. Give one.")
+        values = side_by_side(frame, values, register, times.all)
+    return name, values, unit
+
+
+def _refuse_skipped_times(
+    frame: Frame, times: TimeColumns, timing: Timing, values: Floats, unit: Unit
+) -> None:
+    """A row in the hour that the clock skips may only be a placeholder."""
+    is_placeholder = (np.isnan(values) | ((values == 0) & (unit.kind != PRICE))).all(axis=1)
+    if (impossible := np.flatnonzero(~timing.exists & ~is_placeholder)).size:
+        when = " ".join(frame.rows[impossible[0]][1][each] for each in sorted(times.all))
+        frame.refuse(
+            impossible[0],
+            f"'{when.strip()}' does not exist in the time zone {timing.clock.name}. "
+            + advice_on_skipped_hour(timing.walls, timing.clock.zone),
         )
-    in_cells = [
-        " ".join(set(frame.sample(column)))
-        for column in frame.find(r"^(unit[s\u00e0]?|uom|einheit)\b")
-    ]
-    for text in (heading, *in_cells, publisher.unit or "", frame.titles):
-        if unit := unit_in(text, kind):
-            return unit
-    examples = {"price": "EUR/MWh or EUR/kWh", None: "EUR/MWh, EUR/kWh, kWh or kW"}.get(
-        kind, "kWh or kW"
-    )
-    raise InputError(
-        f"{frame.place}: the unit of '{heading}' is not stated. Give {option('unit', examples)}."
-    )
 
 
-def _value_column(frame: Frame, taken: set[int], publisher: Publisher, hints: Hints) -> int:
-    others = [column for column in range(len(frame.headings)) if column not in taken]
-    if hints.column:
-        return _named_column(frame, others, publisher, hints.column)
-    numeric = [
-        column
-        for column in others
-        if _has_numbers(frame, column) and not re.match(_NO_VALUES, frame.headings[column], re.I)
-    ]
-    usual = [column for column in frame.find(publisher.column or "(?!)") if column in others]
-    if publisher is PVGIS and not usual:
+def _are_totals(
+    frame: Frame, name: str, timing: Timing, values: Floats, unit: Unit, hints: Hints
+) -> bool:
+    if unit.kind == PRICE or unit.is_power:
+        if hints.values == "totals":
+            raise InputError(
+                f"{frame.place}: is in {unit.name}, and running totals must be energy."
+            )
+        return False
+    if hints.values:
+        return hints.values == "totals"
+    registers = values[timing.exists].T
+    instants = timing.instants[timing.exists]
+    totals = [is_running_total(instants, each, name) for each in registers]
+    if any(totals) and not all(
+        is_total or never_falls(instants, each)
+        for is_total, each in zip(totals, registers, strict=True)
+    ):
         raise InputError(
-            f"{frame.place}: has irradiance, but no column P of PV power. In PVGIS's hourly data "
-            "tick 'PV power' (pvcalculation=1 in its API), and download it again."
+            f"{frame.place}: of {name}, only some are running totals, so they cannot be added."
         )
-    units = {
-        column: unit_in(frame.headings[column], hints.kind if hints.kind != "price" else None)
-        for column in numeric
+    return any(totals)
+
+
+def _from_totals(frame: Frame, name: str, timing: Timing, values: Floats, hints: Hints) -> _Periods:
+    rows = np.array([number for number, _ in frame.rows])[timing.exists]
+    found = differences(frame.place, timing.instants[timing.exists], values[timing.exists])
+    remarks = {
+        f"'{name}' only rises, so it is read as a meter's running total. If each value is one "
+        f"period's energy, give {option('values', 'periods')}": not hints.values
+        and not says_total(name),
+        f"its running total falls at {found.falls:,} of its readings. The energy there is unknown": found.falls,
+        f"readings are missing in {found.bridged:,} periods, which share the energy evenly": found.bridged,
     }
-    with_unit = [
-        column for column, unit in units.items() if unit and hints.kind in (None, unit.kind)
-    ]
-    for candidates in (
-        [column for column in usual if column in numeric],
-        usual,
-        numeric,
-        with_unit,
-    ):
-        if len(candidates) == 1:
-            return candidates[0]
-    if not numeric:
-        raise InputError(f"{frame.place}: has no column of numbers beside its times.")
-    names = ", ".join(_short(frame.headings[column]) for column in numeric[:30])
-    raise InputError(
-        f"{frame.place}: has several columns of values: {names}. Give {option('column', 'NAME')}."
+    timing.clock.warnings += [f"{frame.place}: {text}." for text, holds in remarks.items() if holds]
+    return _Periods(rows[found.readings], found.starts, found.minutes, found.values)
+
+
+def _from_periods(frame: Frame, timing: Timing, values: Floats) -> _Periods:
+    rows, kept = np.array([number for number, _ in frame.rows]), timing.exists.copy()
+    if timing.minutes is not None:
+        minutes = timing.minutes[kept]
+    else:
+        extra = np.flatnonzero(kept)[strays(timing.instants[kept])]
+        kept[extra] = False
+        if extra.size:
+            more = f" and {extra.size - 1:,} more" * (extra.size > 1)
+            timing.clock.warnings.append(
+                f"{frame.place}: row {rows[extra[0]]}{more}: a stray reading between two steps is left out."
+            )
+        minutes = lengths_of(frame.place, rows[kept], timing.instants[kept], timing.are_ends)
+    return _Periods(
+        rows[kept], timing.instants[kept] - minutes * timing.are_ends, minutes, values[kept]
     )
-
-
-def _has_numbers(frame: Frame, column: int) -> bool:
-    cells = frame.sample(column)
-    return sum(map(is_number, cells)) > len(cells) / 20
-
-
-def _named_column(frame: Frame, columns: list[int], publisher: Publisher, name: str) -> int:
-    wanted = _key(name)
-    if publisher is SMARD and wanted == "delu":  # or it would match the neighbours' mean
-        wanted = "deutschlandlux" if frame.find("Deutschland") else "germanylux"
-    keys = {column: _key(frame.headings[column]) for column in columns}
-    for matches in (
-        [
-            column
-            for column in columns
-            if wanted in (keys[column], _key(_short(frame.headings[column])))
-        ],
-        [column for column in columns if keys[column].startswith(wanted)],
-        [column for column in columns if wanted in keys[column]],
-    ):
-        if len(matches) == 1:
-            return matches[0]
-        if matches:
-            names = ", ".join(frame.headings[column] for column in matches)
-            raise InputError(f"{frame.place}: column = '{name}' fits several: {names}.")
-    known = [_short(frame.headings[column]) for column in columns]
-    raise InputError(f"{frame.place}: has no column '{name}'. {suggest(name, known)}")
-
-
-def _short(heading: str) -> str:
-    return heading.partition("[")[0].strip() or heading
-
-
-def _key(text: str) -> str:
-    return re.sub(r"[\W_]", "", text.casefold())

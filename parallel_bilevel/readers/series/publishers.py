@@ -8,69 +8,82 @@ from .frame import Frame
 
 class Publisher(NamedTuple):
     name: str
+    signs: tuple[str, ...] = ()  # patterns, each of which some heading matches
+    title: str = ""  # a pattern that the titles match
     column: str | None = None  # a pattern for the heading to take by default
+    kind: str | None = None
     unit: str | None = None
     time_zone: str | None = None
     date_order: str | None = None
+    stamps: str | None = None
     finer_export: str = "Export hourly or quarter-hourly values"
 
 
-GME = Publisher(
-    "GME",
-    r"^pun(?![a-z])",
-    "EUR/MWh",
-    "Europe/Rome",
-    "dmy",
-    "On GME's site choose the hourly or 15-minute export, or the yearly workbook",
+PVGIS = Publisher("PVGIS", column=r"^P$", kind="pv", unit="W", time_zone="UTC")
+SMARD = Publisher(
+    "SMARD",
+    (r"^(Datum|Start date|Date)\b", r"Aufl.{1,2}sungen|resolutions|Luxemb"),
+    time_zone="Europe/Berlin",
 )
-ENTSO_E = Publisher("ENTSO-E", r"day.?ahead", date_order="dmy")
-SMARD = Publisher("SMARD", time_zone="Europe/Berlin")
-PVGIS = Publisher("PVGIS", r"^P$", "W", "UTC")
-E_DISTRIBUZIONE = Publisher("e-distribuzione", None, "kWh", "Europe/Rome", "dmy")
+# The first that fits a table is its publisher.
+PUBLISHERS = (
+    Publisher(
+        "ENTSO-E", (r"^MTU\b",), column=r"day.?ahead(?!.*forecast)|^actual", date_order="dmy"
+    ),
+    Publisher("ENTSO-E", title=r"^ENTSO-E document"),
+    SMARD,
+    Publisher(
+        "GME",
+        (r"^Data\b(?! e )", r"^(PUN|NORD|CNOR|CSUD)(?![a-z])|^.{1,3}/MWh$"),
+        column=r"^pun(?![a-z])",
+        unit="EUR/MWh",
+        time_zone="Europe/Rome",
+        date_order="dmy",
+        finer_export="On GME's site choose the hourly or 15-minute export, or the yearly workbook",
+    ),
+    Publisher(
+        "e-distribuzione",
+        (r"^Giorno$", r"^0?0[:.]00\s*-\s*0?0[:.]15$"),
+        unit="kWh",
+        time_zone="Europe/Rome",
+        date_order="dmy",
+    ),
+    Publisher(
+        "OMIE",
+        title=r"^OMIE\b",
+        column=r"^Spain|precio marginal( en el sistema espa| \()",
+        time_zone="Europe/Madrid",
+        date_order="dmy",
+    ),
+    Publisher("NEM12", title=r"^NEM12$"),
+    Publisher("Green Button", title=r"^Green Button$"),
+    Publisher("PVWatts", title=r"PVWatts", column=r"^AC System Output|^ac$", kind="pv", unit="W"),
+    Publisher(
+        "renewables.ninja", title=r"Renewables\.ninja Solar", column="^electricity$", kind="pv"
+    ),
+    Publisher("Enedis", (r"^Horodate$", r"^Valeur$"), time_zone="Europe/Paris", stamps="end"),
+    Publisher(
+        "Fluvius",
+        (r"^EAN", r"^Register$", r"^Volume$"),
+        time_zone="Europe/Brussels",
+        date_order="dmy",
+    ),
+    Publisher(
+        "Energinet", (r"^(Hour|Time)UTC$", r"^PriceArea$", r"Price(EUR|DKK)$"), unit="per MWh"
+    ),
+    Publisher("Octopus", (r"^value_exc_vat$", r"^valid_from$"), unit="GBP pence/kWh"),
+    Publisher("Octopus", (r"^consumption$", r"^interval_start$"), title=r"^count:", unit="kWh"),
+    Publisher("EIA", (r"^period$", r"^(respondent|subba)$"), time_zone="UTC", stamps="end"),
+)
 TABLE = Publisher("table")
 
 _PVGIS_STAMP = re.compile(r"\d{8}:\d{4}")
-# A header that says CET means CET and CEST.
-_ZONE_NAMES = {
-    r"CES?T|MES?Z": "Europe/Rome",
-    r"EES?T": "Europe/Athens",
-    r"WES?T": "Europe/Lisbon",
-}
 
 
 def publisher_of(frame: Frame) -> Publisher:
     if any(frame.mostly(column, _PVGIS_STAMP.fullmatch) for column in frame.find(r"^time")):
         return PVGIS
-    if frame.find(r"^MTU\b"):
-        return ENTSO_E
-    if frame.find(r"^(Datum|Start date|Date)\b") and frame.find(
-        r"Aufl.{1,2}sungen|resolutions|Luxemb"
-    ):
-        return SMARD
-    is_italian = frame.find(r"^Data\b(?! e )")
-    if is_italian and (
-        frame.find(r"^(PUN|NORD|CNOR|CSUD)(?![a-z])") or frame.find(r"^.{1,3}/MWh$")
-    ):
-        return GME
-    if frame.find(r"^Giorno$") and frame.find(r"^0?0[:.]00\s*-\s*0?0[:.]15$"):
-        return E_DISTRIBUZIONE
+    for each in PUBLISHERS:
+        if all(map(frame.find, each.signs)) and re.search(each.title, frame.titles, re.I | re.M):
+            return each
     return TABLE
-
-
-def zone_in(text: str) -> str | None:
-    """The time zone that a heading or a title names."""
-    text = text.replace("_", " ")
-    if named := re.search(
-        r"\b(Europe|America|Asia|Africa|Australia)/[A-Z]\w+( [A-Z][a-z]+)?", text
-    ):
-        return named[0].replace(" ", "_")
-    if fixed := re.search(r"(?:UTC|GMT|\b[Uu]tc\b)\s*([-+]\d\d?(:?\d\d)?)?", text):
-        return fixed[1] or "UTC"
-    return next(
-        (zone for name, zone in _ZONE_NAMES.items() if re.search(rf"(?i)\b({name})\b", text)), None
-    )
-
-
-def kwp_in(titles: str) -> float | None:
-    stated = re.search(r"(?i)nominal power.*\(kWp\)\W*(\d+)(?:[., ](\d+))?", titles)
-    return float(f"{stated[1]}.{stated[2] or 0}") if stated else None

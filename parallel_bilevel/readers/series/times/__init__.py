@@ -1,0 +1,1 @@
+"""Step 3: the instant that each row stands for."""

@@ -1,0 +1,1 @@
+"""Step 4: which numbers are the series, and in which unit."""
