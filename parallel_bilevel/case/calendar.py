@@ -9,6 +9,7 @@ from pydantic import Field, field_validator
 
 from ..readers.clock import DEFAULT_TIME_ZONE, time_zone
 from .days import SATURDAY, SUNDAY, WORKING
+from .public_holidays import public_holidays
 from .section import Section
 
 # The list by which Italy's time bands are set. It is not the civil calendar.
@@ -37,10 +38,12 @@ class Calendar(Section):
             _holidays_in(2024, tuple(rules))
             return rules
         if not isinstance(stated, str) or stated not in HOLIDAYS:
-            raise ValueError(f'{stated!r} must be "italy", "none", or a list of days')
+            public_holidays(str(stated), 2024)
         return stated
 
     def is_holiday(self, day: date) -> bool:
+        if isinstance(self.holidays, str) and self.holidays not in HOLIDAYS:
+            return day in public_holidays(self.holidays, day.year)
         rules = HOLIDAYS[self.holidays] if isinstance(self.holidays, str) else tuple(self.holidays)
         return day in _holidays_in(day.year, rules)
 

@@ -11,13 +11,15 @@ class Files(Section):
     """Files that join into one series, and what settles anything ambiguous in them."""
 
     files: Annotated[list[str], Field(min_length=1)]
-    column: str | None = None
+    column: str | list[str] | None = None  # several are added up
     select: list[str] = []
     unit: str | None = None
     time_zone: str | None = None
     date_order: Literal["dmy", "mdy"] | None = None
     stamps: Literal["start", "end"] | None = None
     kwp: Positive | None = None
+    decimal: Literal["point", "comma"] | None = None
+    values: Literal["periods", "totals"] | None = None
 
 
 class History(Section):

@@ -49,13 +49,21 @@ def offsets_of_walls(walls: Ints, zone: tzinfo) -> tuple[Ints, Ints]:
 
     The first is the larger where the time is repeated, and the smaller where it is skipped.
     """
-    halves, position = np.unique(walls // 30, return_inverse=True)
-    offsets = [
-        [(zone.utcoffset(wall.replace(fold=fold)) or timedelta()) // _MINUTE for fold in (0, 1)]
-        for wall in map(wall_time, (halves * 30).tolist())
-    ]
-    before, after = np.array(offsets, dtype=np.int64).reshape(-1, 2)[position].T
-    return before, after
+
+    def looked_up(times: Ints) -> Ints:
+        distinct, position = np.unique(times, return_inverse=True)
+        offsets = [
+            [(zone.utcoffset(wall.replace(fold=fold)) or timedelta()) // _MINUTE for fold in (0, 1)]
+            for wall in map(wall_time, distinct.tolist())
+        ]
+        return np.array(offsets, dtype=np.int64).reshape(-1, 2)[position]
+
+    # Only a day whose two midnights differ needs each half-hour looked up.
+    midnight = walls // DAY * DAY
+    offsets, next_day = looked_up(midnight), looked_up(midnight + DAY)
+    changes = (offsets != next_day[:, ::-1]).any(axis=1)
+    offsets[changes] = looked_up(walls[changes] // 30 * 30)
+    return offsets[:, 0], offsets[:, 1]
 
 
 def midnights(days: Ints, zone: tzinfo) -> Ints:

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from itertools import islice
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice
 from pathlib import Path
 from typing import NoReturn
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..errors import InputError, suggest
-from .numbers import DecimalMark, decimal_mark, parse_number
+from .numbers import DecimalMark, decimal_mark, is_number, parse_number
 from .sheets import Row, Sheet, fitted_rows, read_sheets
 
 _HEADER_SEARCH_ROWS = 60
@@ -31,6 +31,8 @@ class Columns:
     numbers: dict[str, Floats] = field(default_factory=dict)
     labels: dict[str, Labels] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)  # as a row under the header states them
+    units_row: int = 0
 
     def refuse(self, row: int, message: str) -> NoReturn:
         raise InputError(f"{self.place}: row {self.row_numbers[row]}: {message}.")
@@ -61,11 +63,26 @@ def read_columns(
     positions, ignored = _locate(f"{sheet.place}: row {header_row}", headings, wanted, optional)
     parser = _Parser(sheet, positions, [name for name in positions if name in numbers])
     rows = fitted_rows(sheet.place, (row for row in sheet.rows() if row[0] > header_row), headings)
+    top = list(islice(rows, 1))
+    units = _units_in(top[0][1], positions, parser.numeric) if top else None
+    rows = chain(top, rows) if units is None else (row for row in rows if row[1] != top[0][1])
     while batch := list(islice(rows, _BATCH_ROWS)):
         parser.add(batch)
     if not parser.row_numbers:
         raise InputError(f"{sheet.place}: has a header, but no rows under it.")
-    return parser.finish(ignored)
+    return replace(parser.finish(ignored), units=units or {}, units_row=top[0][0])
+
+
+def _units_in(
+    cells: list[str], positions: dict[str, int], numeric: list[str]
+) -> dict[str, str] | None:
+    """`None` if the row is one of data, which has a number somewhere, even if it is damaged."""
+    texts = {name: cells[position].strip() for name, position in positions.items()}
+    if any(is_number(text) and text != "1" for text in texts.values()) or all(
+        texts[name] in ("", "1") or is_number(texts[name]) for name in numeric
+    ):
+        return None
+    return {name: texts[name] for name in numeric if texts[name].strip("-\u2013[]() 1")}
 
 
 def _find_header(path: Path, wanted: dict[str, str]) -> tuple[Sheet, int, list[str]]:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Literal
 
 DecimalMark = Literal[".", ","]
@@ -66,6 +67,7 @@ def parse_number(cell: str, mark: DecimalMark | None) -> float:
     return values[0]
 
 
+@lru_cache(maxsize=16_384)  # a column is looked at for its mark, and then read
 def _readings(cell: str) -> dict[DecimalMark, float]:
     text = cell.translate(_CLEAN)
     return {

@@ -13,37 +13,27 @@ from ..case.calendar import Calendar
 from ..errors import InputError
 from ..files import check_writable, replacing
 from ..readers.clock import DEFAULT_TIME_ZONE
-from ..readers.series.reading import read_series
-from ..readers.series.records import Hints, TimeSeries
+from ..readers.series.records import TimeSeries
 from ..scenarios.days_table import DaysTable
 from ..templating import template
+from .starter_files import Groups, Start, read_start
 
-_KINDS = {"prices": "price", "pv": "pv", "load": "load"}
 _HOUSEHOLD_KWH = 20_000  # a year, at most
 
 
 def write_starter_case(
-    path: Path, groups: dict[str, dict[str, Any]], customers: float | None
-) -> dict[str, TimeSeries]:
+    path: Path,
+    groups: Groups,
+    customers: float | None,
+    time_zone: str | None = None,
+    holidays: str | None = None,
+) -> Start:
     if path.exists():
         raise InputError(f"{path}: exists already. Remove it, or give another folder.")
     if customers is not None and not 0 < customers <= 1e9:
         raise InputError(f"--customers {customers:g} must be above 0, and at most 1e9.")
-    series: dict[str, TimeSeries] = {}
-    calendar = Calendar()
-    for name in (name for name in _KINDS if name in groups):
-        stated = {key: value for key, value in groups[name].items() if key != "files"}
-        stated["select"] = tuple(stated.get("select", ()))
-        hints = Hints(_KINDS[name], home_zone=calendar.time_zone, **stated)
-        series[name] = read_series(list(map(Path, groups[name]["files"])), hints)
-        if name == "prices" and "/" in (zone := series[name].files[0].time_zone):
-            calendar = Calendar(
-                time_zone=zone, holidays="italy" if zone == DEFAULT_TIME_ZONE else "none"
-            )
-        if not len(DaysTable(series[name], calendar, 60, name == "pv").dates):
-            raise InputError(
-                f"{series[name].files[0].place}: has no whole day in {calendar.time_zone}."
-            )
+    start = read_start(groups, time_zone, holidays)
+    series, calendar = start.series, start.calendar
     check_writable(path)
     tables = {
         name: groups[name] | {"files": _relative(groups[name]["files"], path.parent)}
@@ -51,11 +41,11 @@ def write_starter_case(
     }
     figures = _figures(series, calendar, customers)
     text = template(Path(__file__).with_name("starter.toml.jinja"), toml=_toml).render(
-        tables=tables, calendar=calendar, **figures
+        tables=tables, calendar=calendar, start=start, **figures
     )
     with replacing(path) as temporary:
         temporary.write_text(text, encoding="utf-8")
-    return series
+    return start
 
 
 def _figures(
@@ -70,7 +60,7 @@ def _figures(
     customers = customers or (100 if each_kwh < _HOUSEHOLD_KWH else 1)
     yearly_kwh = max(each_kwh * customers, 1.0)
     step, rival = 0.01 * scale, round(spot / scale + 0.12, 2) * scale
-    is_italian = calendar.holidays == "italy"
+    is_italian = calendar.time_zone == DEFAULT_TIME_ZONE
     blocks = (
         PRESETS["italy-f1-f2-f3"]
         if is_italian

@@ -8,6 +8,7 @@ from ..case.days import SEASONS
 from ..case.history import Files
 from ..case.schema import Case
 from ..errors import InputError
+from ..readers.series.plausibility import is_sunny_at_night
 from ..readers.series.reading import read_series
 from ..readers.series.records import Hints, TimeSeries
 from ..readers.series.units import LOAD, PRICE, PV
@@ -45,6 +46,12 @@ def check_series(case: Case, series: TimeSeries, table: DaysTable) -> Iterator[s
     if not len(table.dates):
         raise InputError(f"{place}: has no whole day in the time zone {case.calendar.time_zone}.")
     yield from series.warnings
+    is_told = any("at night" in warning for warning in series.warnings)
+    if not is_told and is_sunny_at_night(series, case.calendar.time_zone):
+        yield (
+            f"{place}: has PV at night in the case's time zone, {case.calendar.time_zone}. "
+            "Check calendar.time_zone."
+        )
     if missing := [name for season, name in enumerate(SEASONS) if season not in table.dates.season]:
         yield f"{place}: the series has no day in {', '.join(missing)}. Other days stand in."
     if (currency := series.files[0].unit.currency) not in (None, case.currency):

@@ -17,6 +17,7 @@ from ..case.days import MONTHS, Days, parse_days
 from ..case.timeline import Timeline, kind_of, stamped, whole_days
 from ..errors import InputError
 from ..readers.columns import Columns, Labels
+from .table_units import convert_units
 
 PERIOD_HOURS = (1.0, 0.5, 0.25)
 KIND_COLUMNS = ("day_type", "month", "season")
@@ -24,9 +25,13 @@ TIME_COLUMNS = ("day", "hour", "time", *KIND_COLUMNS)
 
 
 def timeline_of(table: Columns, calendar: Calendar) -> tuple[Timeline, Ints]:
-    """The table's timeline, and the period of each row."""
-    if "time" in table.labels:
-        return _real_calendar(table, calendar)
+    """The table's timeline, and the period of each row. The step also settles the table's units."""
+    timeline, period = (_real_calendar if "time" in table.labels else _named_days)(table, calendar)
+    convert_units(table, timeline.period_hours)
+    return timeline, period
+
+
+def _named_days(table: Columns, calendar: Calendar) -> tuple[Timeline, Ints]:
     for column in ("day", "hour"):
         if column not in table.labels:
             raise InputError(

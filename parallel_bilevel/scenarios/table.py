@@ -38,10 +38,10 @@ class TableSource:
             labels=["scenario", *TIME_COLUMNS],
             optional=[*optional, *TIME_COLUMNS],
         )
+        timeline, period = timeline_of(table, case.calendar)
         _check_values(table, [column for column in values if column in table.numbers])
         with_spot = with_spot and "spot_price" in table.numbers
         columns = columns_of(case, with_spot)
-        timeline, period = timeline_of(table, case.calendar)
         scenarios = in_order(table.labels["scenario"], natural=True)
         count, periods = len(scenarios.names), len(timeline)
 

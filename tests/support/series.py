@@ -34,3 +34,14 @@ def read(*paths, **hints):
 
 def minutes_at(text):
     return round(datetime.fromisoformat(text).timestamp() / 60)
+
+
+def household(count):
+    """Each period's kWh: invented, and going up and down as a load does."""
+    return [round(0.2 + (period * 7 % 11) / 20, 2) for period in range(count)]
+
+
+def sunshine(times):
+    """The kW of one kWp, by the sun of Rome."""
+    hours = (time.astimezone(UTC).hour for time in times)
+    return [round(max(0.0, 0.7 - ((hour - 11) / 7) ** 2), 3) for hour in hours]

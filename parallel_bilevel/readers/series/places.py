@@ -29,7 +29,7 @@ _CLUES = {
     "Europe/Warsaw": r"Poland|Polen|POL|PLN?|10YPL\S+",
     "Europe/Prague": r"Czechia|Tschechien|CZ[EK]?|10YCZ\S+",
     "Europe/Budapest": r"Hungary|Ungarn|HU[NF]?|10YHU\S+",
-    "Europe/Berlin": r"Germany|Deutschland|DEU?|DE.LU|10Y1001A1001A82H|/de/v1|Verbrauch|Preis|Bezug",
+    "Europe/Berlin": r"Germany|Deutschland|DEU?|DE.LU|10Y1001A1001A82H|/de/v1|Verbrauch|Preis",
     "Europe/London": r"United Kingdom|Great Britain|GB[RP]?|10YGB\S+|Octopus",
     "Europe/Dublin": r"Ireland|IRL|MPRN",
     "Europe/Lisbon": r"Portugal|PRT|10YPT\S+",
@@ -83,9 +83,10 @@ def home_of(sites: Sequence[Site]) -> Home:
     fitting = [zone for zone in _CLUES if _has_offsets(zone, local)]
     longitude = next((site.longitude for site in sites if site.longitude is not None), None)
     for zone, clue in _named(sites):
-        if zone in fitting or (zone == "Australia/Sydney" and "Australia/Brisbane" in fitting):
-            if longitude is None or _hours_from_sun(zone, longitude) < 2:
-                return Home(zone, f"the files mention {clue}")
+        # Australia's market keeps Brisbane's time in every state.
+        fits = zone in fitting or (zone.startswith("Australia") and "Australia/Brisbane" in fitting)
+        if fits and (longitude is None or _hours_from_sun(zone, longitude) < 2):
+            return Home(zone, f"the files mention {clue}")
     if local and not fitting:
         return Home(offset_name(min(offset for _, offset in local)), "the files' offset from UTC")
     if local:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ..clock import DAY, iso, time_zone, winter_offset
-from .records import Hints, TimeSeries, option
+from .records import TYPICAL_NOTE, Hints, TimeSeries, option
 from .units import LOAD, PRICE, PV
 
 # In kWh per kWp. Trackers in the Atacama come near the highest.
@@ -73,7 +73,7 @@ def _sun_at_night(series: TimeSeries, hints: Hints) -> Iterator[str]:
     site = series.files[0].site
     own = min((offset for _, offset in site.offsets), default=0)
     zone = site.zone or hints.time_zone or hints.home_zone
-    if site.longitude is not None and "a typical year" not in series.files[0].notes:
+    if site.longitude is not None and TYPICAL_NOTE not in series.files[0].notes:
         offset, where = 4 * site.longitude, f"at longitude {site.longitude:g}"
     elif own and not site.zone:
         offset, where = own, "by its own clock"
@@ -103,8 +103,8 @@ def _only_rises(series: TimeSeries, hints: Hints) -> Iterator[str]:
         return
     if len(falls) <= days and (values[falls + 1] <= values[falls] / 5).all():
         yield (
-            f"the values only rise{' within each day' * bool(len(falls))}, as a running total does. "
-            f"If they are one, give {option('values', 'totals')}."
+            f"the values only rise{' within each day' * bool(len(falls))}, as a running total "
+            f"does. If they are one, give {option('values', 'totals')}."
         )
 
 

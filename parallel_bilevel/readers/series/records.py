@@ -13,6 +13,7 @@ from ..clock import DEFAULT_TIME_ZONE
 from .units import LOAD, PRICE, PV, Unit
 
 TYPICAL_YEAR = 2021  # for files that name no year: it has 365 days
+TYPICAL_NOTE = "a typical year, which is laid on a real calendar"
 LONGEST_FILLED_MINUTES = 180
 
 

@@ -27,8 +27,8 @@ _OF_ALL_TIMES = (
 )
 _TIME_OF_EXPORT = r"\d\d?:\d\d[:.\d]*\s*(?:[AP]M\s*)?\(?(?:UTC|GMT)\S*"
 _SIZE = re.compile(
-    r"(?:nominal power|peak.power|rated power|(?:system|array|plant|pv).size|capacity|installed power"
-    r"|nennleistung|anlagen(?:leistung|gr\w+)|potenza (?:nominale|di picco)|puissance cr.te|\bkwp)"
+    r"(?:(?:nominal|peak|rated|installed).power|(?:system|array|plant|pv).size|capacity|\bkwp"
+    r"|nennleistung|anlagen(?:leistung|gr\w+)|potenza (?:nominale|di picco)|puissance cr.te)"
     r"(?P<words>[^\d\n,;]{0,45}?)(?P<number>\d+(?:[., ]\d+)?)\s*(?P<unit>[km]?w(?:h|p|c|dc)?\b)?"
     r"|(?P<bare>\d+(?:[.,]\d+)?)\s*(?P<peak>[km]?w(?:p|c|dc))\b",
     re.IGNORECASE,

@@ -66,4 +66,7 @@ def _sheets(content: bytes, path: Path) -> list[Sheet]:
         if is_json(text):
             return [json_sheet(text, path)]
         sheets = [text_sheet(text, path)]
-    return [next((own for read in ROW_FORMATS if (own := read(each))), each) for each in sheets]
+    own = next(
+        (sheet for read in ROW_FORMATS for first in sheets[:1] if (sheet := read(first))), None
+    )
+    return [own] if own else sheets

@@ -4,10 +4,13 @@ A 200 record names a meter's channel, each 300 record after it holds one day, an
 the quality of that day's intervals.
 """
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 
 from ....errors import InputError
+from ...numbers import is_number, parse_number
 from ...sheets import Sheet
 from .records_table import Record, sheet_of_records
 
@@ -23,7 +26,7 @@ class _Day:
     heading: str
     minutes: int
     midnight: datetime
-    values: list[str]
+    values: list[float]
     updated: str
 
 
@@ -34,19 +37,28 @@ def nem12_sheet(sheet: Sheet) -> Sheet | None:
     # Some portals leave out the 100 record.
     if first[:2] != ["100", "NEM12"] and not (first[:1] == ["200"] and "WH" in "".join(first[7:8])):
         return None
-    records: dict[tuple[str, datetime, int], Record] = {}
-    rows = {}
-    for day in sorted(_days(sheet), key=lambda day: day.updated):  # a later version replaces
-        for interval, value in enumerate(day.values):
-            start = day.midnight + timedelta(minutes=interval * day.minutes)
-            key = day.meter, start, day.minutes
-            if key not in records:
-                records[key] = {"start": start, "duration": f"PT{day.minutes}M", "NMI": day.meter}
-                rows[key] = day.row
-            records[key][day.heading] = value
+    # A later version of a day replaces an earlier one.
+    in_order = sorted(_days(sheet), key=lambda day: day.updated)
+    channels: dict[tuple[str, datetime], dict[str, _Day]] = {}
+    for day in in_order:
+        channels.setdefault((day.meter, day.midnight), {})[day.heading] = day
+    records = [each for days in channels.values() for each in _intervals(list(days.values()))]
     if not records:
         raise InputError(f"{sheet.place}: has no 300 record of an E or B channel.")
-    return sheet_of_records(sheet.place, list(records.values()), ["NEM12"], rows.values())
+    rows, fields = zip(*records, strict=True)
+    return sheet_of_records(sheet.place, fields, ["NEM12"], rows)
+
+
+def _intervals(channels: list[_Day]) -> Iterator[tuple[int, Record]]:
+    """One meter's day with its channels side by side, at the step of the finest."""
+    first, step = channels[0], math.gcd(*(each.minutes for each in channels))
+    for minute in range(0, 1440, step):
+        start = first.midnight + timedelta(minutes=minute)
+        values = {
+            each.heading: each.values[minute // each.minutes] * step / each.minutes
+            for each in channels
+        }
+        yield first.row, {"start": start, "duration": f"PT{step}M", "NMI": first.meter} | values
 
 
 def _days(sheet: Sheet) -> list[_Day]:
@@ -61,8 +73,8 @@ def _days(sheet: Sheet) -> list[_Day]:
                 days.append(_day(row, cells, channel))
             elif cells[0] == "400" and cells[3].upper().startswith(_NULL):
                 for interval in range(int(cells[1]) - 1, int(cells[2])):
-                    days[-1].values[interval] = ""
-        except (ValueError, IndexError, ZeroDivisionError) as error:
+                    days[-1].values[interval] = math.nan
+        except (ValueError, IndexError) as error:
             cause = error if isinstance(error, ValueError) else "a field or a record is missing"
             raise InputError(
                 f"{sheet.place}: row {row}: is no NEM12 {cells[0]} record: {cause}."
@@ -72,9 +84,11 @@ def _days(sheet: Sheet) -> list[_Day]:
 
 def _day(row: int, cells: list[str], channel: list[str]) -> _Day:
     meter, suffix, unit, minutes = channel[1], channel[4].upper(), channel[7], int(channel[8])
+    if minutes < 1 or 60 % minutes:
+        raise ValueError(f"its channel's intervals of {minutes} minutes do not divide an hour")
     count = 1440 // minutes
     values, (quality, *rest) = cells[2 : 2 + count], cells[2 + count :] or [""]
-    if not quality[:1].isalpha():
+    if not quality[:1].isalpha() or not all(is_number(value or "0") for value in values):
         raise ValueError(f"it needs {count} values of {minutes} minutes, and then their quality")
     flow = _FLOWS.get(suffix[:1])
     return _Day(
@@ -83,6 +97,8 @@ def _day(row: int, cells: list[str], channel: list[str]) -> _Day:
         f"{suffix} {flow} ({unit})" if flow else "",
         minutes,
         datetime.strptime(cells[1], "%Y%m%d").replace(tzinfo=_MARKET_TIME),
-        [""] * count if quality.upper().startswith(_NULL) else values,
+        [math.nan] * count
+        if quality.upper().startswith(_NULL)
+        else [parse_number(value, ".") for value in values],
         "".join(rest[2:3]),
     )

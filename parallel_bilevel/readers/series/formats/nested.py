@@ -52,7 +52,8 @@ def _table_in(node: Any, name: str) -> _Table:
             {"time": key} | row for key, item in node.items() for row in _records_of(item, name)
         )
         return _Table(list(rows), {})
-    beside, children = {}, {}
+    beside: Record = {}
+    children = {}
     for key, child in _with_named_rows(node).items():
         if isinstance(child, dict | list):
             table = _table_in(child, key)

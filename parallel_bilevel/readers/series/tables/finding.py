@@ -25,10 +25,7 @@ IsData = Callable[[list[str]], object]
 
 
 def dated_frame(sheet: Sheet) -> Frame | None:
-    if has_dates(sheet):
-        rows = _with_dates(list(sheet.rows()))
-    else:
-        rows = from_row_count(sheet.rows())
+    rows = _with_dates(list(sheet.rows())) if has_dates(sheet) else from_row_count(sheet.rows())
     if not (found := _first_dated(rows[:SEARCH_ROWS])):
         return None
     first, column = found

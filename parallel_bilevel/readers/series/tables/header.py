@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from itertools import accumulate, zip_longest
+from itertools import zip_longest
 
+from ...numbers import is_number
 from ..stamps import parse_stamp
 from ..units import unit_in, words_in
 
@@ -38,6 +39,8 @@ def _is_header_too(
         return False
     if any(parse_stamp(cell) for cell in upper):
         return False
+    if any(map(is_number, upper)) and _filled(upper) < _filled(lower) - 1:
+        return False  # a small table of settings
     if not upper[0].strip():  # it names groups of columns
         return True
     names = [
@@ -69,9 +72,10 @@ def _is_unit_row(cells: list[str]) -> bool:
 def _stacked(upper: list[str], headings: list[str]) -> list[str]:
     """A merged cell has its text in the first column only, and stands over all of them."""
     names = _tidied(upper) + [""] * (len(headings) - len(upper))
-    spread = names[:1] + list(accumulate(names[1:], lambda left, name: name or left))
-    if _is_unit_row(upper):
-        spread = names
+    spread = names.copy()
+    if not _is_unit_row(upper):
+        for column in range(2, len(names)):
+            spread[column] = names[column] or spread[column - 1]
     return [
         f"{group if below else name} {below}".strip()
         for name, group, below in zip_longest(names, spread, headings, fillvalue="")

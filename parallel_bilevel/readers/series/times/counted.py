@@ -1,6 +1,7 @@
 """Hours and periods that are given by their number within the day."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,9 +14,17 @@ from .time_columns import TimeColumns
 _MOST_PERIODS = 300  # of five minutes, on a day of 25 hours
 
 
+class Counted(NamedTuple):
+    starts: Ints
+    exists: Flags
+    minutes: Ints
+    walls: Ints
+    from_one: bool  # so that a number names its period's end
+
+
 def by_number(
     frame: Frame, clock: Clock, days: Ints, columns: TimeColumns, stated_minutes: Ints | None
-) -> tuple[Ints, Flags, Ints]:
+) -> Counted:
     """Hours from 0 are the clock's. From 1 they count the day's, up to 25, as periods do."""
     hour, period = (
         whole_numbers(frame, found[0], optional) if found else np.zeros_like(days)
@@ -40,7 +49,7 @@ def by_number(
         or (first == 0 and not (exists.all() and (before < after).any()))
     ):
         starts, exists = clock.instants(walls)
-    return starts, exists, minutes
+    return Counted(starts, exists, minutes, walls, from_one=bool(first))
 
 
 def _steps(days: Ints, hour: Ints, period: Ints) -> Ints:
@@ -59,13 +68,13 @@ def _steps(days: Ints, hour: Ints, period: Ints) -> Ints:
 
 
 def whole_numbers(frame: Frame, column: int, optional: bool = False) -> Ints:
-    numbers = []
-    for row, cell in enumerate(frame.cells(column)):
+    heading, cells, known = frame.headings[column], frame.cells(column), {}
+    most = _MOST_PERIODS if re.search(r"(?i)period|interval", heading) else 100
+    for cell in dict.fromkeys(cells):
         match = re.fullmatch(r"(?:[HhQq]|HE ?)?(\d{1,3})([.,]0+|[ABab*])?", cell or "0" * optional)
-        most = _MOST_PERIODS if re.search(r"(?i)period|interval", frame.headings[column]) else 100
         if not match or int(match[1]) > most:
             frame.refuse(
-                row, f"{frame.headings[column]} = '{cell[:40]}' is no hour or period of a day"
+                cells.index(cell), f"{heading} = '{cell[:40]}' is no hour or period of a day"
             )
-        numbers.append(int(match[1]))
-    return np.array(numbers)
+        known[cell] = int(match[1])
+    return np.array([known[cell] for cell in cells])

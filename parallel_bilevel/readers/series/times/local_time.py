@@ -104,8 +104,8 @@ class Clock:
         for row, right in wrong_offsets(instants, offsets).items():
             instants[row] = right
             self.warnings.append(
-                f"{self._frame.place}: row {self._frame.rows[row][0]}: its offset from UTC is wrong "
-                "at the clock change. It is placed between the rows around it."
+                f"{self._frame.place}: row {self._frame.rows[row][0]}: its offset from UTC is "
+                "wrong at the clock change. It is placed between the rows around it."
             )
         self._note_clock(walls, offsets)
         return instants

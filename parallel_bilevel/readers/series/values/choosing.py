@@ -26,9 +26,8 @@ def value_columns(
     if hints.columns:
         named = [_named_column(frame, others, publisher, name) for name in hints.columns]
         if len(set(named)) < len(named):
-            raise InputError(
-                f"{frame.place}: column names '{frame.headings[max(named, key=named.count)]}' twice."
-            )
+            twice = frame.headings[max(named, key=named.count)]
+            raise InputError(f"{frame.place}: column names '{twice}' twice.")
         return named
     numeric = [column for column in others if _has_numbers(frame, column)]
     numeric = [

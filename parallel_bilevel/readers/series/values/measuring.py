@@ -13,7 +13,7 @@ from ..statements import said_of, without_sizes
 from ..units import PRICE, PV, Unit, kind_in, unit_in
 from .registers import IMPORT, flow_of
 
-_UNIT_HEADING = r"(^|[\W_])(unit[s\u00e0\u00e9e]?|uom|einheit|eenheid|unidad|enhe[dt]|ma(ss|\u00df)einheit)(?![a-z])"
+_UNIT_HEADING = r"(^|[\W_])(unit[s\u00e0\u00e9e]?|uom|\w*einheit|eenheid|unidad|enhe[dt])(?![a-z])"
 _WITH_UNIT = re.compile(r"([\u20ac$\u00a3]?)\s*([-+\u2212]?[\d.,' \u00a0\u202f]*\d)\s*(\D+)")
 _NOTHING_USED = re.compile(r"(?i)geen verbruik|no consumption|(pas de|aucune) consommation")
 

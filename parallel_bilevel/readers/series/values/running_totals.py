@@ -55,7 +55,8 @@ def differences(place: str, instants: Ints, totals: Floats) -> Differences:
     times, first = np.unique(instants[known], return_index=True)
     if len(times) < 2 or np.median(np.diff(times)) > 65:
         raise InputError(
-            f"{place}: its readings are more than an hour apart. Export hourly or quarter-hourly values."
+            f"{place}: its readings are more than an hour apart. "
+            "Export hourly or quarter-hourly values."
         )
     step = _step_of(times)
     if (times[-1] - times[0]) // step > _MOST_PERIODS:
@@ -112,7 +113,9 @@ def _restarts_daily(times: Ints, readings: Floats) -> bool:
     if not len(falls) or len(falls) < days / 2 - 1 or (np.diff(times[falls]) < DAY / 2).any():
         return False
     # A meter that was replaced falls once, from far more than it counts in a day.
-    is_a_days_worth = readings[falls].max() <= 3 * np.diff(readings).clip(0).sum()
+    rises = np.diff(readings)[np.diff(readings) > 0]
+    usual_day = np.percentile(rises, 90) * len(times) / max(days, 1) if len(rises) else 0
+    is_a_days_worth = readings[falls].max() <= 3 * usual_day
     return bool(is_a_days_worth and (readings[falls + 1] <= readings[falls] / 5).all())
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ....arrays import Floats
 from ....errors import InputError, suggest
+from ...sheets import Row
 from ..frame import Frame
 from ..records import Hints, option
 from .registers import OTHER, flow_of, wanted_flow, wanted_registers
@@ -72,7 +73,8 @@ def side_by_side(frame: Frame, values: Floats, register: int, times: Collection[
     names = {name: place for place, name in enumerate(dict.fromkeys(frame.cells(register)))}
     seen: Counter[tuple[object, ...]] = Counter()
     merged: dict[tuple[object, ...], int] = {}
-    rows, targets = [], []
+    rows: list[Row] = []
+    targets = []
     for row in frame.rows:
         time, name = tuple(row[1][column] for column in times), row[1][register].strip()
         seen[time, name] += 1  # a time that comes again, as the clock's repeated hour, stays apart
