@@ -11,7 +11,7 @@ from contextlib import suppress
 import numpy as np
 
 from .. import defaults
-from ..errors import InputError
+from ..errors import InputError, RunError
 from ..model.problem import Choice
 from ..model.risk import objective
 from ..results.records import GAP_CLOSED, Iteration
@@ -22,9 +22,10 @@ from ..solver.monitor import Clock, Observer
 from ..solver.passes import Passes
 from ..solver.state import Goal, Outcome, State, valued
 from ..solver.worker import Worker
-from .extensive import Interrupted, MipSolver, Whole, extensive_form
+from .extensive import Interrupted, Whole, extensive_form
 from .first_stage import choice_in, no_good_cut
 from .scenario_model import HIGH_POINT, Constraints
+from .solvers import MipSolver
 
 # What a MILP solver's own tolerances may leave between its bound and the plan's exact value.
 _SOLVER_NOISE = 1e-5
@@ -50,29 +51,35 @@ class MilpSearch:
             whole = extensive_form(
                 passes.problem, outline, series, self._form, constraints, self._should_stop
             )
-            closed = self._close_gap(whole)
+            closed = self._close_gap(whole, constraints)
         if not state.evaluated or state.bound == math.inf:
-            self._fall_back()
+            self._fall_back(self._clock if closed else Clock(0))
         reason = passes.stop_reason(self._clock) or "time_limit"
         outcome = state.outcome(state.best(self._goal.top), reason)
         if closed:
-            slack = self._goal.tolerance(outcome.bound) + _SOLVER_NOISE * abs(outcome.bound)
-            is_met = outcome.bound - outcome.best.objective <= slack
-            reason = GAP_CLOSED if is_met else "numerical_limit"
+            value = outcome.best.objective
+            is_met = outcome.bound - value <= self._goal.tolerance(value) + _noise(value)
+            reason = GAP_CLOSED if is_met else passes.stop_reason(self._clock) or "numerical_limit"
         return outcome._replace(stop_reason=reason)
 
-    def _close_gap(self, whole: Whole) -> bool:
+    def _close_gap(self, whole: Whole, constraints: Constraints) -> bool:
         problem, state, goal = self._passes.problem, self._state, self._goal
         while not self._should_stop():
             report = self._solver.solve(whole.model, self._clock.remaining)
-            state.open_bound = min(state.open_bound, report.bound)
             if report.bound == -math.inf and not state.evaluated:
+                if constraints is None:
+                    raise RunError("the solver calls the model infeasible. Try another --solver.")
                 raise InputError("no plan keeps the added constraints in every scenario.")
-            if report.has_plan:
+            if not report.has_plan:
+                state.open_bound = min(state.open_bound, report.bound)
+            else:
                 choice = choice_in(whole.first, problem)
                 bound = (
                     self._best_sizes(choice) if self._form == HIGH_POINT else self._value(choice)
                 )
+                value = state.value(state.by_tariff[choice.tariff])
+                if report.bound >= value - _noise(value):  # or its own plan refutes it
+                    state.open_bound = min(state.open_bound, report.bound)
                 whole.model.no_good_cuts.add(no_good_cut(whole.first, problem, choice))
                 state.master.retire(choice.tariff)
                 state.retired_bound = max(state.retired_bound, min(bound, state.open_bound))
@@ -104,11 +111,17 @@ class MilpSearch:
         self._state.record(outcome.choice, outcome.best)
         return outcome.bound
 
-    def _fall_back(self) -> None:
-        """A solver that was stopped early may have no plan or no bound. One pass gives both."""
+    def _fall_back(self, clock: Clock) -> None:
+        """The solver left no plan, or no certain bound. A pass of the decomposition has both."""
+        self._observer.note("The solver gave no certain bound, so this is the decomposition's.")
         known = self._state.best(1)
         state = State(self._state.master.with_cuts())
-        outcome = Search(self._passes, self._goal, state, Clock(0), Observer()).run(*known)
+        try:
+            outcome = Search(self._passes, self._goal, state, clock, Observer()).run(*known)
+        except InputError:  # it cannot take every added constraint
+            if not known:
+                raise
+            return
         self._state.record(outcome.choice, outcome.best)
         self._state.open_bound = min(self._state.open_bound, outcome.bound)
         self._state.retired_bound = min(self._state.retired_bound, outcome.bound)
@@ -122,6 +135,10 @@ class MilpSearch:
 
     def _should_stop(self) -> bool:
         return self._passes.stop_reason(self._clock) is not None
+
+
+def _noise(value: float) -> float:
+    return _SOLVER_NOISE * max(abs(value), 1.0)
 
 
 def _own_series(worker: Worker) -> Series:
