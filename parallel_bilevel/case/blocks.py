@@ -6,7 +6,7 @@ from itertools import product
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from ..arrays import Ints
 from .days import DAY_TYPES, MONTHS, Days, members, parse_days
@@ -37,17 +37,27 @@ def parse_span(span: str) -> tuple[Days, list[int]]:
     return parse_days(match[1]), hours
 
 
+def _check_spans(spans: list[str]) -> list[str]:
+    for span in spans:
+        parse_span(span)
+    return spans
+
+
+Spans = Annotated[list[str], Field(min_length=1), AfterValidator(_check_spans)]
+
+
+def span_counts(spans: list[str]) -> Ints:
+    """By [day type, month, hour], how many of the spans hold it."""
+    counts = np.zeros((len(DAY_TYPES), len(MONTHS), 24), dtype=np.int64)
+    for days, hours in map(parse_span, spans):
+        counts[np.ix_(members(days.types), members(days.months), hours)] += 1
+    return counts
+
+
 class Block(Section):
-    hours: Annotated[list[str], Field(min_length=1)]
+    hours: Spans
     min: Amount
     max: Amount
-
-    @field_validator("hours")
-    @classmethod
-    def _check_spans(cls, spans: list[str]) -> list[str]:
-        for span in spans:
-            parse_span(span)
-        return spans
 
     @model_validator(mode="after")
     def _check_range(self) -> Self:
@@ -65,10 +75,7 @@ class Block(Section):
 
 def block_table(blocks: dict[str, Block]) -> Ints:
     """By [day type, month, hour], the position of the block. Each hour must have just one."""
-    claims = np.zeros((len(blocks), len(DAY_TYPES), len(MONTHS), 24), dtype=np.int64)
-    for claim, block in zip(claims, blocks.values(), strict=True):
-        for days, hours in map(parse_span, block.hours):
-            claim[np.ix_(members(days.types), members(days.months), hours)] += 1
+    claims = np.array([span_counts(block.hours) for block in blocks.values()])
     wrong = claims.sum(axis=0) != 1
     for hour, kind, month in product(range(24), range(3), range(12)) if wrong.any() else ():
         if wrong[kind, month, hour]:

@@ -2,7 +2,7 @@
 
 from .tables import CaseTables
 from .tariff import Tariff
-from .uncertainty import BlockPrices
+from .uncertainty import BlockPrices, Demand
 
 
 def check_tariff_tables(case: CaseTables) -> None:
@@ -10,9 +10,10 @@ def check_tariff_tables(case: CaseTables) -> None:
         raise ValueError("[tariff] is missing; for several classes give [customers.NAME.tariff]")
     if case.tariff and case.customers:
         raise ValueError("[tariff] is for a case without classes; move it under [customers.NAME]")
-    for name in case.customers:
-        if not name.strip() or "." in name:
-            raise ValueError(f'the class name "{name}" must not be empty or hold a dot')
+    for kind, names in (("class", case.customers), ("hedge", case.hedges)):
+        for name in names:
+            if not name.strip() or "." in name:
+                raise ValueError(f'the {kind} name "{name}" must not be empty or hold a dot')
 
 
 def check_case(case: CaseTables) -> None:
@@ -47,14 +48,16 @@ def _check_table_stands_alone(case: CaseTables) -> None:
     stated: dict[str, object] = {
         "[market]": case.market,
         "[competitor]": case.competitor,
-        "[demand]": case.demand,
+        "scenarios.sampling": None if case.scenarios.sampling == "random" else "even",
         "scenarios.price_level": case.scenarios.price_level,
         "scenarios.price_level_sd": case.scenarios.price_level_sd,
     }
+    stated |= _beyond_heads("demand", case.demand)
     for key in ("year", "days", "step_minutes"):
         stated[f"calendar.{key}"] = getattr(case.calendar, key)
     for name, each in case.customers.items():
-        for key in ("competitor", "demand", "load"):
+        stated |= _beyond_heads(f"customers.{name}.demand", each.demand)
+        for key in ("competitor", "load"):
             stated[f"[customers.{name}.{key}]"] = getattr(each, key)
     for key, value in stated.items():
         if value is not None:
@@ -62,6 +65,12 @@ def _check_table_stands_alone(case: CaseTables) -> None:
                 f"{key} shapes drawn scenarios, but these come whole from scenarios.file; "
                 f"remove {key}"
             )
+
+
+def _beyond_heads(place: str, demand: Demand | None) -> dict[str, object]:
+    """Beside a table, `customers` still counts the heads that pay a standing charge."""
+    stated = demand.model_dump(exclude={"customers"}, exclude_defaults=True) if demand else {}
+    return {f"{place}.{key}": value for key, value in stated.items()}
 
 
 def _check_drawing_rules(case: CaseTables) -> None:
@@ -83,6 +92,9 @@ def _check_drawing_rules(case: CaseTables) -> None:
     uses_sun = uses_sun or any(each.demand.own_pv_kwp for each in classes)
     if case.history and case.history.pv is None and uses_sun:
         raise ValueError("[history.pv] is missing, and the case has PV")
+    for name, hedge in case.hedges.items():
+        if case.history and case.history.pv is None and hedge.shape == "pv":
+            raise ValueError(f'[history.pv] is missing, and hedges.{name}.shape = "pv" follows it')
     if not case.history and case.calendar.days not in (None, "all"):
         raise ValueError(
             f'calendar.days = "{case.calendar.days}" needs [history]; profiles bring their own '

@@ -7,7 +7,7 @@ from pydantic import Discriminator, Tag
 from ..errors import suggest
 from .history import Files
 from .section import Section
-from .tariff import Behaviour, SharedTariff, Tariff
+from .tariff import PER_CUSTOMER_KEYS, Behaviour, SharedTariff, Tariff
 from .uncertainty import Competitor, Demand
 
 SOLE_CLASS = "customers"
@@ -55,4 +55,7 @@ def resolve_tariff(name: str, customers: dict[str, Customers]) -> tuple[str, Tar
             f"tariff of its own. {suggest(stated.same_as, offers)}"
         )
     behaviour = {key: getattr(stated, key) for key in Behaviour.model_fields}
+    for key in PER_CUSTOMER_KEYS:
+        if getattr(stated, key) is not None or stated.choice != "contract":
+            behaviour[key] = getattr(stated, key) or 0.0
     return stated.same_as, offers[stated.same_as].model_copy(update=behaviour)

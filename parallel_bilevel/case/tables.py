@@ -7,6 +7,7 @@ from pydantic import Field, PrivateAttr
 
 from .calendar import Calendar
 from .customers import SOLE_CLASS, CustomerClass, Customers, resolve_tariff
+from .hedges import Hedges
 from .history import Files, History
 from .plant import Battery, Finance, Grid, Pv
 from .section import Section, Share
@@ -31,6 +32,7 @@ class CaseTables(Section):
     calendar: Calendar = Field(default_factory=Calendar.model_construct)
     tariff: Tariff | None = None
     customers: Annotated[dict[str, Customers], Field(max_length=MAX_CLASSES)] = {}
+    hedges: Hedges = {}
     scenarios: Scenarios = Field(default_factory=Scenarios.model_construct)
     history: History | None = None
     market: Market | None = None
@@ -73,6 +75,11 @@ class CaseTables(Section):
     @property
     def needs_spot_price(self) -> bool:
         return any(each.tariff.indexed for each in self.classes)
+
+    @property
+    def uses_spot_price(self) -> bool:
+        """Hedges settle against the spot price too, but can do with the buying price."""
+        return self.needs_spot_price or bool(self.hedges)
 
     @property
     def input_files(self) -> list[Path]:

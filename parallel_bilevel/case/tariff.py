@@ -7,11 +7,13 @@ from pydantic import Field, field_validator, model_validator
 
 from ..errors import suggest
 from .blocks import PRESETS, Block, block_table
-from .section import Positive, Section
+from .section import Amount, NonNegative, Positive, Section
 
 MAX_PRICE_LEVELS = 20_000
 MAX_WHOLE_TARIFFS = 200_000
 SMALLEST_STEP = 1e-6
+
+PER_CUSTOMER_KEYS = ("standing_charge", "competitor_standing_charge", "cost_to_serve")
 
 Ties = Literal["optimistic", "stay", "leave"]
 Margin = Annotated[float, Field(gt=-1, le=100)]
@@ -34,6 +36,11 @@ class Behaviour(Section):
     def _check_loyalty(self) -> Self:
         if self.choice != "contract" and (self.loyalty_margin or self.segments):
             raise ValueError('loyalty_margin and segments compare bills: set choice = "contract"')
+        for key in PER_CUSTOMER_KEYS:
+            if self.choice != "contract" and getattr(self, key, None):
+                raise ValueError(
+                    f'{key} is an amount for a customer who stays a year: set choice = "contract"'
+                )
         if self.loyalty_margin and self.segments:
             raise ValueError("give either loyalty_margin, or segments with a margin each")
         if self.segments and abs((total := sum(s.share for s in self.segments)) - 1) > 1e-6:
@@ -49,6 +56,10 @@ class SharedTariff(Behaviour):
     """A class that pays another class's prices, and chooses in its own way."""
 
     same_as: str
+    # On contracts, those left out are the other class's.
+    standing_charge: Amount | None = None
+    competitor_standing_charge: Amount | None = None
+    cost_to_serve: NonNegative | None = None
 
 
 class Tariff(Behaviour):
@@ -58,6 +69,9 @@ class Tariff(Behaviour):
     indexed: bool = False
     order: list[str] = []
     max_ratio: Annotated[float, Field(ge=1)] | None = None
+    standing_charge: Amount = 0.0
+    competitor_standing_charge: Amount = 0.0
+    cost_to_serve: NonNegative = 0.0
 
     @model_validator(mode="before")
     @classmethod

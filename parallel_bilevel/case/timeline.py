@@ -7,10 +7,10 @@ from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Flags, Floats, Ints
 from ..errors import InputError
 from ..readers.clock import time_zone
-from .blocks import block_table
+from .blocks import block_table, span_counts
 from .calendar import Calendar
 from .days import DAY_TYPES, MONTHS, SEASONS, Days, members, parse_days
 from .tariff import Tariff
@@ -47,7 +47,14 @@ class Timeline:
 
     def blocks(self, tariff: Tariff) -> Ints:
         """For each period, the position of its block in the tariff."""
-        table = block_table(tariff.blocks)
+        return self._look_up(block_table(tariff.blocks), "the tariff's blocks")
+
+    def within(self, spans: list[str], key: str) -> Flags:
+        """For each period, whether it lies in any of the spans, which the case has at `key`."""
+        return self._look_up(np.minimum(span_counts(spans), 1), key) > 0
+
+    def _look_up(self, table: Ints, what: str) -> Ints:
+        """For each period, its entry in a table by [day type, month, hour]."""
         by_kind = {}
         for label, kind in zip(self.day_labels, self.day_kinds, strict=True):
             if kind not in by_kind:
@@ -56,7 +63,7 @@ class Timeline:
                 if (possible != possible[0, 0]).any():
                     column = "day_type" if (possible != possible[0]).any() else "month"
                     raise InputError(
-                        f"the tariff's blocks depend on the {column.replace('_', ' ')}, but the "
+                        f"{what} depend on the {column.replace('_', ' ')}, but the "
                         f"day '{label}' could be in more than one. Give the table a {column} "
                         "column or real dates, or use finer days."
                     )

@@ -1,6 +1,6 @@
 """Where the scenarios come from, and the rules that turn a spot price and a load into them."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
@@ -24,10 +24,16 @@ class Scenarios(Section):
     profiles: str | None = None
     count: Annotated[int, Field(ge=1, le=10**15)] | None = None
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
+    sampling: Literal["random", "even"] = "random"
     price_day_share: Share = 0.7
     pv_day_share: Share = 0.7
     price_level: Positive | None = None
     price_level_sd: NonNegative | None = None
+
+    @property
+    def manner(self) -> str:
+        """How they are drawn, in words."""
+        return "evenly " * (self.sampling == "even") + f"with seed {self.seed}"
 
 
 class PriceRule(Section):
@@ -45,6 +51,7 @@ class Market(Section):
 
 class Competitor(PriceRule):
     variation: NonNegative = 0.0
+    year_variation: NonNegative = 0.0
     day_share: Share = 0.5
 
 
@@ -52,4 +59,5 @@ class Demand(Section):
     customers: Positive = 1.0
     own_pv_kwp: NonNegative = 0.0
     variation: NonNegative = 0.0
+    year_variation: NonNegative = 0.0
     day_share: Share = 0.5

@@ -1,5 +1,6 @@
 """The arguments and flags that several commands share."""
 
+import re
 import runpy
 import tomllib
 from collections.abc import Callable
@@ -50,9 +51,12 @@ Dispatch = Annotated[
 Finance = Annotated[bool, Option(help="Solve again without investment, for NPV and payback.")]
 PlanFile = Annotated[Path | None, Option(metavar="RUN.h5", help="Take the plan of this result.")]
 Tariffs = Annotated[list[str] | None, Option(metavar="BLOCK=PRICE", help="Once for each block.")]
-MoreTariffs = Annotated[list[str] | None, Argument(hidden=True)]  # as in --tariff F1=0.2 F2=0.1
+MoreTariffs = Annotated[list[str] | None, Argument(hidden=True)]  # --tariff F1=0.2 F2=0.1
 PvModules = Annotated[int | None, Option(help="Modules to build.")]
 BatteryKwh = Annotated[float | None, Option(help="The battery to build.")]
+Hedges = Annotated[
+    list[str] | None, Option("--hedge", metavar="NAME=KW", help="Below zero, the hedge is sold.")
+]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")]
 JsonFile = Annotated[Path | None, Option(help="Write that JSON object to a file.")]
@@ -68,31 +72,54 @@ def case_of(ranks: Ranks, path: Path, changes: list[str] | None, **flags: float 
 
 
 def plan_of(
-    ranks: Ranks, file: Path | None, tariffs: list[str], modules: int | None, kwh: float | None
+    ranks: Ranks,
+    case: "Case",
+    file: Path | None,
+    sizes: tuple[int | None, float | None],
+    *stated: list[str] | None,
 ) -> "Plan | None":
-    """Collective. Flags overrule what the plan of a result file says."""
+    """Collective. Flags overrule what the plan of a result file says.
+
+    `stated` are the pairs of --tariff, of --hedge, and those that follow either without a flag.
+    """
     from ..model.plan import Plan
     from ..results.storage import read_result
 
+    tariffs, hedges, more = (list(each or []) for each in stated)
+    blocks = {each.prefix + name for each in case.classes for name in each.tariff.blocks}
+    for text in more:
+        name = text.rpartition("=")[0].strip()
+        if hedges and name in blocks and name in case.hedges:
+            raise InputError(
+                f"{text}: {name} is a block and a hedge. Put --tariff or --hedge first."
+            )
+        (hedges if hedges and name not in blocks else tariffs).append(text)
     if file is None and not tariffs:
-        if modules is not None or kwh is not None:
+        if hedges or sizes != (None, None):
             raise InputError("a plan needs prices too: give --tariff BLOCK=PRICE for each block.")
         return None
     base = ranks.from_root(lambda: read_result(file).plan) if file else Plan({})
-    prices = {
-        name: number(f"--tariff {name}", text) for name, text in pairs("--tariff", tariffs).items()
-    }
+    modules, kwh = sizes
     return Plan(
-        base.tariffs | prices,
+        base.tariffs | _numbers_by_name("--tariff", tariffs),
         base.pv_modules if modules is None else modules,
         base.battery_kwh if kwh is None else kwh,
+        base.hedges | _numbers_by_name("--hedge", hedges),
+        base.hedge_prices,
     )
+
+
+def _numbers_by_name(flag: str, texts: list[str]) -> dict[str, float]:
+    return {name: number(f"{flag} {name}", text) for name, text in pairs(flag, texts).items()}
 
 
 def pairs(flag: str, texts: list[str] | None) -> dict[str, str]:
     found = {}
     for text in texts or []:
-        name, equals, value = (part.strip() for part in text.rpartition("="))
+        # A name may hold an equals sign, and so may a table or a list as the value.
+        is_compound = re.search(r"=\s*[\[{]", text)
+        parts = text.partition("=") if is_compound else text.rpartition("=")
+        name, equals, value = (part.strip() for part in parts)
         if not (name and equals and value):
             raise InputError(f"{flag} {text}: must be NAME=VALUE.")
         if name in found:

@@ -33,6 +33,7 @@ class Log(Observer):
             ("Scenarios", f"{outline.count:,}, {outline.origin}"),
             ("Time", words.periods(timeline)),
             ("Choices", f"{choices}, up to {plant.max_modules[0]:,} PV modules"),
+            *[("Hedges", ", ".join(case.hedges))] * bool(case.hedges),
             ("Objective", f"CVaR at alpha {case.risk.alpha:g}: {meaning}"),
             ("Ranks", str(ranks)),
         ]

@@ -98,6 +98,7 @@ def evaluate(
     tariff: flag.Tariffs = None,
     pv_modules: flag.PvModules = None,
     battery_kwh: flag.BatteryKwh = None,
+    hedge: flag.Hedges = None,
     output: Annotated[Path | None, Option("--output", "-o", help="Write a result file.")] = None,
     alpha: flag.Alpha = None,
     mean_weight: flag.MeanWeight = None,
@@ -120,9 +121,7 @@ def evaluate(
     case = flag.case_of(
         ranks, path, changes, alpha=alpha, mean_weight=mean_weight, scenarios=scenarios, seed=seed
     )
-    given = flag.plan_of(
-        ranks, plan, [*(tariff or []), *(more_tariffs or [])], pv_modules, battery_kwh
-    )
+    given = flag.plan_of(ranks, case, plan, (pv_modules, battery_kwh), tariff, hedge, more_tariffs)
     if given is None:
         raise InputError("give a plan: --plan RUN.h5, or --tariff BLOCK=PRICE for each block.")
     with keeping_stdout_clean():

@@ -40,6 +40,7 @@ def study(
     tariff: flag.Tariffs = None,
     pv_modules: flag.PvModules = None,
     battery_kwh: flag.BatteryKwh = None,
+    hedge: flag.Hedges = None,
     key: Annotated[str | None, Option(help="sensitivity: a key such as pv.cost_per_kwp.")] = None,
     values: Annotated[
         str | None, Option(metavar="X,Y,...", help="sensitivity: its values.")
@@ -90,7 +91,7 @@ def study(
         "confidence": confidence,
         "key": key,
         "plan": flag.plan_of(
-            ranks, plan, [*(tariff or []), *(more_tariffs or [])], pv_modules, battery_kwh
+            ranks, case, plan, (pv_modules, battery_kwh), tariff, hedge, more_tariffs
         ),
     }
     target = output if output or resume else ranks.broadcast(new_result_path(case.path, name))

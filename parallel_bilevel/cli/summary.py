@@ -45,6 +45,8 @@ def _lines(result: Result, with_plan: bool) -> Iterator[str]:
     for warning in result.warnings:
         yield from paragraph(f"Warning: {warning}")
     yield from [""] * bool(result.warnings)
+    if assumed := words.assumed_sentence(result):
+        yield from (*paragraph(assumed), "")
     if with_plan:
         work = words.counted(result.scenarios, "scenario")
         work += f" on {words.counted(result.ranks, 'rank')}"
@@ -63,10 +65,14 @@ def _plan_lines(result: Result) -> Iterator[str]:
         for name, price, hours in words.tariff_rows(result)
     ]
     yield words.verdict(result)
-    yield from aligned([*rows, ("PV", pv), ("Battery", battery)], left=2)
+    rows += [*words.standing_rows(result), ("PV", pv), ("Battery", battery)]
+    rows += [
+        (f"Hedge {name}", f"{deal}  ({when})") for name, deal, when in words.hedge_rows(result)
+    ]
+    yield from aligned(rows, left=2)
     yield from ("", f"Profit, {case.currency} a year", *aligned(_profit_rows(result), left=3))
     parts = [(name, f"{amount:,}") for name, amount in words.breakdown_rows(result)]
-    total = ("= Expected profit", words.whole(result.expected_profit))
+    total = ("= Expected profit", words.yearly(result.expected_profit, result))
     yield from ("", f"Where it comes from, {case.currency} a year", *aligned([*parts, total]), "")
     if len(result.classes) > 1:
         yield from ("Customers", *grid_lines(classes_grid(result)), "")
@@ -86,13 +92,13 @@ def _profit_rows(result: Result) -> list[tuple[str, str, str]]:
     rows = [
         (
             f"CVaR at alpha {result.alpha:g}",
-            words.whole(risk["cvar"]),
+            words.yearly(risk["cvar"], result),
             words.risk_measure(result.alpha),
         ),
         (
             "Expected profit",
-            words.whole(result.expected_profit),
-            f"standard deviation {words.whole(result.profit_sd)}",
+            words.yearly(result.expected_profit, result),
+            f"standard deviation {words.yearly(result.profit_sd, result)}",
         ),
         ("Chance of a loss", words.percent(risk["chance_of_loss"]), ""),
         ("Demand won", words.percent(result.demand_won), "the rest goes to the competitor"),
@@ -100,10 +106,16 @@ def _profit_rows(result: Result) -> list[tuple[str, str, str]]:
     if weight:
         rows.insert(
             0,
-            ("Objective", words.whole(result.objective), words.risk_measure(result.alpha, weight)),
+            (
+                "Objective",
+                words.yearly(result.objective, result),
+                words.risk_measure(result.alpha, weight),
+            ),
         )
     if result.objective_if_ties_leave is not None:
         meaning = 'the objective with ties = "leave": the plan counts on equal prices'
-        rows.insert(1, ("If ties leave", words.whole(result.objective_if_ties_leave), meaning))
+        rows.insert(
+            1, ("If ties leave", words.yearly(result.objective_if_ties_leave, result), meaning)
+        )
     width = max(len(value) for _, value, _ in rows)
     return [(name, value.rjust(width), meaning) for name, value, meaning in rows]

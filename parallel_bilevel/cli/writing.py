@@ -18,7 +18,9 @@ Folder = Annotated[Path, Argument(metavar="DIR", help="Made if need be.")]
 def example(
     context: Context,
     folder: Folder,
-    name: Annotated[str, Option(help="italy-2021, full-year or three-classes.")] = defaults.EXAMPLE,
+    name: Annotated[
+        str, Option(help="italy-2021, retailer, full-year or three-classes.")
+    ] = defaults.EXAMPLE,
     json: flag.Json = False,
     json_file: flag.JsonFile = None,
 ) -> None:

@@ -5,16 +5,21 @@ import numpy as np
 from ..arrays import Floats
 from ..scenarios.series import Series
 from .dispatch import Dispatch
+from .follower import retention
 from .plan import Plan
 from .problem import Problem
+from .rules import CHARGE, COST_TO_SERVE, RIVAL_CHARGE
 
-# What profit is made of, with the sign of each part.
+# What profit is made of, with the sign of each part. A case has only the accounts that it uses.
 PROFIT_PARTS = {
     "sales": 1,
+    "standing_charges": 1,
     "exports": 1,
+    "hedges": 1,
     "purchases": -1,
     "network_charges": -1,
     "excess_import": -1,
+    "cost_to_serve": -1,
     "wear": -1,
     "maintenance": -1,
     "annuity": -1,
@@ -56,6 +61,18 @@ def yearly_accounts(
         "curtailed_kwh": yearly(dispatch.curtailed),
         "pv_sold_kwh": _pv_sold(problem, dispatch, sales),
         "burning_periods": burning.sum(axis=-1).astype(np.float64),
+    } | _standing_accounts(problem, plan, series)
+
+
+def _standing_accounts(problem: Problem, plan: Plan, series: Series) -> dict[str, Floats]:
+    standing = problem.rules.followers.standing
+    if not standing.any():
+        return {}
+    staying = retention(series, plan.prices, problem.rules)
+    return {
+        "standing_charges": staying * standing[:, CHARGE],
+        "cost_to_serve": staying * standing[:, COST_TO_SERVE],
+        "competitor_standing_charges": (1 - staying) * standing[:, RIVAL_CHARGE],
     }
 
 
@@ -88,8 +105,19 @@ def _pv_sold(problem: Problem, dispatch: Dispatch, sales: Floats) -> Floats:
 
 
 def profit_of(accounts: dict[str, Floats]) -> Floats:
-    parts = (sign * over_classes(accounts[name]) for name, sign in PROFIT_PARTS.items())
-    return np.sum(list(parts), axis=0)
+    return np.sum(list(profit_parts(accounts).values()), axis=0)
+
+
+def profit_parts(accounts: dict[str, Floats]) -> dict[str, Floats]:
+    """By scenario, and with their signs."""
+    used = (name for name in PROFIT_PARTS if name in accounts)
+    return {name: PROFIT_PARTS[name] * over_classes(accounts[name]) for name in used}
+
+
+def bills_of(accounts: dict[str, Floats]) -> Floats:
+    """By [scenario, class], what customers pay to both suppliers."""
+    paid = ("sales", "competitor_sales", "standing_charges", "competitor_standing_charges")
+    return np.sum([accounts[name] for name in paid if name in accounts], axis=0)
 
 
 def over_classes(values: Floats) -> Floats:

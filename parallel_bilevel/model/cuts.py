@@ -18,7 +18,7 @@ from .compiled import kernel, rare_step, step
 from .duals import Duals
 from .follower import fill_usage, index_of, tolerated_bill
 from .menu import PriceGrid
-from .rules import MARGIN, SHARE, Rules
+from .rules import COST_TO_SERVE, MARGIN, SHARE, Rules
 from .workspace import Response, Scenario, scenario_at
 
 # The terms have a row for each price level, one for each tariff of a class on contracts, and
@@ -129,7 +129,7 @@ def _book_contract(
         prices = grid.prices[grid.starts[block] : grid.starts[block + 1]]
         count = _branch_bills(bills, count, prices, response.usage[block])
     prices, usage = grid.prices[grid.starts[last] : grid.starts[last + 1]], response.usage[last]
-    cost = 0.0
+    cost = followers.standing[customer, COST_TO_SERVE]
     for t in range(len(energy_value)):
         cost += energy_value[t] * scenario.demand[customer, t]
     for segment in followers.segments[customer]:

@@ -1,10 +1,12 @@
 """The lower level: customers buy from whoever is cheaper, by the hour or for the whole year."""
 
+import numpy as np
+
 from ..arrays import Floats
 from ..scenarios.series import Series
 from .compiled import kernel, step, summing_step, view_step
-from .rules import MARGIN, SHARE, Followers, Rules
-from .workspace import Response, Scenario, scenario_at
+from .rules import CHARGE, COST_TO_SERVE, MARGIN, RIVAL_CHARGE, SHARE, Followers, Rules
+from .workspace import Response, Scenario, scenario_at, workspace
 
 
 @view_step
@@ -35,6 +37,8 @@ def respond(scenario: Scenario, prices: Floats, rules: Rules, response: Response
         if followers.by_contract[customer]:
             share = staying_share(scenario, customer, prices, rules, response)
             revenue += _add_contract_sales(share, demand, tariff, rules.weight, response.load)
+            standing = followers.standing[customer]
+            revenue += share * (standing[CHARGE] - standing[COST_TO_SERVE])
         else:
             revenue += _add_hourly_sales(scenario, customer, rules, response)
             for t in range(len(tariff)):
@@ -77,7 +81,8 @@ def fill_usage(
     """Fill a class's kWh by block. Returns its bill at prices of zero, and the competitor's."""
     index = index_of(scenario, customer, rules.followers, response)
     response.usage[:] = 0.0
-    index_bill = rival_bill = 0.0
+    standing = rules.followers.standing[customer]
+    index_bill, rival_bill = standing[CHARGE], standing[RIVAL_CHARGE]
     for t in range(len(rules.weight)):
         energy = rules.weight[t] * scenario.demand[customer, t]
         response.usage[rules.followers.block[customer, t]] += energy
@@ -105,6 +110,35 @@ def staying_share(
         if bill <= tolerated_bill(rival_bill, segment[MARGIN]):
             share += segment[SHARE]
     return share
+
+
+@kernel
+def fill_retention(
+    series: Series, prices: Floats, rules: Rules, response: Response, shares: Floats
+) -> None:
+    """By [scenario, class], the share that stays: of heads on contracts, and else of kWh."""
+    followers = rules.followers
+    for row in range(len(shares)):
+        scenario = scenario_at(series, row)
+        for customer in range(len(scenario.demand)):
+            if followers.by_contract[customer]:
+                shares[row, customer] = staying_share(scenario, customer, prices, rules, response)
+                continue
+            index, won, wanted = index_of(scenario, customer, followers, response), 0.0, 0.0
+            for t in range(len(index)):
+                tariff = prices[followers.block[customer, t]] + index[t]
+                lead = scenario.competitor_price[customer, t] - tariff
+                energy = rules.weight[t] * scenario.demand[customer, t]
+                won += energy * (lead > followers.possible_above[customer])
+                wanted += energy
+            shares[row, customer] = won / wanted if wanted else 0.0
+
+
+def retention(series: Series, prices: Floats, rules: Rules) -> Floats:
+    count, classes, periods = series.demand.shape
+    shares = np.empty((count, classes))
+    fill_retention(series, prices, rules, workspace(classes, len(prices), periods).response, shares)
+    return shares
 
 
 @kernel

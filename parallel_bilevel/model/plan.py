@@ -1,6 +1,6 @@
 """What the retailer decides, and what that is worth."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
 import numpy as np
@@ -10,7 +10,7 @@ from ..arrays import Floats
 
 @dataclass(frozen=True)
 class Plan:
-    """A price per kWh for each block, and the PV modules and battery to build.
+    """A price per kWh for each block, the PV modules and battery to build, and the hedges.
 
     It need not lie on a case's grid. Once a case has made or checked it, its prices are in the
     order of the case's blocks.
@@ -19,6 +19,8 @@ class Plan:
     tariffs: dict[str, float]
     pv_modules: int = 0
     battery_kwh: float = 0.0
+    hedges: dict[str, float] = field(default_factory=dict)  # kW bought; below zero, sold
+    hedge_prices: dict[str, float] = field(default_factory=dict)  # per kWh, as they were struck
 
     @property
     def prices(self) -> Floats:
@@ -35,6 +37,10 @@ class Plan:
         if "alternatives" in values:
             values["alternatives"] = list(map(ValuedPlan.from_dict, values["alternatives"]))
         return cls(**values)
+
+    def __repr__(self) -> str:
+        stated = (f"{name}={value!r}" for name, value in vars(self).items() if value != {})
+        return f"{type(self).__name__}({', '.join(stated)})"
 
     def _fields_of(self, kind: type["Plan"]) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(kind)}

@@ -8,6 +8,7 @@ from ..arrays import Flags, Ints
 from ..case.schema import Case
 from ..case.timeline import Timeline
 from ..errors import InputError
+from .hedging import delivery_weights
 from .menu import Menu
 from .plan import Plan
 from .plant import Plant
@@ -31,6 +32,7 @@ class Problem:
             self.menu = Menu(case.classes)
             self.carry_over = _carries_over(case, timeline)
             self.rules = rules_of(case, timeline, self.menu, self.carry_over)
+            delivery_weights(case, timeline)  # refuses a hedge that is in no period
         except InputError as error:
             raise InputError(f"{case.path}: {error}") from None
         self.plant = Plant(case)

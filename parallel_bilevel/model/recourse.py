@@ -49,6 +49,7 @@ class KernelRecourse:
         self._work = workspace(classes, len(menu.levels), periods)
         self._duals = Duals(np.empty((count, periods)), *np.empty((4, count)))
         self._largest_price = max(1.0, float(np.abs(menu.grid.prices).max()) / menu.price_unit)
+        self._largest_standing = float(np.abs(problem.rules.followers.standing).sum())
         self._battery_kwh = np.array([plant.working_kwh(size) for size in plant.battery_kwh])
         self._battery_cost = np.array([plant.yearly_cost(0, size) for size in plant.battery_kwh])
         self._lay_out_terms()
@@ -81,7 +82,7 @@ class KernelRecourse:
             profits,
         )
         profits[rows] -= self._problem.plant.yearly_cost(plan.pv_modules, plan.battery_kwh)
-        return magnitude * self._largest_price
+        return magnitude * self._largest_price + self._largest_standing
 
     def terms(self, rows: Ints, scaled_weights: Floats) -> Ints:
         terms = np.zeros((len(self._row_prices) + 1, 3), dtype=np.int64)

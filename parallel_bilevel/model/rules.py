@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Ints
 from ..case.schema import Case
+from ..case.tariff import PER_CUSTOMER_KEYS
 from ..case.timeline import Timeline
 from .menu import Menu
 
@@ -20,6 +21,7 @@ _TIE_MARGINS = {
     "leave": (TIE_TOLERANCE, TIE_TOLERANCE),
 }
 SHARE, MARGIN = 0, 1
+CHARGE, RIVAL_CHARGE, COST_TO_SERVE = 0, 1, 2
 
 
 class Followers(NamedTuple):
@@ -31,6 +33,7 @@ class Followers(NamedTuple):
     certain_above: Floats  # by the hour: the competitor's lead above which a sale is certain,
     possible_above: Floats  # and possible
     segments: Floats  # by contract: [class, segment, (SHARE, MARGIN)], the tie rule in the margin
+    standing: Floats  # [class, (CHARGE, RIVAL_CHARGE, COST_TO_SERVE)], of all its heads a year
     first_block: Ints
     end_block: Ints
 
@@ -96,6 +99,12 @@ def _followers(case: Case, timeline: Timeline, menu: Menu) -> Followers:
         np.array(certain) * max(1.0, menu.price_unit / _LARGE_PRICE),
         np.array(possible) * max(1.0, menu.price_unit / _LARGE_PRICE),
         segments,
+        np.array(
+            [
+                [each.demand.customers * getattr(each.tariff, key) for key in PER_CUSTOMER_KEYS]
+                for each in case.classes
+            ]
+        ),
         first_block,
         np.array([blocks.stop for blocks in menu.blocks_of_class]),
     )

@@ -9,10 +9,11 @@ from typing import Any
 from ..case.loading import changed, load_case
 from ..case.schema import Case
 from ..errors import InputError
+from ..model.hedging import book_of
 from ..model.problem import Problem
 from ..model.risk import tail_mass
 from ..scenarios.loading import open_source
-from .first_stage import Model
+from .first_stage import Model, add_hedges
 from .scenario_model import (
     COMPACT,
     HIGH_POINT,
@@ -33,6 +34,7 @@ class Instance:
         self.source, self.form, self.constraints = open_source(case), form, constraints
         self.problem = Problem(case, self.source.outline.timeline)
         self.probability = self.source.outline.probability()
+        self.book = book_of(self.source, case)
         check_form(self.problem, form)
 
 
@@ -41,6 +43,7 @@ def scenario_creator(scenario_name: str, instance: Instance) -> Model:
     index, source = int(scenario_name.removeprefix("scen")), instance.source
     series, label = source.read(index, index + 1), source.outline.label(index)
     model = profit_model(instance.problem, series, 0, label, instance.form, instance.constraints)
+    add_hedges(model, instance.book, index)
     risk = instance.problem.case.risk
     mass = tail_mass(risk.alpha, instance.probability)
     return as_leaf(model, float(instance.probability[index]), mass, risk.mean_weight)

@@ -8,12 +8,13 @@ import pyomo.environ as pyo
 
 from ..errors import InputError
 from ..files import replacing
+from ..model.hedging import HedgeBook
 from ..model.problem import Problem
 from ..model.risk import tail_mass
 from ..parallel.memory import usable_memory
 from ..parallel.tree import import_mpisppy
 from ..scenarios.series import Outline, Series
-from .first_stage import Model
+from .first_stage import Model, add_hedges
 from .scenario_model import COMPACT, Constraints, as_leaf, check_form, profit_model
 
 _BYTES_A_ROW = 3_500  # in Pyomo, its scaled copy and the solver together
@@ -48,6 +49,7 @@ def extensive_form(
     problem: Problem,
     outline: Outline,
     series: Series,
+    book: HedgeBook,
     form: str,
     constraints: Constraints,
     should_stop: Callable[[], bool] = lambda: False,
@@ -62,6 +64,7 @@ def extensive_form(
             raise Interrupted
         row = rows[name]
         model = profit_model(problem, series, row, outline.label(row), form, constraints)
+        add_hedges(model, book, row)
         leaves.append(as_leaf(model, float(probability[row]), mass, risk.mean_weight))
         return model
 

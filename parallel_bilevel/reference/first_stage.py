@@ -5,6 +5,7 @@ from typing import TypeAlias
 import numpy as np
 import pyomo.environ as pyo
 
+from ..model.hedging import HedgeBook
 from ..model.menu import price_relations
 from ..model.problem import Choice, Problem
 
@@ -82,6 +83,14 @@ def add_sizes(model: Model, problem: Problem) -> None:
         investment = problem.case.pv.module_cost * model.pv_modules + battery_price
         model.investment = pyo.Var(bounds=(0, budget * (1 + 1e-12)))
         model.first_stage.add(model.investment == investment)
+
+
+def add_hedges(model: Model, book: HedgeBook, scenario: int) -> None:
+    """Continuous volumes, whose payoff joins the profit after any of the user's changes."""
+    limits = dict(zip(book.names, np.c_[book.least_kw, book.most_kw].tolist(), strict=True))
+    model.hedge_kw = pyo.Var(book.names, bounds=lambda _, name: tuple(limits[name]))
+    for name, payoff in book.named(book.payoffs[:, scenario]).items():
+        model.profit += payoff * model.hedge_kw[name]
 
 
 def first_stage_variables(model: Model) -> list[pyo.Var]:

@@ -68,8 +68,9 @@ def add_contract_response(
     by_level = {block: np.zeros(len(menu.levels[block])) for block in menu.groups[group].blocks}
     for t in model.periods:
         by_level[follower.block[t]] += energy[t] * follower.prices[t]
-    bills = np.ravel(sum(np.ix_(*by_level.values())))
-    rival_bill = energy @ follower.competitor_price
+    charge, rival_charge, cost_to_serve = problem.rules.followers.standing[follower.position]
+    bills = charge + np.ravel(sum(np.ix_(*by_level.values())))
+    rival_bill = rival_charge + energy @ follower.competitor_price
     shares = np.zeros(len(bills)) + sum(
         share * (bills <= rival_bill + abs(rival_bill) * margin)
         for share, margin in problem.rules.followers.segments[follower.position]
@@ -80,7 +81,9 @@ def add_contract_response(
     part.share_staying = pyo.Constraint(expr=part.share == sum(staying.values()))
     for t in model.periods:
         model.sales[follower.name, t] = follower.demand[t] * part.share
-    model.revenue[follower.name] = sum(float(bills[option]) * staying[option] for option in options)
+    model.revenue[follower.name] = sum(
+        float(bills[option] - cost_to_serve) * staying[option] for option in options
+    )
 
 
 def add_free_purchases(model: Model, part: pyo.Block, follower: Follower, problem: Problem) -> None:
@@ -118,6 +121,9 @@ def add_relaxed_response(
 ) -> None:
     """(30), the high-point relaxation. Its last rows cut off no solution, and only speed it up."""
     add_free_purchases(model, part, follower, problem)
+    charge, _, cost_to_serve = problem.rules.followers.standing[follower.position].tolist()
+    if charge > cost_to_serve:  # at best, every head stays
+        model.revenue[follower.name] = model.revenue[follower.name].expr + charge - cost_to_serve
     part.one_level = pyo.ConstraintList()
     for t in model.periods:
         if higher := [part.at_level[t, level] for level in range(1, len(follower.prices[t]))]:

@@ -13,14 +13,13 @@ import numpy as np
 from .. import defaults
 from ..errors import InputError, RunError
 from ..model.problem import Choice
-from ..model.risk import objective
 from ..results.records import GAP_CLOSED, Iteration
 from ..scenarios.series import Series
 from ..solver.loop import Search
 from ..solver.master import Master
 from ..solver.monitor import Clock, Observer
 from ..solver.passes import Passes
-from ..solver.state import Goal, Outcome, State, valued
+from ..solver.state import Goal, Outcome, State
 from ..solver.worker import Worker
 from .extensive import Interrupted, Whole, extensive_form
 from .first_stage import choice_in, no_good_cut
@@ -49,7 +48,13 @@ class MilpSearch:
         series = Series(*map(np.concatenate, zip(*passes.team.ask(_own_series), strict=True)))
         with suppress(Interrupted):
             whole = extensive_form(
-                passes.problem, outline, series, self._form, constraints, self._should_stop
+                passes.problem,
+                outline,
+                series,
+                passes.book,
+                self._form,
+                constraints,
+                self._should_stop,
             )
             closed = self._close_gap(whole, constraints)
         if not state.evaluated or state.bound == math.inf:
@@ -95,12 +100,12 @@ class MilpSearch:
         return False
 
     def _value(self, choice: Choice) -> float:
-        """Record the plan. It says nothing of other sizes, so its tariff's bound is infinite."""
+        """Record the plan, best hedged. It says nothing of other sizes, so bounds no tariff."""
         passes, goal = self._passes, self._goal
         plan = passes.problem.plan(choice)
-        profits, _ = passes.profits(plan)
-        value = objective(profits, passes.probability, goal.alpha, goal.mean_weight)
-        self._state.record(choice, valued(plan, value, profits, passes.probability))
+        scope = passes.whole_scope(goal.alpha, goal.mean_weight)
+        weighing = passes.weigh(passes.profits(plan)[0], scope)
+        self._state.record(choice, passes.valued(plan, weighing, scope))
         return math.inf
 
     def _best_sizes(self, choice: Choice) -> float:

@@ -48,7 +48,9 @@ def profit_model(
 def as_leaf(model: Model, probability: float, tail_mass: float, mean_weight: float) -> Model:
     """Give the model its objective, and its place in mpi-sppy's two-stage tree."""
     operation.add_cvar(model, tail_mass, mean_weight)
-    shared = [each for each in first_stage.first_stage_variables(model) if len(each)]
+    shared = [
+        each for each in (*first_stage.first_stage_variables(model), model.hedge_kw) if len(each)
+    ]
     shared += [model.value_at_risk] if tail_mass < 1 else []
     model._mpisppy_probability = probability
     # Every cost is in `profit`, and so in the second stage.

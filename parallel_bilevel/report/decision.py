@@ -27,13 +27,19 @@ def _what_to_do(result: Result) -> str:
     ] * bool(result.battery_kwh)
     what = _listed(built) or "no PV and no battery"
     what += ", and no battery" * (bool(built) and not result.battery_kwh)
+    deals = [
+        f"{deal} in the hedge {name}"
+        for name, deal, _ in words.hedge_rows(result)
+        if result.hedges[name]
+    ]
+    hedging = f" On the forward market, {_listed(deals) or 'buy nothing'}." * bool(result.hedges)
     if result.status == EVALUATED:
-        return f"This plan charges {prices}, and builds {what}."
-    return f"Charge {prices}. Build {what}."
+        return f"This plan charges {prices}, and builds {what}.{hedging}"
+    return f"Charge {prices}. Build {what}.{hedging}"
 
 
 def _what_it_earns(result: Result) -> str:
-    money, cvar = result.case.currency, words.whole(result.risk["cvar"])
+    money, cvar = result.case.currency, words.yearly(result.risk["cvar"], result)
     tail = f" In the worst {100 * (1 - result.alpha):.6g}% of outcomes it averages {cvar} {money}."
     tail = {0.0: "", 1.0: f" In the worst scenario it is {cvar} {money}."}.get(result.alpha, tail)
     chance = result.risk["chance_of_loss"]
@@ -44,8 +50,8 @@ def _what_it_earns(result: Result) -> str:
         result.demand_won is not None
     )
     return (
-        f"The expected profit is {words.whole(result.expected_profit)} {money} a year, after the "
-        f"yearly cost of the plant.{tail} {loss}{won}."
+        f"The expected profit is {words.yearly(result.expected_profit, result)} {money} a year, "
+        f"after the yearly cost of the plant.{tail} {loss}{won}."
     )
 
 
@@ -55,9 +61,13 @@ def _what_it_returns(result: Result) -> list[str]:
         return []
     years = finance["payback_years"]
     payback = "never pays back" if years is None else f"pays back in {years:.1f} years"
+    npv = f"{words.finance_money(finance['npv'], finance)} {money}"
+    sure = (
+        f" Its sampling interval is {words.npv_range(finance)}." if finance["npv_interval"] else ""
+    )
     return [
         f"The investment of {words.whole(finance['investment'])} {money} {payback} on average, "
-        f"with a net present value of {words.whole(finance['npv'])} {money}."
+        f"with a net present value of {npv}.{sure}"
     ]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..model.plan import Plan
+from ..results.amounts import money
 from ..results.result import Result
 from . import words
 
@@ -14,12 +15,16 @@ class Grid(NamedTuple):
 
 
 def plan_headings(plan: Plan) -> list[str]:
-    return [*plan.tariffs, "PV modules", "Battery kWh"]
+    return [*plan.tariffs, "PV modules", "Battery kWh", *(f"{name} kW" for name in plan.hedges)]
 
 
 def plan_cells(plan: Plan) -> list[str]:
     prices = map(words.price, plan.tariffs.values())
-    return [*prices, f"{plan.pv_modules:,}", f"{plan.battery_kwh:,.10g}"]
+    return [*prices, *_size_cells(plan), *map(words.kw, plan.hedges.values())]
+
+
+def _size_cells(plan: Plan) -> list[str]:
+    return [f"{plan.pv_modules:,}", f"{plan.battery_kwh:,.10g}"]
 
 
 def plans_grid(result: Result) -> Grid:
@@ -27,9 +32,9 @@ def plans_grid(result: Result) -> Grid:
         [
             str(place),
             *plan_cells(plan),
-            words.whole(plan.objective),
-            words.whole(result.objective - plan.objective),
-            words.whole(plan.expected_profit),
+            words.yearly(plan.objective, result),
+            money(result.objective - plan.objective),
+            words.yearly(plan.expected_profit, result),
         ]
         for place, plan in enumerate([result, *result.alternatives], start=1)
     ]
@@ -42,15 +47,15 @@ def classes_grid(result: Result) -> Grid:
     rows = [
         [
             name,
-            words.whole(figures["demand_kwh"] or 0),
+            money(figures["demand_kwh"] or 0),
             words.percent(figures["demand_won"]),
-            words.whole(figures["sales"] or 0),
-            words.whole(figures["bill"] or 0),
+            words.yearly(figures["sales"] or 0, result),
+            words.yearly(figures["bill"] or 0, result),
         ]
         for name, figures in result.classes.items()
     ]
-    money = result.case.currency
-    return Grid(["Class", "Demand kWh", "Won", f"Sales {money}", f"Customers' bill {money}"], rows)
+    paid = (f"{name} {result.case.currency}" for name in ("Sales", "Customers' bill"))
+    return Grid(["Class", "Demand kWh", "Won", *paid], rows)
 
 
 def results_grid(results: Sequence[Result]) -> Grid:
@@ -62,13 +67,23 @@ def results_grid(results: Sequence[Result]) -> Grid:
             f"{result.scenarios:,}",
             str(result.case.scenarios.seed),
             " ".join(f"{name}={words.price(price)}" for name, price in result.tariffs.items()),
-            *plan_cells(result)[-2:],
-            words.whole(result.objective),
-            words.whole(result.expected_profit),
+            *_size_cells(result),
+            " ".join(f"{name}={words.kw(kw)}" for name, kw in result.hedges.items()) or "none",
+            words.yearly(result.objective, result),
+            words.yearly(result.expected_profit, result),
         ]
         for result in results
     ]
     runs = ["File", "Status", "Alpha", "Scenarios", "Seed"]
     return Grid(
-        [*runs, "Tariffs", "PV modules", "Battery kWh", "Objective", "Expected profit"], rows
+        [
+            *runs,
+            "Tariffs",
+            "PV modules",
+            "Battery kWh",
+            "Hedges kW",
+            "Objective",
+            "Expected profit",
+        ],
+        rows,
     )

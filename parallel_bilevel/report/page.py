@@ -28,6 +28,10 @@ _LEFT_OUT = (
     "The model knows each scenario's whole year when it runs the battery, and customers do not "
     "shift their load. Both flatter the plan."
 )
+_HEDGES = (
+    "A hedge pays the spot price less its own price, for each kWh that it delivers. It gains when "
+    "supplying the customers is dear, and loses when that is cheap."
+)
 _REPRESENTATIVE = (
     "Each day of a scenario stands for many, so one day's luck counts as a whole season's. That "
     "overstates the spread of a year's profit."
@@ -81,6 +85,7 @@ def _page(main: Result, results: Sequence[Result], sections: list[Section]) -> s
     return template(Path(__file__).with_name("page.html.jinja")).render(
         result=main,
         decision=decision(main),
+        assumed=words.assumed_sentence(main),
         key_figures=_key_figures(main),
         sections=sections,
         warnings=list(dict.fromkeys(each for result in results for each in result.warnings)),
@@ -92,15 +97,19 @@ def _page(main: Result, results: Sequence[Result], sections: list[Section]) -> s
 def _sections(main: Result, results: Sequence[Result]) -> Iterator[Section]:
     case = main.case
     tariffs = Grid(["Block", "Price", "Hours"], [list(row) for row in words.tariff_rows(main)])
-    yield Section("Tariffs", [], [tariffs, classes_grid(main)], tariff_charts(main))
+    standing = [f"{name}: {terms}." for name, terms in words.standing_rows(main)]
+    yield Section("Tariffs", standing, [tariffs, classes_grid(main)], tariff_charts(main))
+    if main.hedges:
+        hedges = Grid(["Hedge", "Deal", "Hours"], [list(row) for row in words.hedge_rows(main)])
+        yield Section("Hedges", [_HEDGES], [hedges])
     sentences = [f"The plan is judged by {words.risk_measure(main.alpha, main.mean_weight)}."]
     if (leaving := main.objective_if_ties_leave) is not None:
         sentences.append(
             "If customers left wherever prices are equal, that would be "
-            f"{words.whole(leaving)} {case.currency}."
+            f"{words.yearly(leaving, main)} {case.currency}."
         )
     parts = [[name, f"{amount:,}"] for name, amount in words.breakdown_rows(main)]
-    parts.append(["Expected profit", words.whole(main.expected_profit)])
+    parts.append(["Expected profit", words.yearly(main.expected_profit, main)])
     breakdown = Grid(["Where it comes from", f"{case.currency} a year"], parts)
     yield Section(
         "Profit and risk", sentences, [breakdown], [profit_chart(main), breakdown_chart(main)]
@@ -144,8 +153,11 @@ def _sections(main: Result, results: Sequence[Result]) -> Iterator[Section]:
 def _key_figures(result: Result) -> list[tuple[str, str]]:
     money, finance = result.case.currency, result.finance
     figures = [
-        (words.whole(result.expected_profit), f"expected profit, {money} a year"),
-        (words.whole(result.risk["cvar"]), f"CVaR at alpha {result.alpha:g}, {money} a year"),
+        (words.yearly(result.expected_profit, result), f"expected profit, {money} a year"),
+        (
+            words.yearly(result.risk["cvar"], result),
+            f"CVaR at alpha {result.alpha:g}, {money} a year",
+        ),
     ]
     if finance and finance["investment"]:
         figures += [

@@ -9,7 +9,7 @@ from . import words
 from .grids import Grid, plan_cells, plan_headings
 
 Point = dict[str, Any]
-Column = tuple[str, Callable[[Point], str]]
+Column = tuple[str, Callable[[Point, Result], str]]
 
 
 class Presentation(NamedTuple):
@@ -29,6 +29,8 @@ def present(result: Result) -> Presentation:
     )
     headings, rows = [], [[] for _ in study.points]  # type: ignore[var-annotated]
     for column in columns:
+        if column is _HEDGES and not result.hedges:
+            continue
         if isinstance(column, str):  # where the plan is in a point
             headings += plan_headings(result)
             for row, point in zip(rows, study.points, strict=True):
@@ -36,26 +38,29 @@ def present(result: Result) -> Presentation:
         else:
             headings.append(column[0].format(key=study.findings.get("key")))
             for row, point in zip(rows, study.points, strict=True):
-                row.append(column[1](point))
+                row.append(column[1](point, result))
     return Presentation(
         f"{title} ({money} a year)", [*sentences, *study.notes], Grid(headings, rows)
     )
 
 
 def _money(heading: str, key: str) -> Column:
-    return heading, lambda point: "n/a" if point[key] is None else words.whole(point[key])
+    return (
+        heading,
+        lambda point, result: "n/a" if point[key] is None else words.yearly(point[key], result),
+    )
 
 
 def _number(heading: str, key: str) -> Column:
-    return heading, lambda point: f"{point[key]:,.10g}"
+    return heading, lambda point, _: f"{point[key]:,.10g}"
 
 
 def _share(heading: str, key: str) -> Column:
-    return heading, lambda point: words.percent(point[key], 0)
+    return heading, lambda point, _: words.percent(point[key], 0)
 
 
 def _percent(heading: str, key: str) -> Column:
-    return heading, lambda point: _as_percent(point[key])
+    return heading, lambda point, _: _as_percent(point[key])
 
 
 def _as_percent(value: float | None) -> str:
@@ -76,11 +81,14 @@ def _frontier(findings: Point, points: list[Point], result: Result) -> list[str]
     if len(points) < 2:
         return []
     bold, safe, money = points[0], points[-1], result.case.currency
+    mean, sd = (
+        " to ".join(words.yearly(each[key], result) for each in (bold, safe))
+        for key in ("expected_profit", "profit_sd")
+    )
     return [
         f"From alpha {bold['alpha']:g} to {safe['alpha']:g}, the expected profit goes from "
-        f"{words.whole(bold['expected_profit'])} to {words.whole(safe['expected_profit'])} "
-        f"{money}, and its standard deviation from {words.whole(bold['profit_sd'])} to "
-        f"{words.whole(safe['profit_sd'])}. Each row's CVaR is at its own alpha."
+        f"{mean} {money}, and its standard deviation from {sd}. "
+        "Each row's CVaR is at its own alpha."
     ]
 
 
@@ -88,8 +96,8 @@ def _value(findings: Point, points: list[Point], result: Result) -> list[str]:
     money = result.case.currency
     return [
         f"At alpha {findings['alpha']:g}, planning for all scenarios rather than for their mean is "
-        f"worth {words.whole(findings['vss'])} {money} a year (VSS). Knowing the scenario before "
-        f"deciding would add {words.whole(findings['evpi'])} more (EVPI)."
+        f"worth {words.yearly(findings['vss'], result)} {money} a year (VSS). Knowing the "
+        f"scenario before deciding would add {words.yearly(findings['evpi'], result)} more (EVPI)."
     ]
 
 
@@ -123,7 +131,8 @@ def _stability(findings: Point, points: list[Point], result: Result) -> list[str
 
 
 def _validate(findings: Point, points: list[Point], result: Result) -> list[str]:
-    low, high = map(words.whole, findings["interval"])
+    amounts = *findings["interval"], findings["estimate"], findings["gap_interval"][1]
+    low, high, estimate, gap = (words.yearly(each, result) for each in amounts)
     plan = Plan.from_dict(findings["plan"])
     stated = ", ".join(
         f"{name} {cell}" for name, cell in zip(plan_headings(plan), plan_cells(plan), strict=True)
@@ -132,15 +141,16 @@ def _validate(findings: Point, points: list[Point], result: Result) -> list[str]
     return [
         f"The plan tested is {stated}.",
         f"On {findings['batches']} fresh batches of {findings['batch_size']:,} scenarios its "
-        f"objective at alpha {result.alpha:g} is {words.whole(findings['estimate'])} {money}: "
+        f"objective at alpha {result.alpha:g} is {estimate} {money}: "
         f"between {low} and {high}, with {sure}.",
-        f"With {sure}, no plan is better by more than {words.whole(findings['gap_interval'][1])} "
+        f"With {sure}, no plan is better by more than {gap} "
         f"{money} ({_as_percent(findings['gap_percent'])}).",
     ]
 
 
 def _sensitivity(findings: Point, points: list[Point], result: Result) -> list[str]:
     names = {"pv_modules": "the PV", "battery_kwh": "the battery"}
+    names |= {f"hedges.{name}": f"the hedge {name}" for name in result.hedges}
     changes = [
         f"Between {change['from']:g} and {change['to']:g} the plan changes in "
         f"{', '.join(names.get(each, each) for each in change['what'])}."
@@ -157,7 +167,8 @@ def _offers(findings: Point, points: list[Point], result: Result) -> list[str]:
     ]
 
 
-_NAME: Column = ("", lambda point: point["name"])
+_NAME: Column = ("", lambda point, _: point["name"])
+_HEDGES: Column = ("Hedges kW", lambda point, _: " ".join(map(words.kw, point["hedges"].values())))
 _PROFIT = [
     _money("Objective", "objective"),
     _money("Mean", "expected_profit"),
@@ -165,9 +176,10 @@ _PROFIT = [
 ]
 _BILLS = [_share("Won", "demand_won"), _money("Customers' bill", "bill")]
 _OFFER: list[Column] = [
-    ("Prices", lambda point: " ".join(map(words.price, point["tariffs"].values()))),
+    ("Prices", lambda point, _: " ".join(map(words.price, point["tariffs"].values()))),
     _number("PV modules", "pv_modules"),
     _number("Battery kWh", "battery_kwh"),
+    _HEDGES,
 ]
 _STUDIES: dict[str, tuple[str, list[Any], Callable[[Point, list[Point], Result], list[str]]]] = {
     "frontier": (

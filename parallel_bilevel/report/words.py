@@ -6,15 +6,19 @@ from typing import Any
 from ..case.schema import Case
 from ..case.timeline import Timeline
 from ..model.plan import Plan
+from ..results.amounts import money, rounding_unit
 from ..results.records import EVALUATED, OPTIMAL, WITHIN_GAP, Solution
 from ..results.result import Result
 
 PART_NAMES = {
     "sales": "Sales to customers",
+    "standing_charges": "Standing charges",
     "exports": "Exports to the market",
+    "hedges": "Hedges",
     "purchases": "Purchases on the market",
     "network_charges": "Network charges",
     "excess_import": "Imports above the limit",
+    "cost_to_serve": "Cost of serving customers",
     "wear": "Battery wear",
     "maintenance": "Maintenance",
     "annuity": "Annuity of the investment",
@@ -29,6 +33,11 @@ _STOP_REASONS = {
 
 def whole(amount: float) -> str:
     return f"{round(amount):,}" if math.isfinite(amount) else "none"
+
+
+def yearly(amount: float, result: Result) -> str:
+    """A yearly amount, to the digits that the result's scenarios can tell."""
+    return money(amount, result.profit_error)
 
 
 def price(value: float) -> str:
@@ -105,30 +114,97 @@ def tariff_rows(result: Result) -> list[tuple[str, str, str]]:
     return rows
 
 
+def hedge_rows(result: Result) -> list[tuple[str, str, str]]:
+    """Each hedge's name, its volume and price, and when it delivers."""
+    rows = []
+    for name, volume in result.hedges.items():
+        hedge, struck = result.case.hedges[name], price(round(result.hedge_prices[name], 4))
+        deal = f"{'sell' if volume < 0 else 'buy'} {kw(abs(volume))} kW" if volume else "none"
+        hours = "all hours" if hedge.hours == ["0-24"] else f"hours {', '.join(hedge.hours)}"
+        when = hours + ", following the sun" * (hedge.shape == "pv")
+        rows.append((name, f"{deal} at {struck} {result.case.currency}/kWh", when))
+    return rows
+
+
+def kw(volume: float) -> str:
+    return f"{volume:,.0f}" if abs(volume) >= 100 else f"{volume:.3g}"
+
+
+def standing_rows(result: Result) -> list[tuple[str, str]]:
+    """The standing charges, which the case fixes and the plan does not choose."""
+    per_head = f"{result.case.currency} a customer and year"
+    return [
+        (
+            "Standing charge" + f" for {each.name}" * bool(each.prefix),
+            f"{each.tariff.standing_charge:,.10g} {per_head}, against the competitor's "
+            f"{each.tariff.competitor_standing_charge:,.10g}",
+        )
+        for each in result.case.classes
+        if each.tariff.standing_charge or each.tariff.competitor_standing_charge
+    ]
+
+
 def breakdown_rows(result: Result) -> list[tuple[str, int]]:
-    """Whole amounts that add up to the rounded expected profit: the largest remainders round up."""
-    parts = {name: value for name, value in result.breakdown.items() if value or name == "sales"}
+    """Round amounts that add up to the rounded expected profit: the largest remainders round up."""
+    unit = rounding_unit(result.expected_profit, result.profit_error)
+    parts = {
+        name: value / unit for name, value in result.breakdown.items() if value or name == "sales"
+    }
     rounded = {name: math.floor(value) for name, value in parts.items()}
-    spare = round(result.expected_profit) - sum(rounded.values())
+    spare = round(result.expected_profit / unit) - sum(rounded.values())
     for name in sorted(parts, key=lambda name: rounded[name] - parts[name])[:spare]:
         rounded[name] += 1
-    return [(PART_NAMES[name], amount) for name, amount in rounded.items()]
+    return [(PART_NAMES[name], amount * unit) for name, amount in rounded.items()]
+
+
+def npv_range(finance: dict[str, Any]) -> str:
+    if finance["npv_interval"] is None:
+        return "not known"
+    low, high = (finance_money(each, finance) for each in finance["npv_interval"])
+    caution = " (conservative, as the sampling is even)" * finance["npv_interval_is_conservative"]
+    return f"{low} to {high}, with 95% confidence{caution}"
+
+
+def finance_money(amount: float, finance: dict[str, Any]) -> str:
+    """An amount on the scale of the NPV, to the digits that its interval leaves."""
+    interval = finance["npv_interval"]
+    return money(amount, interval and (interval[1] - interval[0]) / 4)
 
 
 def finance_rows(finance: dict[str, Any], case: Case) -> list[tuple[str, str]]:
-    money = case.currency
-    rows = [("Investment", f"{whole(finance['investment'])} {money}")]
+    currency = case.currency
+    rows = [("Investment", f"{whole(finance['investment'])} {currency}")]
     if finance["investment"]:
-        gains = f"{whole(finance['yearly_gain'])} {money} after the annuity"
+        error = finance["yearly_gain_margin"] and finance["yearly_gain_margin"] / 2
+        after, before = (money(finance[key], error) for key in ("yearly_gain", "yearly_cash_gain"))
         terms = f"over {finance['horizon_years']:g} years at {100 * case.finance.discount_rate:g}%"
         payback = finance["payback_years"]
         rows += [
-            ("Yearly gain", f"{gains}, {whole(finance['yearly_cash_gain'])} before it"),
-            ("Net present value", f"{whole(finance['npv'])} {money} {terms}"),
+            ("Yearly gain", f"{after} {currency} after the annuity, {before} before it"),
+            ("Net present value", f"{finance_money(finance['npv'], finance)} {currency} {terms}"),
+            ("Its sampling interval", npv_range(finance)),
             ("Internal rate of return", percent(finance["irr"])),
             ("Payback", "never" if payback is None else f"{payback:.1f} years"),
         ]
     if finance["pv_levelised_cost"] is not None:
-        rows.append(("Levelised cost of PV", f"{finance['pv_levelised_cost']:.3f} {money}/kWh"))
+        rows.append(("Levelised cost of PV", f"{finance['pv_levelised_cost']:.3f} {currency}/kWh"))
     rows.append(("Sales covered by own PV", percent(finance["own_pv_share"])))
     return rows
+
+
+def assumed_sentence(result: Result) -> str | None:
+    """The values that the case still marks as assumed, table by table."""
+    if not result.assumed:
+        return None
+    tables: dict[str, list[str]] = {}
+    for key in result.assumed:
+        table, _, name = key.rpartition(".")
+        tables.setdefault(table, []).append(name)
+    listed = "; ".join(
+        f"[{table}] " * bool(table) + ", ".join(keys) for table, keys in tables.items()
+    )
+    count = len(result.assumed)
+    return (
+        f"{counted(count, 'value')} {'is' if count == 1 else 'are'} still marked as assumed, and "
+        f"the plan is no better than {'it is' if count == 1 else 'they are'}: {listed}."
+    )

@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..case.assumed import assumed_values
 from ..case.schema import Case
-from ..model.accounts import PROFIT_PARTS, over_classes, profit_of
+from ..model.accounts import PROFIT_PARTS, bills_of, over_classes, profit_of
 from ..model.plan import ValuedPlan
 from ..model.plant import Plant
 from ..model.risk import tail_at
 from ..scenarios.series import Outline
 from . import finance as formulas
 from .records import STOPPED, Iteration, RankTime, Solution, Study
+from .sampling import standard_error
 
 _NOTICEABLE_LOSS = 1e-6
 
@@ -38,6 +40,7 @@ class Run(Solution):
     constraints: str | None = None  # the name of the user's function, if there was one
     objective_if_ties_leave: float | None = None
     without_investment: ValuedPlan | None = None
+    gain_margin: float | None = None  # half the width of the 95% interval of the gain over it
     study: Study | None = None
     path: Path | None = field(default=None)
 
@@ -69,6 +72,15 @@ class Run(Solution):
             "chance_of_loss": float(self.probability[self.profits < -_NOTICEABLE_LOSS].sum()),
         }
 
+    @cached_property
+    def profit_error(self) -> float:
+        """The standard error of the expected profit: 0 where there is one scenario."""
+        return standard_error(self.profits, self.probability) or 0.0
+
+    @cached_property
+    def assumed(self) -> dict[str, Any]:
+        return assumed_values(self.case)
+
     @property
     def pv_kwp(self) -> float:
         return self.pv_modules * self.case.pv.module_kwp
@@ -99,6 +111,7 @@ class Run(Solution):
         assets = [pv, battery]
         gain = self.expected_profit - self.without_investment.expected_profit
         cash_gain = gain + formulas.annuity(assets, rate)
+        margin = self.gain_margin if pv.price + battery.price else None
         new_share = _ratio(self.pv_kwp, self.pv_kwp + case.pv.existing_kwp) or 0.0
         upkeep, pv_kwh = (
             self.pv_kwp * case.pv.maintenance_per_kwp,
@@ -109,6 +122,14 @@ class Run(Solution):
             "yearly_gain": gain,
             "yearly_cash_gain": cash_gain,
             "npv": formulas.net_present_value(assets, cash_gain, rate),
+            "npv_interval": None
+            if margin is None
+            else [
+                formulas.net_present_value(assets, cash_gain + each, rate)
+                for each in (-margin, margin)
+            ],
+            "npv_interval_is_conservative": case.scenarios.sampling == "even",
+            "yearly_gain_margin": margin,
             "horizon_years": formulas.horizon_years(assets),
             "irr": formulas.internal_rate_of_return(assets, cash_gain),
             "payback_years": formulas.payback_years(assets, cash_gain),
@@ -119,6 +140,8 @@ class Run(Solution):
         }
 
     def expected(self, account: str) -> float:
+        if account not in self.accounts and account in PROFIT_PARTS:
+            return 0.0
         return float(self.probability @ over_classes(self.accounts[account]))
 
     def to_dict(self) -> dict[str, Any]:
@@ -136,6 +159,7 @@ class Run(Solution):
                 "finance": self.finance,
                 "iterations": len(self.history),
                 "rank_times": [each._asdict() for each in self.rank_times],
+                "assumed": self.assumed,
                 "warnings": self.warnings,
                 "output": self.path and str(self.path),
             }
@@ -147,18 +171,18 @@ def class_figures(
     names: list[str], accounts: dict[str, Floats], probability: Floats
 ) -> dict[str, dict[str, float | None]]:
     """Expected figures for each class. Its `bill` is what it pays to both suppliers."""
-    keys = ("demand_kwh", "sales_kwh", "sales", "competitor_sales")
-    means = np.array([probability @ accounts[key] for key in keys]).T.tolist()
+    totals = [accounts["demand_kwh"], accounts["sales_kwh"], accounts["sales"], bills_of(accounts)]
+    means = np.array([probability @ each for each in totals]).T.tolist()
     return {
         name: {
             "demand_kwh": demand,
             "sales_kwh": sold,
             "demand_won": _ratio(sold, demand),
             "sales": sales,
-            "bill": sales + elsewhere,
-            "mean_price": _ratio(sales + elsewhere, demand),
+            "bill": bill,
+            "mean_price": _ratio(bill, demand),
         }
-        for name, (demand, sold, sales, elsewhere) in zip(names, means, strict=True)
+        for name, (demand, sold, sales, bill) in zip(names, means, strict=True)
     }
 
 

@@ -20,7 +20,7 @@ from .records import Iteration, RankTime, Solution, Study
 from .result import Result
 from .tables import study_table
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 # A larger dispatch stays in the file until it is indexed.
 _EAGER_VALUES = 1_000_000
 
@@ -88,6 +88,7 @@ def read_result(path: str | os.PathLike[str]) -> Result:
             constraints=stated.attrs["constraints"] or None,
             objective_if_ties_leave=summary["objective_if_ties_leave"],
             without_investment=baseline,
+            gain_margin=(summary["finance"] or {}).get("yearly_gain_margin"),
             study=Study(**json.loads(file["study/json"][()])) if "study" in file else None,
             path=path,
         )
@@ -120,6 +121,9 @@ def _write_plan(group: Any, result: Result) -> None:
     _put(group, "tariffs", list(result.tariffs.values()), f"{result.case.currency}/kWh")
     _put(group, "pv_modules", result.pv_modules, "modules")
     _put(group, "battery_kwh", result.battery_kwh, "kWh")
+    write_texts(group, "hedge_names", result.hedges)
+    _put(group, "hedges", list(result.hedges.values()), "kW")
+    _put(group, "hedge_prices", list(result.hedge_prices.values()), f"{result.case.currency}/kWh")
 
 
 def _write_scenarios(group: Any, result: Result, money: str) -> None:

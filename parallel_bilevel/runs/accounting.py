@@ -7,7 +7,7 @@ import numpy as np
 from .. import defaults
 from ..arrays import Floats, Ints
 from ..errors import RunError
-from ..model.accounts import PROFIT_PARTS, over_classes, tariff_by_period
+from ..model.accounts import profit_parts, tariff_by_period
 from ..model.plan import Plan
 from ..scenarios.series import batches, filled, take
 from ..solver.passes import Passes
@@ -30,12 +30,14 @@ def accounts_of(passes: Passes, plan: Plan) -> dict[str, Floats]:
                     accounts[name][start : start + len(values)] = values
         if parts > 1:
             passes.on_progress((part + 1) / parts)
+    if plan.hedges:
+        accounts["hedges"] = passes.book.earnings(plan)
     return accounts
 
 
 def check_against_duals(claimed: float, found: float, accounts: dict[str, Floats]) -> None:
     """The search values a plan by duals, and the accounts by a dispatch: the two must meet."""
-    turnover = max(float(np.abs(over_classes(accounts[name])).max()) for name in PROFIT_PARTS)
+    turnover = max(float(np.abs(part).max()) for part in profit_parts(accounts).values())
     if not abs(claimed - found) <= 1e-7 * turnover + 1e-6:
         raise RunError(
             f"the search valued the plan at {claimed:.10g}, but its dispatch earns {found:.10g}. "

@@ -56,13 +56,16 @@ def write_model(
 ) -> dict[str, int]:
     if method not in defaults.EXPORTED_METHODS:
         raise InputError(f"method = {method} is not one MILP. Give extensive or single-level.")
+    from ..model.hedging import book_of
     from ..model.problem import Problem
     from ..reference.extensive import check_size, extensive_form, write_extensive_form
 
     source = open_source(case)
     outline, problem = source.outline, Problem(case, source.outline.timeline)
     check_size(problem, outline.count, method)
-    whole = extensive_form(problem, outline, source.read(0, outline.count), method, constraints)
+    whole = extensive_form(
+        problem, outline, source.read(0, outline.count), book_of(source, case), method, constraints
+    )
     return write_extensive_form(whole.model, path)
 
 

@@ -28,8 +28,10 @@ from .accounting import (
     joined,
     profiles_of,
 )
-from .plans import checked_plan
+from .exposure import about_baseline, about_cheaper_competitor
+from .gains import gain_margin
 from .settings import Settings
+from .unit_slips import about_units
 
 
 def finish(
@@ -37,7 +39,7 @@ def finish(
 ) -> Result:
     """Account for the solution in every scenario, and write the result where that is asked for."""
     problem, outline = passes.problem, passes.team.worker.scenarios.outline
-    case, plan = problem.case, checked_plan(problem, solution)
+    case, plan = problem.case, solution.plan
     accounts = accounts_of(passes, plan)
     profits = profit_of(accounts)
     earned = objective(profits, passes.probability, solution.alpha, case.risk.mean_weight)
@@ -50,12 +52,14 @@ def finish(
         settings.result_file is not None and settings.dispatch != defaults.SAMPLED_DISPATCH
     )
     chunks = dispatch_chunks(passes, plan, selection)
+    profiles = profiles_of(passes)
+    baseline = more.get("without_investment") if plan.pv_modules or plan.battery_kwh else None
     result = Result(
         **vars(solution),
         case=case,
         outline=outline,
         accounts=accounts,
-        profiles=profiles_of(passes),
+        profiles=profiles,
         dispatch_scenarios=selection,
         dispatch={} if is_streamed else joined(list(chunks)),
         history=history,
@@ -64,12 +68,16 @@ def finish(
         warnings=[
             *outline.warnings,
             *warnings.about_case(problem),
+            *about_units(problem, profiles),
+            *about_cheaper_competitor(passes, plan, accounts),
+            *(about_baseline(passes, solution, baseline, accounts) if baseline else ()),
             *about_plan(problem, plan),
             *warnings.about_operation(accounts),
             *more.pop("warnings", []),
         ],
         constraints=settings.constraints_name,
         objective_if_ties_leave=_if_ties_leave(passes, plan, solution),
+        gain_margin=gain_margin(passes, plan, profits, baseline) if baseline else None,
         rank_times=passes.team.ask(_rank_time),
         path=settings.output,
         **more,

@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from .. import defaults
 from ..case.section import LARGEST
 from ..errors import InputError, suggest
 from ..model.plan import Plan
-from ..model.problem import Problem
 from ..results.records import GAP_CLOSED, OPTIMAL, STOPPED, WITHIN_GAP, Solution
 from ..solver.passes import Passes
 from ..solver.state import Goal, Outcome
@@ -50,8 +51,9 @@ def as_plan(plan: Plan | Mapping[str, Any]) -> Plan:
     return Plan.from_dict(dict(plan))
 
 
-def checked_plan(problem: Problem, plan: Plan) -> Plan:
-    """Check a plan against the case. Prices and battery may lie off the case's grid."""
+def checked_plan(passes: Passes, plan: Plan) -> Plan:
+    """Check a plan against the case. Prices, battery and hedges may lie off the case's grid."""
+    problem = passes.problem
     names, case = problem.menu.block_names, problem.case
     for name, price in plan.tariffs.items():
         if name not in names:
@@ -74,7 +76,25 @@ def checked_plan(problem: Problem, plan: Plan) -> Plan:
             f"battery_kwh = {plan.battery_kwh:g} has no price in {case.path}: {sizes}."
         )
     tariffs = {name: float(plan.tariffs[name]) for name in names}
-    return Plan(tariffs, int(plan.pv_modules), float(plan.battery_kwh))
+    sized = Plan(tariffs, int(plan.pv_modules), float(plan.battery_kwh))
+    return _with_hedges(sized, plan, passes)
+
+
+def _with_hedges(sized: Plan, plan: Plan, passes: Passes) -> Plan:
+    """A hedge that the plan leaves out is not bought. One without a price gets the case's."""
+    names = passes.book.names
+    for key, stated in (("hedges", plan.hedges), ("hedge_prices", plan.hedge_prices)):
+        if not isinstance(stated, Mapping):
+            raise InputError(f"the plan's {key} must map each hedge's name to a number.")
+        for name, value in stated.items():
+            _check_number(f"{key}.{name}", value, -LARGEST)
+    for name, volume in plan.hedges.items():
+        if name not in names and (volume or name not in plan.hedge_prices):
+            hint = suggest(name, names) if names else "The case has no [hedges.NAME] table."
+            path = passes.problem.case.path
+            raise InputError(f"the plan holds {name}, no hedge of {path}. {hint}")
+    volumes = np.array([plan.hedges.get(name, 0) for name in names], dtype=np.float64)
+    return passes.book.at_prices(plan.hedge_prices).holding(sized, volumes)
 
 
 def _check_number(name: str, value: Any, least: float) -> None:

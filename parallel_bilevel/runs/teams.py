@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from .. import defaults
 from ..case.schema import Case
+from ..model.hedging import check_deliveries
 from ..model.problem import Problem
 from ..model.recourse import KernelRecourse
 from ..parallel.ranks import Ranks
@@ -39,7 +40,9 @@ def lead_team(
 
     def begin() -> Value:
         observer.loaded(problem, scenarios.outline, ranks.size)
-        return lead(Passes(team, partial(observer.progress, "pass over the scenarios")))
+        passes = Passes(team, partial(observer.progress, "pass over the scenarios"))
+        check_deliveries(case, passes.book, passes.probability)
+        return lead(passes)
 
     if make_recourse is None:
         ranks.reset_clock()

@@ -31,6 +31,10 @@ def about_edges(problem: Problem, plan: Plan) -> Iterator[str]:
         yield f"PV fills the available area ({plan.pv_modules:,} modules). More area may pay."
     if 0 < plan.battery_kwh == max(case.battery.prices):
         yield f"The battery is the largest on offer, {plan.battery_kwh:g} kWh. More may pay."
+    for name, hedge in case.hedges.items():
+        limits = {hedge.min_kw: "min_kw", hedge.max_kw: "max_kw"}
+        if (volume := plan.hedges[name]) and volume in limits and len(limits) > 1:
+            yield f"The hedge {name} is at its limit, {limits[volume]} = {volume:g}. More may pay."
     if case.finance.budget is not None:
         larger = [size for size in case.battery.prices if size > plan.battery_kwh][:1]
         steps = [(plan.pv_modules, size) for size in larger]
@@ -50,6 +54,10 @@ def about_grid(problem: Problem, plan: Plan) -> Iterator[str]:
         yield "The prices break the case's order or max_ratio."
     if plan.battery_kwh not in case.battery.prices:
         yield f"{plan.battery_kwh:g} kWh is none of the case's battery sizes."
+    for name, hedge in case.hedges.items():
+        if not hedge.min_kw <= (volume := plan.hedges[name]) <= hedge.max_kw:
+            limits = f"{hedge.min_kw:g} to {hedge.max_kw:g} kW"
+            yield f"{volume:g} kW of the hedge {name} is outside the case's limits, {limits}."
     investment = problem.plant.investment(plan.pv_modules, plan.battery_kwh)
     if case.finance.budget is not None and investment > case.finance.budget * (1 + 1e-12):
         yield f"The investment of {investment:,.0f} is above the case's budget."

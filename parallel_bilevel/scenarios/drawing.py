@@ -9,8 +9,9 @@ from ..arrays import Floats
 from ..case.schema import Case
 from ..case.tariff import Tariff
 from ..case.timeline import Timeline
-from ..case.uncertainty import PriceRule, Scenarios
+from ..case.uncertainty import Competitor, Demand, PriceRule, Scenarios
 from .series import Series, empty_series
+from .year_draws import COMPETITOR, DEMAND, PRICE_LEVEL, YearDraws
 
 # Scenarios are drawn in packets of about this many periods, each from its own random stream.
 # Changing it changes every drawn scenario.
@@ -28,11 +29,12 @@ class Weather(NamedTuple):
 class Drawer:
     """The random numbers of one packet of scenarios."""
 
-    def __init__(self, seed: int, packet: int, timeline: Timeline) -> None:
-        self.random = np.random.Generator(np.random.PCG64([seed, packet]))
+    def __init__(self, settings: Scenarios, packet: int, timeline: Timeline) -> None:
+        self.random = np.random.Generator(np.random.PCG64([settings.seed, packet]))
         self.size = packet_size(timeline)
         self.start = packet * self.size
-        self._timeline, self._level_seed = timeline, [seed, packet, 1]
+        self.year = YearDraws(settings, packet, self.size)
+        self._timeline = timeline
 
     def shocks(self, day_share: float) -> Floats:
         """Standard normals by [scenario, period]; a day's share `day_share` of their variance."""
@@ -41,9 +43,15 @@ class Drawer:
         own = self.random.standard_normal((self.size, len(timeline)))
         return (np.sqrt(day_share) * daily)[:, timeline.day] + np.sqrt(1 - day_share) * own
 
-    def factors(self, variation: float, day_share: float) -> Floats:
+    def factors(self, rule: Competitor | Demand) -> Floats:
         """Normal factors around 1, never negative."""
-        return np.maximum(1 + variation * self.shocks(day_share), 0)
+        return np.maximum(1 + rule.variation * self.shocks(rule.day_share), 0)
+
+    def at_year_level(self, values: Floats, deviation: float, dimension: int) -> Floats:
+        """All classes share the year's shock, or it would average out over them."""
+        if not deviation:
+            return values
+        return values * lognormal(1.0, deviation, self.year.shocks(dimension))[:, None]
 
     def level_factors(self, settings: Scenarios, mean: float, own_means: Floats | float) -> Floats:
         """By [scenario, 1], what scales the spot price to the level and spread that the case sets.
@@ -53,8 +61,7 @@ class Drawer:
         level = settings.price_level or mean
         if settings.price_level_sd is None:
             return np.full((self.size, 1), level / mean if settings.price_level else 1.0)
-        # A stream of its own, so that setting a level changes no other draw.
-        shocks = np.random.Generator(np.random.PCG64(self._level_seed)).standard_normal(self.size)
+        shocks = self.year.shocks(PRICE_LEVEL)
         return (lognormal(level, settings.price_level_sd, shocks) / own_means)[:, None]
 
 
@@ -88,7 +95,7 @@ class Drawing:
         periods, size = len(self._timeline) * self._parts, packet_size(self._timeline)
         series = empty_series(stop - start, len(self._classes), periods, self._with_spot)
         for packet in range(start // size, -(-stop // size)):
-            drawer = Drawer(self._case.scenarios.seed, packet, self._timeline)
+            drawer = Drawer(self._case.scenarios, packet, self._timeline)
             first, last = max(start, drawer.start), min(stop, drawer.start + size)
             drawn = self._apply_rules(draw(drawer), drawer)
             for name, target, values in zip(Series._fields, series, drawn, strict=True):
@@ -102,12 +109,13 @@ class Drawing:
         demands, rivals = [], []
         for each, load, rival in zip(self._classes, loads, self._rivals, strict=True):
             assert each.competitor is not None
-            demand = load * drawer.factors(each.demand.variation, each.demand.day_share)
+            demand = load * drawer.factors(each.demand)
+            demand = drawer.at_year_level(demand, each.demand.year_variation, DEMAND)
             if each.demand.own_pv_kwp:
                 demand = np.maximum(demand - each.demand.own_pv_kwp * pv_yield, 0)
             demands.append(each.demand.customers * demand)
-            factors = drawer.factors(each.competitor.variation, each.competitor.day_share)
-            rivals.append(rival.price(spot_price) * factors)
+            prices = rival.price(spot_price) * drawer.factors(each.competitor)
+            rivals.append(drawer.at_year_level(prices, each.competitor.year_variation, COMPETITOR))
         buy_price = self._buy.price(spot_price) + self._charge
         # 0.9 times a negative spot price would be above the buying price.
         sell_price = np.minimum(self._sell.price(spot_price), buy_price)

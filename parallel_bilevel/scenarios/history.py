@@ -102,13 +102,13 @@ class HistorySource:
         if self._method == "years":
             return f"one for each price year in turn: {span}"
         drawn = self._method if self._is_year else "days"
-        return f"whole {drawn} of {span}, drawn with seed {self._settings.seed}"
+        return f"whole {drawn} of {span}, drawn {self._settings.manner}"
 
     def _draw(self, drawer: Drawer) -> Weather:
         if self._method == "years":
             years = (drawer.start + np.arange(drawer.size)) % len(self._years)
         else:
-            years = drawer.random.choice(len(self._years), drawer.size, p=self._year_shares)
+            years = drawer.year.price_years(self._year_shares, drawer.random)
         if self._method == "years" and not self._is_year:
             drawn = [
                 np.array([each.on_mean_days(self._pools[year], year) for year in years.tolist()])

@@ -26,7 +26,7 @@ class OwnScenarios:
 
 def open_source(case: Case, with_spot: bool = False) -> Source:
     """`with_spot` keeps the spot price, where there is one, even if no tariff follows it."""
-    settings, with_spot = case.scenarios, with_spot or case.needs_spot_price
+    settings, with_spot = case.scenarios, with_spot or case.uses_spot_price
     if settings.profiles is not None:
         return ProfileSource(case, case.resolve(settings.profiles), with_spot)
     if settings.file is None:

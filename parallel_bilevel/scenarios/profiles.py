@@ -43,7 +43,7 @@ class ProfileSource:
         self.outline = Outline(
             timeline.split(parts),
             case.scenarios.count,
-            f"drawn around {path.name} with seed {case.scenarios.seed}",
+            f"drawn around {path.name} {case.scenarios.manner}",
             recipe=digest(*self._profile.values()),
             has_spot_price=with_spot,
             warnings=warnings,

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from ..case.loading import as_json
+from ..case.loading import as_json, restored
 from ..errors import InputError
 from ..files import label_hdf5, reading_hdf5, writing_hdf5
 from ..model.plan import ValuedPlan
@@ -24,7 +24,7 @@ from .passes import Passes
 from .state import State
 from .worker import Worker
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # Where the data lie may change. What they hold is checked apart.
 _FILE_KEYS = ("scenarios.file", "scenarios.profiles", ".files")
@@ -41,8 +41,7 @@ class Checkpoint:
         self, output: Path, passes: Passes, options: dict[str, Any], interval: float
     ) -> None:
         self.path = checkpoint_path(output)
-        self._passes, self._options, self._interval = passes, options, interval
-        self.problem = passes.problem
+        self.passes, self._options, self._interval = passes, options, interval
         self._case = json.loads(as_json(passes.problem.case))
         self._scenarios = passes.team.worker.scenarios.outline
         self._last_saved = time.monotonic()
@@ -88,7 +87,9 @@ class Checkpoint:
     def _mismatch(self, stated: dict[str, Any]) -> str | None:
         for key, then, now in _differences(stated["options"], self._options):
             return f"it was made with {key} = {then}, and its cuts do not hold for {key} = {now}"
-        for key, then, now in _differences(stated["case"], self._case):
+        # Read as a case of today, it has the defaults of the keys that came since.
+        case = as_json(restored(json.dumps(stated["case"]), "", str(self.path)))
+        for key, then, now in _differences(json.loads(case), self._case):
             if not key.endswith(_FILE_KEYS):
                 return f"it is of another case, which had {key} = {then} where this has {now}"
         if stated["data"] != self._data:
@@ -102,14 +103,14 @@ class Checkpoint:
             outline.probability(), timeline.weight, timeline.hour, np.array(timeline.day_kinds)
         )
         # Draws can differ in the last bit between processors, so their recipe stands for them.
-        return frame + (outline.recipe or digest(*self._passes.team.ask(_scenario_checksums)))
+        return frame + (outline.recipe or digest(*self.passes.team.ask(_scenario_checksums)))
 
 
 def save_search(checkpoint: Checkpoint, state: State) -> None:
     progress = {
         "retired": state.master.retired,
         "evaluated": [
-            (choice, plan.objective, plan.expected_profit, plan.profit_sd)
+            (choice, plan.objective, plan.expected_profit, plan.profit_sd, *plan.hedges.values())
             for choice, plan in state.evaluated.items()
         ],
         "open_bound": state.open_bound,
@@ -123,14 +124,14 @@ def restore_search(checkpoint: Checkpoint, state: State) -> bool:
     """Fill a new state from the checkpoint, if there is one."""
     if not (loaded := checkpoint.load()):
         return False
-    progress, cuts = loaded
+    (progress, cuts), passes = loaded, checkpoint.passes
     for cut in cuts:
         state.master.add_cut(cut)
     for tariff in progress["retired"]:
         state.master.retire(tuple(tariff))
-    for (battery, tariff, modules), value, mean, sd in progress["evaluated"]:
+    for (battery, tariff, modules), value, mean, sd, *volumes in progress["evaluated"]:
         choice = Choice(battery, tuple(tariff), modules)
-        plan = vars(checkpoint.problem.plan(choice))
+        plan = vars(passes.book.holding(passes.problem.plan(choice), np.array(volumes)))
         state.record(
             choice, ValuedPlan(**plan, objective=value, expected_profit=mean, profit_sd=sd)
         )
@@ -156,7 +157,7 @@ def _differences(then: Any, now: Any, key: str = "") -> Iterator[tuple[str, str,
     if isinstance(then, dict) and isinstance(now, dict):
         for name in then | now:
             yield from _differences(then.get(name), now.get(name), f"{key}.{name}".lstrip("."))
-        if key.endswith(("blocks", "customers")) and list(then) != list(now):
-            yield key, ", ".join(then), ", ".join(now)  # their order is that of a cut's entries
+        if key.endswith(("blocks", "customers", "hedges")) and list(then) != list(now):
+            yield key, ", ".join(then), ", ".join(now)  # their order is that of the stored numbers
     elif json.dumps(then) != json.dumps(now):
         yield key, json.dumps(then)[:80], json.dumps(now)[:80]

@@ -6,14 +6,14 @@ from collections.abc import Callable
 import numpy as np
 
 from .. import defaults
-from ..arrays import Floats
 from ..model.problem import Choice
 from ..results.records import GAP_CLOSED, Iteration
 from .master import Master, Proposal
 from .monitor import Clock, Observer
-from .passes import Evaluation, Passes, Scope
+from .passes import Evaluation, Passes
 from .shortcuts import Screen, sample_of, step_toward
-from .state import Goal, Outcome, State, rounding, valued
+from .state import Goal, Outcome, State, rounding
+from .weighing import Scope, Weighing
 
 _SAMPLE_GAP = 1e-4
 _DEAR_SECONDS = 0.02
@@ -34,7 +34,7 @@ class Search:
         observer: Observer,
         after_pass: Callable[[State], None] = lambda state: None,
         sample: Scope | None = None,
-        on_exact: Callable[[Choice, Floats], None] | None = None,
+        on_exact: Callable[[Choice, Weighing], None] | None = None,
     ) -> None:
         """With `sample`, solve that sample of the scenarios as if it were all of them.
 
@@ -159,14 +159,14 @@ class Search:
         self._record(choice, self.passes.evaluate(self.passes.problem.plan(choice), self._scope))
 
     def _record(self, choice: Choice, evaluation: Evaluation) -> None:
-        value, cut, profits = evaluation
+        weighing, cut = evaluation
         self.state.master.add_cut(cut)
         plan = self.passes.problem.plan(choice)
-        self.state.record(choice, valued(plan, value, profits, self.screen.probability))
-        self.screen.watch_tail(profits)
+        self.state.record(choice, self.passes.valued(plan, weighing, self._scope))
+        self.screen.watch_tail(weighing.profits)
         self._holds_duals = True
         if self._on_exact:
-            self._on_exact(choice, profits)
+            self._on_exact(choice, weighing)
 
     def _settle_equal_values(self, plans: list[Choice]) -> list[Choice]:
         """Between plans of equal value prefer less investment, then lower prices."""

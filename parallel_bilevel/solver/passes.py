@@ -8,31 +8,23 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Ints
 from ..case.schema import Case
-from ..errors import RunError
 from ..model.cuts import integer_scale
-from ..model.plan import Plan
+from ..model.hedging import HedgeBook, joined, struck_book
+from ..model.plan import Plan, ValuedPlan
 from ..model.problem import Problem
-from ..model.risk import Blend, Tail, expectation, find_tail, tail_mass
+from ..model.risk import Blend, mean_and_sd, tail_mass
 from ..parallel import signals
 from ..parallel.team import Team
 from .monitor import Clock
+from .weighing import Scope, Weighing, weigh
 from .worker import Worker
 
 _STRIPES, _RUN_PERIODS = 8, 2000
 
 
-class Scope(NamedTuple):
-    """The scenarios that a pass visits, and how it weighs them."""
-
-    subset: Ints | None
-    mass: float  # the probability in their tail
-    blend: Blend
-
-
 class Evaluation(NamedTuple):
-    value: float
+    weighing: Weighing
     cut: Floats
-    profits: Floats  # of the scenarios visited
 
 
 class Passes:
@@ -49,6 +41,7 @@ class Passes:
         self.scenario_solves = 0
         self.on_progress = on_progress
         self._everyone = np.arange(len(self.probability))
+        self.book = self._struck_book()
 
     @property
     def problem(self) -> Problem:
@@ -57,14 +50,21 @@ class Passes:
     @contextmanager
     def restated(self, case: Case) -> Iterator[None]:
         """Within the block, the ranks work on another case with the same scenarios."""
-        original = self.problem.case
+        original, book = self.problem.case, self.book
         self.team.ask(Worker.restate, case)
+        if case.hedges != original.hedges:
+            self.book = self._struck_book()
         self.holds_duals = False
         try:
             yield
         finally:
             self.team.ask(Worker.restate, original)
-            self.holds_duals = False
+            self.holds_duals, self.book = False, book
+
+    def _struck_book(self) -> HedgeBook:
+        case = self.problem.case
+        parts = self.team.ask(Worker.deliveries) if case.hedges else []
+        return struck_book(case, joined(parts, len(self.probability)), self.probability)
 
     def stop_reason(self, clock: Clock) -> str | None:
         if self._heeds_signals and (signal := self.signal or signals.received()):
@@ -83,8 +83,7 @@ class Passes:
     def evaluate(self, plan: Plan, scope: Scope, renew_duals: bool = True) -> Evaluation:
         """Without `renew_duals` the value is only a bound, but the cut is as valid."""
         profits, magnitude = self.profits(plan, scope.subset, renew_duals)
-        tail, value = self._weigh(profits, scope)
-        return Evaluation(value, self._cut(scope, tail, magnitude), profits)
+        return self._with_cut(self.weigh(profits, scope), scope, magnitude)
 
     def refute(self, plan: Plan, scope: Scope, target: float) -> tuple[Evaluation, bool]:
         """Bound the plan by the duals held, and renew them only until the bound is at the target.
@@ -94,31 +93,37 @@ class Passes:
         """
         scenarios, _ = self.members(scope)
         profits, magnitude = self.profits(plan, scope.subset, renew_duals=False)
-        tail, value = self._weigh(profits, scope)
-        in_tail = (profits <= tail.threshold) | bool(scope.blend.mean)
+        found = self.weigh(profits, scope)
+        in_tail = (found.profits <= found.tail.threshold) | bool(scope.blend.mean)
         run = 1 + _RUN_PERIODS // len(self.problem.timeline)
         # Runs of neighbours are quick to read, and each stripe has some of every rank's.
         turn = np.where(in_tail, np.arange(len(profits)) // run % _STRIPES, _STRIPES)
         stripes = [
             stripe for each in range(_STRIPES + 1) if len(stripe := np.flatnonzero(turn == each))
         ]
-        while stripes and value > target:
+        while stripes and found.value > target:
             stripe = stripes.pop(0)
             profits[stripe], renewed = self.profits(plan, scenarios[stripe])
-            (tail, value), magnitude = self._weigh(profits, scope), max(magnitude, renewed)
-        return Evaluation(value, self._cut(scope, tail, magnitude), profits), not stripes
+            found, magnitude = self.weigh(profits, scope), max(magnitude, renewed)
+        return self._with_cut(found, scope, magnitude), not stripes
 
     def at_other_alphas(
         self, profits: Floats, alphas: list[float], mean_weight: float
     ) -> list[Evaluation]:
         """What the last pass, which renewed every dual, says at each of some rising alphas.
 
-        Their tails are nested, so all their cuts together cost as much as one.
+        Without hedges their tails are nested, so all their cuts together cost as much as one.
         """
+        if self.book.names:
+            scopes = [self.whole_scope(alpha, mean_weight) for alpha in alphas]
+            return [
+                self._with_cut(self.weigh(profits, each), each, self._magnitude) for each in scopes
+            ]
         scopes = [
             self.whole_scope(alpha, mean_weight) for alpha in [0.0] * (mean_weight > 0) + alphas
         ]
-        tails, values = zip(*(self._weigh(profits, scope) for scope in scopes), strict=True)
+        weighings = [self.weigh(profits, scope) for scope in scopes]
+        tails = [each.tail for each in weighings]
         scale, recourse = integer_scale(self._magnitude), self.team.worker.recourse
         by_rank = self.team.ask(Worker.nested_terms, tails, scale)
         cuts = [
@@ -126,29 +131,38 @@ class Passes:
             for tail, *terms in zip(tails, *by_rank, strict=True)
         ]
         blended = [(1 - mean_weight) * cut + mean_weight * cuts[0] for cut in cuts]
-        return [Evaluation(*pair, profits) for pair in zip(values, blended, strict=True)][
-            -len(alphas) :
-        ]
+        return list(map(Evaluation, weighings, blended))[-len(alphas) :]
 
-    def _weigh(self, profits: Floats, scope: Scope) -> tuple[Tail, float]:
-        scenarios, probability = self.members(scope)
-        tail, value = find_tail(profits, probability, scenarios, scope.mass)
-        if scope.blend.mean:
-            value = scope.blend.tail * value + scope.blend.mean * expectation(profits, probability)
-        if not abs(value) < np.inf:
-            raise RunError("a profit overflowed. State the case in larger units.")
-        return tail, value
+    def weigh(self, unhedged: Floats, scope: Scope) -> Weighing:
+        return weigh(unhedged, *self.members(scope), scope, self.book)
 
-    def _cut(self, scope: Scope, tail: Tail, magnitude: float) -> Floats:
+    def valued(self, plan: Plan, weighing: Weighing, scope: Scope) -> ValuedPlan:
+        """The plan that was weighed, with its best hedges."""
+        if weighing.hedged:
+            plan = self.book.holding(plan, weighing.hedged.volumes)
+        mean, sd = mean_and_sd(weighing.profits, self.members(scope)[1])
+        return ValuedPlan(
+            **vars(plan), objective=weighing.value, expected_profit=mean, profit_sd=sd
+        )
+
+    def _with_cut(self, weighing: Weighing, scope: Scope, magnitude: float) -> Evaluation:
         self._magnitude, scale = magnitude, integer_scale(magnitude)
-        scaled = Blend(scope.blend.tail * scale, scope.blend.mean * scale)
-        terms, *others = self.team.ask(Worker.cut_terms, scope.subset, tail, scaled)
-        return self.team.worker.recourse.cut(sum(others, terms), scale)
+        if (hedged := weighing.hedged) is None:
+            scaled = Blend(scope.blend.tail * scale, scope.blend.mean * scale)
+            terms, *others = self.team.ask(Worker.cut_terms, scope.subset, weighing.tail, scaled)
+        else:
+            counts = hedged.weights.nonzero()[0]
+            scenarios, weights = self.members(scope)[0][counts], scale * hedged.weights[counts]
+            terms, *others = self.team.ask(Worker.weighted_terms, scenarios, weights)
+        cut = self.team.worker.recourse.cut(sum(others, terms), scale)
+        if hedged:  # every plan has one battery option, so those entries hold a cut's constant
+            cut[: self.problem.group_starts[1]] += hedged.best_earnings
+        return Evaluation(weighing, cut)
 
     def profits(
         self, plan: Plan, subset: Ints | None = None, renew_duals: bool = True
     ) -> tuple[Floats, float]:
-        """The profit of each scenario visited, and the largest magnitude of their cut terms."""
+        """Each scenario's profit with the plan's hedges, and the largest magnitude of cut terms."""
         count = len(self.probability if subset is None else subset)
         self.count += 1
         self.scenario_solves += count * renew_duals
@@ -162,7 +176,10 @@ class Passes:
         in_order = (answer for of_rank in zip(*rounds, strict=True) for answer in of_rank)
         profits, magnitudes, heard = zip(*in_order, strict=True)
         self.signal = self.signal or next(filter(None, heard), None)
-        return np.concatenate(profits), max(magnitudes)
+        whole = np.concatenate(profits)
+        if plan.hedges:
+            whole += self.book.earnings(plan)[slice(None) if subset is None else subset]
+        return whole, max(magnitudes)
 
     def seconds(self, scenarios: int) -> float:
         """A rough cost of visiting so many scenarios on one rank. It never reads a clock."""

@@ -5,7 +5,8 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..model.problem import Choice
 from ..model.risk import Blend, find_tail
-from .passes import Passes, Scope
+from .passes import Passes
+from .weighing import Scope
 
 SAMPLE_EVERY = 16
 # Below this, a pass costs little more than the master's turn.

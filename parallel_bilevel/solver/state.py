@@ -6,10 +6,8 @@ from heapq import nlargest
 from typing import NamedTuple
 
 from .. import defaults
-from ..arrays import Floats
-from ..model.plan import Plan, ValuedPlan
+from ..model.plan import ValuedPlan
 from ..model.problem import Choice
-from ..model.risk import mean_and_sd
 from ..results.records import Iteration
 from .cut_table import Options
 from .master import Master
@@ -30,11 +28,6 @@ class Goal(NamedTuple):
 def rounding(value: float) -> float:
     """Values closer than this are equal."""
     return max(1e-11 * abs(value), 1e-8)
-
-
-def valued(plan: Plan, objective: float, profits: Floats, probability: Floats) -> ValuedPlan:
-    mean, sd = mean_and_sd(profits, probability)
-    return ValuedPlan(**vars(plan), objective=objective, expected_profit=mean, profit_sd=sd)
 
 
 @dataclass

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..case.schema import Case
+from ..model.hedging import Deliveries, deliveries_in
 from ..model.plan import Plan
 from ..model.problem import Problem
 from ..model.recourse import Recourse
@@ -66,6 +67,14 @@ class Worker:
         weights = np.empty(len(rows))
         fill_tail_weights(self._profits, self.probability, rows, first, tail, blend, weights)
         return self.recourse.terms(rows, weights)
+
+    def weighted_terms(self, scenarios: Ints, weights: Floats) -> Ints:
+        """The same, under weights that rank 0 has chosen for some scenarios."""
+        first, last = scenarios.searchsorted((self._owned.start, self._owned.stop))
+        return self.recourse.terms(self.rows(scenarios), weights[first:last])
+
+    def deliveries(self) -> Deliveries:
+        return deliveries_in(self.scenarios.series, self.problem.case, self.problem.timeline)
 
     def nested_terms(self, tails: Sequence[Tail], scale: float) -> list[Ints]:
         """For ever thinner tails, terms weighted by probability. Each scenario is added once."""

@@ -9,10 +9,10 @@ from ..case.blocks import Block
 from ..case.schema import Case
 from ..case.tariff import Tariff
 from ..case.timeline import Timeline
+from ..model.accounts import bills_of
 from ..results.records import Solution
 from ..results.run import class_figures
 from ..runs.accounting import accounts_of, profiles_of
-from ..runs.plans import checked_plan
 from ..solver.passes import Passes
 from .inquiry import Findings, Inquiry, percent_of
 
@@ -64,10 +64,10 @@ def offers(inquiry: Inquiry, findings: Findings) -> None:
 
 def _with_bills(passes: Passes, solution: Solution) -> dict[str, Any]:
     problem, probability = passes.problem, passes.probability
-    plan = checked_plan(problem, solution)
+    plan = solution.plan
     accounts = accounts_of(passes, plan)
     classes = class_figures([each.name for each in problem.case.classes], accounts, probability)
-    bills = (accounts["sales"] + accounts["competitor_sales"]).sum(axis=1)
+    bills = bills_of(accounts).sum(axis=1)
     profiles, followers = profiles_of(passes), problem.rules.followers
     tariff = plan.prices[followers.block] + followers.indexed[:, None] * profiles.get(
         "spot_price_mean", 0

@@ -18,7 +18,8 @@ from ..solver.checkpoint import Checkpoint
 from ..solver.loop import Search, new_state
 from ..solver.monitor import Clock, Observer
 from ..solver.passes import Passes
-from ..solver.state import State, valued
+from ..solver.state import State
+from ..solver.weighing import Weighing
 from ..solver.worker import Worker
 
 Job = TypeVar("Job")
@@ -159,13 +160,14 @@ class Inquiry:
 
         return self.once(_key(alpha), compute)
 
-    def _share(self, alphas: list[float], choice: Choice, profits: Floats) -> None:
-        passes, self._last_profits = self.passes, profits
-        plan = passes.problem.plan(choice)
-        found = passes.at_other_alphas(profits, alphas, self.case.risk.mean_weight)
-        for alpha, (value, cut, _) in zip(alphas, found, strict=True):
-            self._states[alpha].master.add_cut(cut)
-            self._states[alpha].record(choice, valued(plan, value, profits, passes.probability))
+    def _share(self, alphas: list[float], choice: Choice, exact: Weighing) -> None:
+        passes, self._last_profits = self.passes, exact.profits
+        plan, mean_weight = passes.problem.plan(choice), self.case.risk.mean_weight
+        found = passes.at_other_alphas(exact.unhedged, alphas, mean_weight)
+        for alpha, (weighing, cut) in zip(alphas, found, strict=True):
+            scope, state = passes.whole_scope(alpha, mean_weight), self._states[alpha]
+            state.master.add_cut(cut)
+            state.record(choice, passes.valued(plan, weighing, scope))
 
     def _save_if_due(self) -> None:
         if self._checkpoint and self._checkpoint.is_due:

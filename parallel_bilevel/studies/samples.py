@@ -1,5 +1,7 @@
 """Solves that one rank makes alone, on a few of the case's scenarios or on fresh ones."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ..arrays import Floats
@@ -12,6 +14,7 @@ from ..parallel.team import Team
 from ..results.records import GAP_CLOSED
 from ..scenarios.loading import OwnScenarios, open_source
 from ..scenarios.series import Outline, Series, Source, bytes_per_scenario, take
+from ..scenarios.year_draws import SCRAMBLE_SCENARIOS
 from ..solver.loop import Search, new_state
 from ..solver.monitor import Clock, Observer
 from ..solver.passes import Passes
@@ -21,17 +24,20 @@ from .inquiry import Inquiry
 
 # Scenario i depends on the seed and i alone, so those this far on are independent of the case's.
 _FIRST_FRESH = 10**15
+_FIRST_FRESH_SCRAMBLE = _FIRST_FRESH // SCRAMBLE_SCENARIOS + 1
 _POOL_PERIODS = 2_000_000
 
 
 class Sample:
     """Equally likely scenarios that this rank holds whole."""
 
-    def __init__(self, worker: Worker, series: Series) -> None:
+    def __init__(self, worker: Worker, series: Series, hedge_prices: Mapping[str, float]) -> None:
+        """A hedge that is not in `hedge_prices` is struck on these scenarios."""
         count = len(series.demand)
         outline = Outline(worker.problem.timeline, count, "")
         local = worker.on(OwnScenarios(outline, range(count), series), Ranks())
         self._passes = Passes(Team(local.ranks, local), lambda share: None, heeds_signals=False)
+        self._passes.book = self._passes.book.at_prices(hedge_prices)
 
     def solve(self) -> tuple[ValuedPlan, float]:
         """The best plan, and the bound on it."""
@@ -51,6 +57,7 @@ class FreshScenarios:
 
     def __init__(self, case: Case, source: Source) -> None:
         self._source, self._seed, outline = source, case.scenarios.seed, source.outline
+        self._is_even = case.scenarios.sampling == "even"
         self.is_resampled = not outline.recipe or bool(
             case.history and case.history.method == "years"
         )
@@ -60,7 +67,10 @@ class FreshScenarios:
     def read(self, start: int, count: int) -> Series:
         """Ranges that do not overlap are independent."""
         if not self.is_resampled:
-            return self._source.read(_FIRST_FRESH + start, _FIRST_FRESH + start + count)
+            first = _FIRST_FRESH + start
+            if self._is_even:  # each range gets scrambles of its own
+                first = (_FIRST_FRESH_SCRAMBLE + start) * SCRAMBLE_SCENARIOS
+            return self._source.read(first, first + count)
         outline = self._source.outline
         rows = np.random.default_rng([self._seed, start]).choice(
             outline.count, count, p=outline.probability()
@@ -90,9 +100,11 @@ def share_fresh_scenarios(inquiry: Inquiry, largest: int) -> list[str]:
     ]
 
 
-def fresh_sample(worker: Worker, start: int, count: int) -> Sample:
+def fresh_sample(
+    worker: Worker, start: int, count: int, hedge_prices: Mapping[str, float]
+) -> Sample:
     assert worker.spare_scenarios is not None
-    return Sample(worker, worker.spare_scenarios(start, count))
+    return Sample(worker, worker.spare_scenarios(start, count), hedge_prices)
 
 
 def _keep(worker: Worker, fresh: FreshScenarios) -> None:

@@ -1,5 +1,6 @@
 """How the best plan moves with any one number of the case."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -20,7 +21,7 @@ from ..solver.worker import Worker
 from .inquiry import Findings, Inquiry, Stopped
 
 # Keys that leave the scenarios as they are.
-_SAME_SCENARIOS = re.compile(r"(risk|finance|pv|battery|grid|(customers\.[^.]+\.)?tariff)\.")
+_SAME_SCENARIOS = re.compile(r"(risk|finance|pv|battery|grid|hedges|(customers\.[^.]+\.)?tariff)\.")
 
 
 def sensitivity(
@@ -46,6 +47,11 @@ def sensitivity(
             if abs(price - before["tariffs"][name]) > 1e-9
         ]
         moved += [name for name in ("pv_modules", "battery_kwh") if after[name] != before[name]]
+        moved += [
+            f"hedges.{name}"
+            for name, volume in after.get("hedges", {}).items()
+            if not math.isclose(volume, before["hedges"][name], rel_tol=0.01, abs_tol=1e-6)
+        ]
         if moved:
             findings.headline["changes"].append(
                 {"from": before["value"], "to": after["value"], "what": moved}

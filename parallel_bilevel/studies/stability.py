@@ -2,8 +2,8 @@
 
 import json
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, replace
 from itertools import accumulate
 from statistics import fmean, stdev
 from typing import Any
@@ -36,6 +36,11 @@ def stability(
     check_count("repeats", repeats, 2, 10_000)
     judged_on = _JUDGE_FACTOR * counts[-1]
     findings.notes += share_fresh_scenarios(inquiry, judged_on)
+    if inquiry.case.hedges:
+        findings.notes.append(
+            "Plans with the same prices and sizes count as the same, whatever their hedge volumes. "
+            "The losses include the effect of the volumes."
+        )
     sizes = [count for count in counts for _ in range(repeats)]
     solved = inquiry.spread(
         "stability",
@@ -47,8 +52,12 @@ def stability(
     worth = dict(zip(plans, values, strict=True))
     for place, count in enumerate(counts):
         drawn, objectives = zip(*solved[place * repeats : (place + 1) * repeats], strict=True)
-        ((commonest, times),) = Counter(drawn).most_common(1)
-        tariffs = Counter(str(json.loads(plan)["tariffs"]) for plan in drawn)
+        read = [Plan.from_dict(json.loads(plan)) for plan in drawn]
+        # Hedge volumes are continuous, so no two draws agree on them.
+        on_grid = [json.dumps(asdict(replace(plan, hedges={}))) for plan in read]
+        ((commonest, times),) = Counter(on_grid).most_common(1)
+        tariffs = Counter(str(plan.tariffs) for plan in read)
+        volumes = {name: [plan.hedges[name] for plan in read] for name in read[0].hedges}
         losses = [max(values) - worth[plan] for plan in drawn]
         findings.points.append(
             {
@@ -59,7 +68,8 @@ def stability(
                 "objective_sd": stdev(objectives),
                 "mean_loss_percent": percent_of(fmean(losses), max(values)),
                 "worst_loss_percent": percent_of(max(losses), max(values)),
-                "plan": json.loads(commonest),
+                "plan": json.loads(commonest) | {"hedges": _each(fmean, volumes)},
+                "hedges_sd": _each(stdev, volumes),
             }
         )
     is_same = [point["same_plan_share"] >= AGREEMENT for point in findings.points]
@@ -73,17 +83,24 @@ def stability(
     }
 
 
+def _each(
+    statistic: Callable[[list[float]], float], volumes: dict[str, list[float]]
+) -> dict[str, float]:
+    return {name: statistic(values) for name, values in volumes.items()}
+
+
 def _holds_from(counts: Sequence[int], holds: list[bool]) -> int | None:
     return next((count for place, count in enumerate(counts) if all(holds[place:])), None)
 
 
 def _solve_draw(worker: Worker, draw: tuple[int, int]) -> list[Any]:
-    best, _ = fresh_sample(worker, *draw).solve()
-    return [json.dumps(asdict(best.plan)), best.objective]
+    best, _ = fresh_sample(worker, *draw, {}).solve()
+    # All plans are judged at the same hedge prices, or a lucky strike would pass for a good plan.
+    return [json.dumps(asdict(replace(best.plan, hedge_prices={}))), best.objective]
 
 
 def _judge(worker: Worker, job: tuple[str, int]) -> float:
     stated, count = job
     risk, plan = worker.problem.case.risk, Plan.from_dict(json.loads(stated))
-    profits = fresh_sample(worker, 0, count).profits(plan)
+    profits = fresh_sample(worker, 0, count, {}).profits(plan)
     return objective(profits, np.full(count, 1 / count), risk.alpha, risk.mean_weight)

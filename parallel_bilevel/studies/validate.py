@@ -16,6 +16,7 @@ from .. import defaults
 from ..errors import InputError
 from ..model.plan import Plan
 from ..model.risk import tail_at
+from ..results.sampling import t_quantile
 from ..runs.plans import checked_plan
 from ..runs.settings import check_count
 from ..solver.worker import Worker
@@ -43,7 +44,7 @@ def validate(
     size = math.ceil(tail_scenarios / (1 - alpha) - 1e-6)
     findings.notes += share_fresh_scenarios(inquiry, size)
     plan = plan or inquiry.solve(alpha).plan
-    plan = checked_plan(inquiry.passes.problem, plan)
+    plan = checked_plan(inquiry.passes, plan)
     threshold = None
     if alpha > 0:
         jobs = [(plan, (batches + batch) * size, size) for batch in range(batches)]
@@ -86,23 +87,15 @@ def margin(values: Sequence[float], probability: float) -> float:
     return t_quantile(probability, len(values) - 1) * stdev(values) / math.sqrt(len(values))
 
 
-def t_quantile(probability: float, freedom: int) -> float:
-    """Student's t. In the angle atan(t / sqrt(freedom)), its density is a power of the cosine."""
-    angles = np.linspace(0, math.pi / 2, 200_001)
-    density = np.cos((angles[1:] + angles[:-1]) / 2) ** (freedom - 1)
-    cumulative = np.append(0, density.cumsum()) / density.sum()
-    return math.sqrt(freedom) * math.tan(np.interp(2 * probability - 1, cumulative, angles))
-
-
 def _profits(worker: Worker, job: tuple[Plan, int, int]) -> list[float]:
     plan, start, count = job
-    return fresh_sample(worker, start, count).profits(plan).tolist()
+    return fresh_sample(worker, start, count, plan.hedge_prices).profits(plan).tolist()
 
 
 def _batch(worker: Worker, job: tuple[Plan, float | None, int, int]) -> list[float]:
     """The plan's objective at the fixed threshold, the batch's own optimum, and the plan's mean."""
     plan, threshold, start, count = job
-    risk, sample = worker.problem.case.risk, fresh_sample(worker, start, count)
+    risk, sample = worker.problem.case.risk, fresh_sample(worker, start, count, plan.hedge_prices)
     profits = sample.profits(plan)
     cvar = mean = float(profits.mean())
     if threshold is not None:

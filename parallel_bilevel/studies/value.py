@@ -22,8 +22,14 @@ def value(inquiry: Inquiry, findings: Findings, alphas: Sequence[float] = (0, 0.
     passes, risk = inquiry.passes, inquiry.case.risk
     rising = sorted({*map(float, alphas), risk.alpha})
     mean_plan = Plan.from_dict(inquiry.once("mean plan", partial(_plan_for_the_mean, passes)))
-    mean_plan_profits, _ = passes.profits(checked_plan(passes.problem, mean_plan))
-    own_optima = inquiry.of_each_scenario("each scenario's own optimum", _own_optimum)
+    mean_plan_profits, _ = passes.profits(checked_plan(passes, mean_plan))
+    own_optimum = partial(_own_optimum, passes.book.named(passes.book.prices))
+    own_optima = inquiry.of_each_scenario("each scenario's own optimum", own_optimum)
+    if passes.book.names:
+        findings.notes.append(
+            "With foresight each hedge is bought or sold to its limit, so the EVPI includes the "
+            "gain from speculating, and grows with the limits."
+        )
     for alpha in rising:
         best = inquiry.solve(alpha)
         for_the_mean, wait_and_see = (
@@ -54,8 +60,10 @@ def _plan_for_the_mean(passes: Passes) -> dict[str, object]:
     ]
     series = Series(*means)
     series = series._replace(sell_price=np.minimum(series.sell_price, series.buy_price))  # rounding
-    return asdict(Sample(passes.team.worker, series).solve()[0].plan)
+    sample = Sample(passes.team.worker, series, passes.book.named(passes.book.prices))
+    return asdict(sample.solve()[0].plan)
 
 
-def _own_optimum(worker: Worker, row: int) -> float:
-    return Sample(worker, take(worker.scenarios.series, slice(row, row + 1))).solve()[0].objective
+def _own_optimum(hedge_prices: dict[str, float], worker: Worker, row: int) -> float:
+    alone = take(worker.scenarios.series, slice(row, row + 1))
+    return Sample(worker, alone, hedge_prices).solve()[0].objective

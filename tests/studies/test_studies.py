@@ -9,10 +9,10 @@ from support.processes import command
 from support.series import write
 
 from parallel_bilevel import InputError, Plan, evaluate, load_case, read_result, solve, study
+from parallel_bilevel.results.sampling import t_quantile
 from parallel_bilevel.solver.loop import Search
 from parallel_bilevel.solver.passes import Passes
 from parallel_bilevel.studies.inquiry import percent_of
-from parallel_bilevel.studies.validate import t_quantile
 
 UNEQUAL = CASES / "unequal-probabilities/case.toml"
 

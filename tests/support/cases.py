@@ -7,6 +7,7 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+from scipy.optimize import linprog
 
 from parallel_bilevel import load_case
 from parallel_bilevel.model.problem import Choice
@@ -63,8 +64,11 @@ def cvar_by_definition(profits, probability, alpha):
     return max(v - probability @ np.maximum(v - profits, 0) / (1 - alpha) for v in profits)
 
 
-def random_case(seed, options=True, days=2):
-    """Prices lie on a coarse grid, so that ties are common. `options` go beyond the paper."""
+def random_case(seed, options=True, days=2, extend=None):
+    """Prices lie on a coarse grid, so that ties are common. `options` go beyond the paper.
+
+    `extend(stated, random)` may add to the case.
+    """
     random = np.random.default_rng(seed)
 
     def pick(*values):
@@ -132,7 +136,55 @@ def random_case(seed, options=True, days=2):
     else:
         stated["tariff"] = tariff(3)
     _write_random_table(stated["scenarios"]["file"], random, prefixes, days)
+    if extend:
+        extend(stated, random)
     return load_case(write_case(stated, f"case-{seed}.toml"))
+
+
+def tariffs_in(stated):
+    """Each class's own table, and its tariff."""
+    tables = stated["customers"].values() if "customers" in stated else [stated]
+    return [(table, table["tariff"]) for table in tables]
+
+
+def add_hedges(stated, random):
+    offers = {
+        "base": {"premium": 0.002, "max_kw": 20},
+        "fair": {"premium": 0, "min_kw": -5, "max_kw": 5},
+        "peak": {"hours": ["8-20"], "price": 0.08, "min_kw": -4, "max_kw": 9},
+        "bound": {"hours": ["22-3"], "premium": -0.001, "min_kw": 1, "max_kw": 3},
+        "solar": {"shape": "pv", "price": 0.07, "max_kw": 30},
+    }
+    names = random.choice(list(offers), random.integers(1, 4), replace=False)
+    stated["hedges"] = {name: offers[name] for name in names.tolist()}
+
+
+def add_standing_charges(stated, random):
+    for table, tariff in tariffs_in(stated):
+        if random.random() < 0.8:
+            keys = ("standing_charge", "competitor_standing_charge", "cost_to_serve")
+            amounts = random.choice([0, 40, 150], 3).tolist()
+            tariff |= {"choice": "contract", **dict(zip(keys, amounts, strict=True))}
+            table["demand"] = {"customers": int(random.integers(1, 12))}
+
+
+def add_hedges_and_charges(stated, random):
+    add_hedges(stated, random)
+    add_standing_charges(stated, random)
+
+
+def best_hedged_by_highs(profits, probability, payoffs, limits, alpha, mean_weight=0):
+    """The primal LP of Rockafellar and Uryasev. `payoffs` are by [hedge, scenario]."""
+    count, mass = len(profits), max(1 - alpha, probability[probability > 0].min())
+    tail = 1 - mean_weight
+    gains = np.r_[tail, mean_weight * payoffs @ probability, -tail * probability / mass]
+    found = linprog(
+        -gains,
+        A_ub=np.c_[np.ones(count), -payoffs.T, -np.eye(count)],
+        b_ub=profits,
+        bounds=[(None, None), *zip(*limits, strict=True), *[(0, None)] * count],
+    )
+    return mean_weight * probability @ profits - found.fun
 
 
 def _write_random_table(path, random, prefixes, days):

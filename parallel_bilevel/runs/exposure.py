@@ -1,0 +1,130 @@
+"""Warnings that a plan's figures lean on its customers more than they seem to."""
+
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..model.accounts import over_classes
+from ..model.follower import retention
+from ..model.plan import Plan, ValuedPlan
+from ..model.problem import Problem
+from ..model.recourse import KernelRecourse
+from ..model.rules import RIVAL_CHARGE
+from ..results.amounts import money
+from ..scenarios.loading import OwnScenarios
+from ..scenarios.series import Series, batches, take
+from ..solver.passes import Passes
+from ..solver.worker import Worker
+
+UNDERCUT = 0.01
+LARGE_LOSS = 0.10  # of the kWh sold
+MUCH_OF_THE_GAIN = 0.10
+# A warning's amounts need few digits, so a large case is judged on some of its scenarios.
+_PERIODS_JUDGED = 2_000_000
+_FEWEST_JUDGED = 200
+
+
+def about_cheaper_competitor(
+    passes: Passes, plan: Plan, accounts: dict[str, Floats]
+) -> Iterator[str]:
+    """On contracts the best price is often just under the one at which a segment leaves."""
+    judged, probability = _judged(passes)
+    now, then = (
+        _kwh_won(passes, plan, accounts, judged, factor) @ probability
+        for factor in (1.0, 1 - UNDERCUT)
+    )
+    if not now - then > LARGE_LOSS * now:
+        return
+    changes = np.concatenate(passes.team.ask(_profit_changes, plan, judged))
+    change, currency = float(changes @ probability), passes.problem.case.currency
+    demand = over_classes(accounts["demand_kwh"])[judged] @ probability
+    yield (
+        f"A competitor {UNDERCUT:.0%} cheaper would take {1 - then / now:.0%} of the sales: the "
+        f"demand won would fall from {now / demand:.0%} to {then / demand:.0%}, and the expected "
+        f"profit would {'rise' if change > 0 else 'fall'} by about {money(abs(change))} {currency} "
+        "a year. The plan sits just under a price at which customers leave. If the competitor's "
+        "price is not known that well, state its year_variation."
+    )
+
+
+def about_baseline(
+    passes: Passes, plan: ValuedPlan, baseline: ValuedPlan, accounts: dict[str, Floats]
+) -> Iterator[str]:
+    """Without a plant or a hedge, the only way to cut risk is to price customers away."""
+    gain = plan.expected_profit - baseline.expected_profit
+    if gain <= 0 or plan.tariffs == baseline.tariffs:
+        return
+    judged, probability = _judged(passes)
+    demand = over_classes(accounts["demand_kwh"])[judged] @ probability
+    with_plant, without = (
+        _kwh_won(passes, each, accounts, judged, 1.0) @ probability for each in (plan, baseline)
+    )
+    if with_plant - without <= UNDERCUT * demand:
+        return
+    keeping = replace(baseline.plan, tariffs=plan.tariffs)
+    kept, given_up = (passes.profits(each, judged)[0] for each in (keeping, baseline.plan))
+    if (from_customers := float((kept - given_up) @ probability)) > MUCH_OF_THE_GAIN * gain:
+        case = passes.problem.case
+        cure = "Wider limits on the hedges" if case.hedges else "A forward under [hedges.NAME]"
+        yield (
+            f"About {money(from_customers)} of the {money(gain)} {case.currency} a year gained by "
+            "investing comes from customers whom the plan without investment gives up to cut its "
+            f"risk: it wins {without / demand:.0%} of the demand, against "
+            f"{with_plant / demand:.0%}. {cure} may buy that safety more cheaply than a plant, "
+            "and then the NPV is overstated. Other scenarios may also give up other customers, "
+            "which the NPV's interval does not allow for."
+        )
+
+
+def _judged(passes: Passes) -> tuple[Ints, Floats]:
+    """Some scenarios, and their probabilities rescaled. The first are as good a sample as any."""
+    possible = np.flatnonzero(passes.probability)
+    count = max(_FEWEST_JUDGED, _PERIODS_JUDGED // len(passes.problem.timeline))
+    is_drawn = bool(passes.team.worker.scenarios.outline.recipe)
+    judged = possible[:count] if is_drawn else possible[:: -(-len(possible) // count)].copy()
+    return judged, passes.probability[judged] / passes.probability[judged].sum()
+
+
+def _kwh_won(
+    passes: Passes, plan: Plan, accounts: dict[str, Floats], judged: Ints, factor: float
+) -> Floats:
+    shares = np.concatenate(passes.team.ask(_retention, plan, judged, factor))
+    return (shares * accounts["demand_kwh"][judged]).sum(axis=1)
+
+
+def _retention(worker: Worker, plan: Plan, judged: Ints, factor: float) -> Floats:
+    parts = [
+        retention(series, plan.prices, problem.rules)
+        for problem, series in _with_rival(worker, judged, factor)
+    ]
+    return np.concatenate([np.empty((0, len(worker.problem.case.classes))), *parts])
+
+
+def _profit_changes(worker: Worker, plan: Plan, judged: Ints) -> Floats:
+    """By the kernel, and so without any constraints of the user's."""
+
+    def profits(factor: float) -> Iterator[Floats]:
+        for problem, series in _with_rival(worker, judged, factor):
+            rows, found = np.arange(len(series.demand)), np.empty(len(series.demand))
+            own = OwnScenarios(worker.scenarios.outline, range(len(rows)), series)
+            KernelRecourse(problem, own).evaluate(plan, rows, True, found)
+            yield found
+
+    return np.concatenate([[], *profits(1 - UNDERCUT)]) - np.concatenate([[], *profits(1.0)])
+
+
+def _with_rival(worker: Worker, judged: Ints, factor: float) -> Iterator[tuple[Problem, Series]]:
+    """The rank's judged scenarios in batches, with all that the competitor charges scaled."""
+    problem, rows = copy(worker.problem), worker.rows(judged)
+    followers = problem.rules.followers
+    standing = followers.standing.copy()
+    standing[:, RIVAL_CHARGE] *= factor
+    problem.rules = problem.rules._replace(followers=followers._replace(standing=standing))
+    for some in batches(len(rows), len(problem.timeline)):
+        series = take(worker.scenarios.series, rows[some])
+        prices = series.competitor_price
+        prices -= (1 - factor) * np.abs(prices)
+        yield problem, series
