@@ -9,6 +9,7 @@ from .section import NonNegative, Positive, Section, Share
 
 MAX_MODULES = 10**9
 MAX_BATTERY_SIZES = 10_000
+_SHARES_TOLERANCE = 1e-6
 
 Efficiency = Annotated[float, Field(ge=0.01, le=1)]
 Rate = Annotated[float, Field(ge=1e-6, le=1000)]
@@ -25,18 +26,44 @@ def recovery_factor(rate: float, years: float) -> float:
 class Equipment(Section):
     lifetime_years: Years | None = None
     ageing_per_year: Annotated[float, Field(ge=0, le=0.5)] = 0.0
+    grant_share: Share = 0.0
+    depreciation_years: Years | None = None
+    depreciation: Annotated[list[Share], Field(max_length=1000)] | None = None
+
+    @model_validator(mode="after")
+    def _check_depreciation(self) -> Self:
+        if self.depreciation is None:
+            return self
+        if self.depreciation_years is not None:
+            raise ValueError("give either depreciation_years or depreciation, not both")
+        if abs((total := sum(self.depreciation)) - 1) > _SHARES_TOLERANCE:
+            raise ValueError(f"the shares in depreciation sum to {total:.9g}; they must sum to 1")
+        return self
 
 
 class Finance(Section):
     discount_rate: Annotated[float, Field(ge=0, lt=1)]
     lifetime_years: Years
     budget: NonNegative | None = None
+    tax_rate: Share = 0.0
 
     def life(self, equipment: Equipment) -> float:
         return equipment.lifetime_years or self.lifetime_years
 
     def recovery_factor(self, equipment: Equipment) -> float:
         return recovery_factor(self.discount_rate, self.life(equipment))
+
+    def depreciation(self, equipment: Equipment) -> list[float]:
+        """The share of its price that is written off in year 1, in year 2, and so on."""
+        if equipment.depreciation is not None:
+            return equipment.depreciation
+        years = equipment.depreciation_years or self.life(equipment)
+        return [min(years - year, 1) / years for year in range(math.ceil(years))]
+
+    def present_depreciation(self, equipment: Equipment) -> float:
+        """What those shares are worth today, each at the end of its year."""
+        shares = enumerate(self.depreciation(equipment), start=1)
+        return sum(share * (1 + self.discount_rate) ** -year for year, share in shares)
 
     def mean_capacity(self, equipment: Equipment) -> float:
         """The share left, averaged over a life of L years: (1 - (1 - a)^L) / (a L)."""

@@ -24,6 +24,7 @@ PROFIT_PARTS = {
     "maintenance": -1,
     "annuity": -1,
     "other": -1,
+    "tax": -1,
 }
 
 _NOTICEABLE_KWH = 1e-6

@@ -15,9 +15,9 @@ class Plant:
         finance, self.pv, self.battery = case.finance, case.pv, case.battery
         budget = math.inf if finance.budget is None else finance.budget * (1 + 1e-12)
         self._prices = self.battery.prices
-        self.battery_kwh = [size for size, price in self._prices.items() if price <= budget]
-        left = (budget - self._prices[size] for size in self.battery_kwh)
-        cost = self.pv.module_cost
+        self.module_outlay = cost = self.pv.module_cost * (1 - self.pv.grant_share)
+        self.battery_kwh = [size for size in self._prices if self.battery_outlay(size) <= budget]
+        left = (budget - self.battery_outlay(size) for size in self.battery_kwh)
         # By battery option.
         self.max_modules: Ints = np.array(
             [int(min(self.pv.max_modules, money / cost if cost else math.inf)) for money in left]
@@ -40,9 +40,16 @@ class Plant:
     def investment(self, modules: int, battery_kwh: float) -> float:
         return modules * self.pv.module_cost + self.battery_price(battery_kwh)
 
+    def battery_outlay(self, battery_kwh: float) -> float:
+        return self.battery_price(battery_kwh) * (1 - self.battery.grant_share)
+
+    def outlay(self, modules: int, battery_kwh: float) -> float:
+        """The investment less its grants: what a budget caps, and what the annuity repays."""
+        return modules * self.module_outlay + self.battery_outlay(battery_kwh)
+
     def annuity(self, modules: int, battery_kwh: float) -> float:
-        pv_annuity = self.pv_recovery * modules * self.pv.module_cost
-        return pv_annuity + self.battery_recovery * self.battery_price(battery_kwh)
+        pv_annuity = self.pv_recovery * modules * self.module_outlay
+        return pv_annuity + self.battery_recovery * self.battery_outlay(battery_kwh)
 
     def maintenance(self, modules: int, battery_kwh: float) -> float:
         kwp = self.pv.existing_kwp + modules * self.pv.module_kwp
@@ -59,4 +66,4 @@ class Plant:
     @property
     def module_yearly_cost(self) -> float:
         maintenance = self.pv.maintenance_per_kwp * self.pv.module_kwp
-        return self.pv_recovery * self.pv.module_cost + maintenance
+        return self.pv_recovery * self.module_outlay + maintenance

@@ -13,6 +13,7 @@ from .menu import Menu
 from .plan import Plan
 from .plant import Plant
 from .rules import rules_of
+from .tax import Tax
 
 MAX_CARRIED_WEIGHT_RATIO = 1.05
 
@@ -36,6 +37,7 @@ class Problem:
         except InputError as error:
             raise InputError(f"{case.path}: {error}") from None
         self.plant = Plant(case)
+        self.tax = Tax(case, self.plant)
         options = len(self.plant.battery_kwh)
         # The master's one-hot groups: the battery, then the menu's.
         self.group_starts: Ints = np.append(0, options + self.menu.starts)

@@ -13,7 +13,7 @@ from ..model.hedging import book_of
 from ..model.problem import Problem
 from ..model.risk import tail_mass
 from ..scenarios.loading import open_source
-from .first_stage import Model, add_hedges
+from .first_stage import Model
 from .scenario_model import (
     COMPACT,
     HIGH_POINT,
@@ -22,6 +22,7 @@ from .scenario_model import (
     as_leaf,
     check_form,
     profit_model,
+    settle,
 )
 
 
@@ -43,7 +44,7 @@ def scenario_creator(scenario_name: str, instance: Instance) -> Model:
     index, source = int(scenario_name.removeprefix("scen")), instance.source
     series, label = source.read(index, index + 1), source.outline.label(index)
     model = profit_model(instance.problem, series, 0, label, instance.form, instance.constraints)
-    add_hedges(model, instance.book, index)
+    settle(model, instance.problem, instance.book, index)
     risk = instance.problem.case.risk
     mass = tail_mass(risk.alpha, instance.probability)
     return as_leaf(model, float(instance.probability[index]), mass, risk.mean_weight)

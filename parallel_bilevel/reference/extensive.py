@@ -14,8 +14,8 @@ from ..model.risk import tail_mass
 from ..parallel.memory import usable_memory
 from ..parallel.tree import import_mpisppy
 from ..scenarios.series import Outline, Series
-from .first_stage import Model, add_hedges
-from .scenario_model import COMPACT, Constraints, as_leaf, check_form, profit_model
+from .first_stage import Model
+from .scenario_model import COMPACT, Constraints, as_leaf, check_form, profit_model, settle
 
 _BYTES_A_ROW = 3_500  # in Pyomo, its scaled copy and the solver together
 
@@ -64,7 +64,7 @@ def extensive_form(
             raise Interrupted
         row = rows[name]
         model = profit_model(problem, series, row, outline.label(row), form, constraints)
-        add_hedges(model, book, row)
+        settle(model, problem, book, row)
         leaves.append(as_leaf(model, float(probability[row]), mass, risk.mean_weight))
         return model
 

@@ -79,8 +79,8 @@ def add_sizes(model: Model, problem: Problem) -> None:
         expr=plant.module_yearly_cost * model.pv_modules + battery_cost
     )
     if (budget := problem.case.finance.budget) is not None:
-        battery_price = of_battery([plant.battery_price(size) for size in sizes])
-        investment = problem.case.pv.module_cost * model.pv_modules + battery_price
+        battery_outlay = of_battery([plant.battery_outlay(size) for size in sizes])
+        investment = plant.module_outlay * model.pv_modules + battery_outlay
         model.investment = pyo.Var(bounds=(0, budget * (1 + 1e-12)))
         model.first_stage.add(model.investment == investment)
 

@@ -81,6 +81,15 @@ def add_profit(model: Model, problem: Problem) -> None:
     model.profit = pyo.Expression(expr=sum(model.revenue.values()) + trade - model.plant_cost)
 
 
+def add_tax(model: Model, problem: Problem) -> None:
+    """On the whole profit, with the hedges and the user's own costs."""
+    tax, sizes = problem.tax, enumerate(problem.plant.battery_kwh)
+    if tax.rate:
+        surcharge = sum(tax.surcharge(0, size) * model.takes_battery[each] for each, size in sizes)
+        surcharge += tax.surcharge(1, 0) * model.pv_modules
+        model.profit = (1 - tax.rate) * model.profit.expr - surcharge
+
+
 def add_cvar(model: Model, tail_mass: float, mean_weight: float) -> None:
     """(15), (16): the expectation of this objective is the CVaR, blended with the mean."""
     # Revenue is linear in the first stage, but differs by scenario. Written into the objective,

@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 
 from .. import defaults
 from ..errors import InputError
+from ..model.hedging import HedgeBook
 from ..model.problem import Problem
 from ..model.workspace import Scenario
 from ..parallel.ranks import describe_fault
@@ -43,6 +44,12 @@ def profit_model(
     if constraints:
         _apply(constraints, model)
     return model
+
+
+def settle(model: Model, problem: Problem, book: HedgeBook, scenario: int) -> None:
+    """Complete `profit` with what leaves the operation alone: the hedges, and then tax."""
+    first_stage.add_hedges(model, book, scenario)
+    operation.add_tax(model, problem)
 
 
 def as_leaf(model: Model, probability: float, tail_mass: float, mean_weight: float) -> Model:

@@ -23,6 +23,7 @@ PART_NAMES = {
     "maintenance": "Maintenance",
     "annuity": "Annuity of the investment",
     "other": "Your own costs",
+    "tax": "Tax",
 }
 _STOP_REASONS = {
     "time_limit": "at the time limit",

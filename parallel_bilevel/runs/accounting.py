@@ -7,7 +7,7 @@ import numpy as np
 from .. import defaults
 from ..arrays import Floats, Ints
 from ..errors import RunError
-from ..model.accounts import profit_parts, tariff_by_period
+from ..model.accounts import profit_of, profit_parts, tariff_by_period
 from ..model.plan import Plan
 from ..scenarios.series import batches, filled, take
 from ..solver.passes import Passes
@@ -32,6 +32,8 @@ def accounts_of(passes: Passes, plan: Plan) -> dict[str, Floats]:
             passes.on_progress((part + 1) / parts)
     if plan.hedges:
         accounts["hedges"] = passes.book.earnings(plan)
+    if passes.problem.tax.rate:
+        accounts["tax"] = passes.problem.tax.due(profit_of(accounts), plan)
     return accounts
 
 

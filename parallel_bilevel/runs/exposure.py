@@ -39,7 +39,8 @@ def about_cheaper_competitor(
     if not now - then > LARGE_LOSS * now:
         return
     changes = np.concatenate(passes.team.ask(_profit_changes, plan, judged))
-    change, currency = float(changes @ probability), passes.problem.case.currency
+    change = (1 - passes.problem.tax.rate) * float(changes @ probability)
+    currency = passes.problem.case.currency
     demand = over_classes(accounts["demand_kwh"])[judged] @ probability
     yield (
         f"A competitor {UNDERCUT:.0%} cheaper would take {1 - then / now:.0%} of the sales: the "

@@ -19,7 +19,9 @@ def sampled_profits(passes: Passes, plan: Plan, profits: Floats | None = None) -
         for name, price in book.named(book.prices).items()
         if hedges[name].premium is not None and plan.hedge_prices.get(name) == price
     }
-    return profits - book.earnings(Plan({}, hedges=struck_here)) if struck_here else profits
+    if not struck_here:
+        return profits
+    return profits - (1 - passes.problem.tax.rate) * book.earnings(Plan({}, hedges=struck_here))
 
 
 def gain_margin(passes: Passes, plan: Plan, profits: Floats, other: Plan) -> float | None:

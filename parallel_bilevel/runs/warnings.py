@@ -39,7 +39,7 @@ def about_edges(problem: Problem, plan: Plan) -> Iterator[str]:
         larger = [size for size in case.battery.prices if size > plan.battery_kwh][:1]
         steps = [(plan.pv_modules, size) for size in larger]
         steps += [(plan.pv_modules + 1, plan.battery_kwh)] * (plan.pv_modules < case.pv.max_modules)
-        if any(plant.investment(*sizes) > case.finance.budget for sizes in steps):
+        if any(plant.outlay(*sizes) > case.finance.budget for sizes in steps):
             yield f"The budget of {case.finance.budget:,.0f} allows no next size. More may pay."
 
 
@@ -58,9 +58,9 @@ def about_grid(problem: Problem, plan: Plan) -> Iterator[str]:
         if not hedge.min_kw <= (volume := plan.hedges[name]) <= hedge.max_kw:
             limits = f"{hedge.min_kw:g} to {hedge.max_kw:g} kW"
             yield f"{volume:g} kW of the hedge {name} is outside the case's limits, {limits}."
-    investment = problem.plant.investment(plan.pv_modules, plan.battery_kwh)
-    if case.finance.budget is not None and investment > case.finance.budget * (1 + 1e-12):
-        yield f"The investment of {investment:,.0f} is above the case's budget."
+    outlay = problem.plant.outlay(plan.pv_modules, plan.battery_kwh)
+    if case.finance.budget is not None and outlay > case.finance.budget * (1 + 1e-12):
+        yield f"The outlay of {outlay:,.0f} is above the case's budget."
 
 
 def about_operation(accounts: dict[str, Floats]) -> Iterator[str]:

@@ -124,17 +124,17 @@ class Passes:
         ]
         weighings = [self.weigh(profits, scope) for scope in scopes]
         tails = [each.tail for each in weighings]
-        scale, recourse = integer_scale(self._magnitude), self.team.worker.recourse
+        scale = integer_scale(self._magnitude)
         by_rank = self.team.ask(Worker.nested_terms, tails, scale)
         cuts = [
-            recourse.cut(np.sum(terms, axis=0), scale * tail.mass)
+            self._cut_of(np.sum(terms, axis=0), scale * tail.mass)
             for tail, *terms in zip(tails, *by_rank, strict=True)
         ]
         blended = [(1 - mean_weight) * cut + mean_weight * cuts[0] for cut in cuts]
         return list(map(Evaluation, weighings, blended))[-len(alphas) :]
 
     def weigh(self, unhedged: Floats, scope: Scope) -> Weighing:
-        return weigh(unhedged, *self.members(scope), scope, self.book)
+        return weigh(unhedged, *self.members(scope), scope, self.book, self.problem.tax.rate)
 
     def valued(self, plan: Plan, weighing: Weighing, scope: Scope) -> ValuedPlan:
         """The plan that was weighed, with its best hedges."""
@@ -154,15 +154,18 @@ class Passes:
             counts = hedged.weights.nonzero()[0]
             scenarios, weights = self.members(scope)[0][counts], scale * hedged.weights[counts]
             terms, *others = self.team.ask(Worker.weighted_terms, scenarios, weights)
-        cut = self.team.worker.recourse.cut(sum(others, terms), scale)
+        cut = self._cut_of(sum(others, terms), scale)
         if hedged:  # every plan has one battery option, so those entries hold a cut's constant
             cut[: self.problem.group_starts[1]] += hedged.best_earnings
         return Evaluation(weighing, cut)
 
+    def _cut_of(self, terms: Ints, scale: float) -> Floats:
+        return self.problem.tax.deduct_from_cut(self.team.worker.recourse.cut(terms, scale))
+
     def profits(
         self, plan: Plan, subset: Ints | None = None, renew_duals: bool = True
     ) -> tuple[Floats, float]:
-        """Each scenario's profit with the plan's hedges, and the largest magnitude of cut terms."""
+        """Each scenario's profit after hedges and tax, and a bound on the cut's terms."""
         count = len(self.probability if subset is None else subset)
         self.count += 1
         self.scenario_solves += count * renew_duals
@@ -178,7 +181,8 @@ class Passes:
         self.signal = self.signal or next(filter(None, heard), None)
         whole = np.concatenate(profits)
         if plan.hedges:
-            whole += self.book.earnings(plan)[slice(None) if subset is None else subset]
+            earnings = self.book.earnings(plan)[slice(None) if subset is None else subset]
+            whole += (1 - self.problem.tax.rate) * earnings
         return whole, max(magnitudes)
 
     def seconds(self, scenarios: int) -> float:

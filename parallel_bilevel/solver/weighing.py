@@ -28,14 +28,20 @@ class Weighing(NamedTuple):
 
 
 def weigh(
-    unhedged: Floats, scenarios: Ints, probability: Floats, scope: Scope, book: HedgeBook
+    unhedged: Floats,
+    scenarios: Ints,
+    probability: Floats,
+    scope: Scope,
+    book: HedgeBook,
+    tax_rate: float,
 ) -> Weighing:
     profits, hedged = unhedged, None
     if book.names and np.isfinite(unhedged).all():
         payoffs = book.payoffs if scope.subset is None else book.payoffs[:, scenarios]
+        payoffs, turnover = (1 - tax_rate) * payoffs, (1 - tax_rate) * book.turnover
         limits = book.least_kw, book.most_kw
         hedged = best_hedges(
-            unhedged, probability, payoffs, limits, book.turnover, scope.mass, scope.blend
+            unhedged, probability, payoffs, limits, turnover, scope.mass, scope.blend
         )
         profits = unhedged + (hedged.volumes[:, None] * payoffs).sum(axis=0)
     tail, value = find_tail(profits, probability, scenarios, scope.mass)

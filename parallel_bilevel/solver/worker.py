@@ -59,6 +59,8 @@ class Worker:
         rows = self.rows(subset)
         rows = rows[len(rows) * part // parts : len(rows) * (part + 1) // parts]
         magnitude = self.recourse.evaluate(plan, rows, renew_duals, self._profits)
+        if self.problem.tax.rate:
+            self._profits[rows] -= self.problem.tax.due(self._profits[rows], plan)
         return self._profits[rows], magnitude, signals.received()
 
     def cut_terms(self, subset: Ints | None, tail: Tail, blend: Blend) -> Ints:

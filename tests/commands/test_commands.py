@@ -127,7 +127,7 @@ def test_the_file_stands_alone_and_its_dispatch_earns_the_profit(name):
         assert profit @ file["scenarios/probability"][:] == pytest.approx(
             file["expected_profit"][()], rel=1e-9
         )
-        assert (file.attrs["format_version"], file["dispatch/bought"].attrs["unit"]) == (1, "kWh")
+        assert (file.attrs["format_version"], file["dispatch/bought"].attrs["unit"]) == (2, "kWh")
         assert file["versions"].attrs["numpy"] == np.__version__
         assert file["history/bound"][-1] == file["bound"][()]
     assert read_result("run.h5").case.text == Path("gone/case.toml").read_text()

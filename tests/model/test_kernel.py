@@ -82,9 +82,9 @@ def test_a_cut_is_tight_where_made_and_valid_elsewhere(seed, options, by_highs):
     with_old_duals = [
         passes.evaluate(problem.plan(each), scope, renew_duals=False) for each in choices
     ]
-    for choice, (value, own_cut, _) in zip(choices, exact, strict=True):
+    for choice, (weighing, own_cut) in zip(choices, exact, strict=True):
+        value = weighing.value
         assert cut_at(own_cut, problem, choice) == pytest.approx(value, rel=1e-9, abs=1e-6)
         assert (
-            min(cut_at(cut, problem, choice) for _, cut, _ in exact + with_old_duals)
-            >= value - 1e-6
+            min(cut_at(cut, problem, choice) for _, cut in exact + with_old_duals) >= value - 1e-6
         )

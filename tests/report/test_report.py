@@ -50,7 +50,7 @@ def test_the_whole_report_in_a_browser(page):
     assert (page.errors, page.requested) == ([], [address])
     decision = page.inner_text("#decision")
     assert decision.startswith(f"Charge {plan.tariffs['F1']} EUR/kWh in F1")
-    assert f"{plan.expected_profit:,.0f} EUR" in decision
+    assert f"{round(plan.expected_profit, -2):,.0f} EUR" in decision
     assert len(page.locator("h2").all_inner_texts()) == 9 + len(STUDIES)
     for width in (1200, 360):
         page.set_viewport_size({"width": width, "height": 800})

@@ -173,6 +173,12 @@ def add_hedges_and_charges(stated, random):
     add_standing_charges(stated, random)
 
 
+def add_tax(stated, random):
+    stated["finance"]["tax_rate"] = float(random.choice([0.25, 0.6]))
+    stated["pv"] |= {"grant_share": float(random.choice([0, 0.5])), "depreciation_years": 7.5}
+    stated["battery"] |= {"grant_share": 0.3, "depreciation": [0.6, 0, 0.4]}
+
+
 def best_hedged_by_highs(profits, probability, payoffs, limits, alpha, mean_weight=0):
     """The primal LP of Rockafellar and Uryasev. `payoffs` are by [hedge, scenario]."""
     count, mass = len(profits), max(1 - alpha, probability[probability > 0].min())
