@@ -22,6 +22,8 @@ _MISSING = {
     "nan",
     "null",
     "none",
+    "unavailable",
+    "unknown",
 }
 _CLEAN = str.maketrans({"\u2212": "-"} | dict.fromkeys("\u00a0\u202f\u2019' \t\u20ac$\u00a3"))
 _EXPONENT = r"([eE][-+]?\d+)?"
@@ -45,13 +47,17 @@ def decimal_mark(cells: Iterable[str]) -> DecimalMark | None:
     return proven.pop() if len(proven) == 1 else None
 
 
+def is_missing(cell: str) -> bool:
+    return cell.strip().lower() in _MISSING
+
+
 def is_number(cell: str) -> bool:
     return bool(_readings(cell))
 
 
 def parse_number(cell: str, mark: DecimalMark | None) -> float:
     """The cell's value, or NaN where it says that there is none. `ValueError` gives the cause."""
-    if cell.strip().lower() in _MISSING:
+    if is_missing(cell):
         return math.nan
     readings = _readings(cell)
     if mark in readings:

@@ -75,7 +75,8 @@ def text_sheet(text: str, path: Path) -> Sheet:
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         try:
             for cells in reader:
-                if "".join(cells).strip() and not cells[0].startswith("#"):
+                is_comment = cells and cells[0].startswith(("#", "sep="))
+                if "".join(cells).strip() and not is_comment:
                     yield reader.line_num, cells
         except csv.Error as error:
             raise InputError(f"{path}: row {reader.line_num}: is not CSV: {error}.") from None

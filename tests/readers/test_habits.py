@@ -126,6 +126,23 @@ TABLES = {
         "date,hours,kWh",
         lambda t, v: f"{t:%F},{t:%H}\u00a0-\u00a0{t + HOUR:%H},{v}",
     ),
+    "a month in German": ("Zeit,kWh", lambda t, v: f"{t.day}. Juni 2021 {t:%H:%M},{v}"),
+    "a time beside a local one": (
+        "time,local_time,kWh",
+        lambda t, v: f"{stamp(t.astimezone(UTC))},{stamp(t)},{v}",
+    ),
+    "two dates, each with its time": (
+        "Date,Time,UTC date,UTC time,kWh",
+        lambda t, v: f"{t:%F,%H:%M},{t.astimezone(UTC):%F,%H:%M},{v}",
+    ),
+    "when it was recorded": (
+        "created,time,kWh",
+        lambda t, v: f"{stamp(t + 30 * HOUR)},{stamp(t)},{v}",
+    ),
+    "the meter's count beside it": (
+        "time,Reading kWh,Usage kWh",
+        lambda t, v: f"{stamp(t)},{t.day * 24 + t.hour},{v}",
+    ),
     "a weekday": ("when,kWh", lambda t, v: f"{t:%a %d %b %Y %H:%M},{v}"),
     "a period's last second": ("time,kWh", lambda t, v: f"{t:%F %H}:59,{v}"),
     "hhmm": ("date,time,kWh", lambda t, v: f"{t:%F},{100 * t.hour + 100},{v}"),
@@ -160,6 +177,10 @@ TABLES = {
     "utc in the comments": (
         "# All times are in UTC\ntime,kWh",
         lambda t, v: f"{stamp(t.astimezone(UTC))},{v}",
+    ),
+    "units for each column": (
+        "Units: time in UTC,local_time in Asia/Tokyo,use in Wh\ntime,local_time,use",
+        lambda t, v: f"{stamp(t.astimezone(UTC))},{stamp(t + 7 * HOUR)},{1000 * v}",
     ),
     "an offset in the heading": ("time (UTC+1),kWh", lambda t, v: f"{stamp(t - HOUR)},{v}"),
     "utc only for the export": (
@@ -274,6 +295,26 @@ def test_a_row_a_day_for_each_register():
         for name, share in (("Import peak", 0.25), ("Export", 2), ("Import off-peak", 0.75))
     ]
     assert_is_the_load(write("load.csv", [header, *rows]))
+
+
+def test_a_column_a_day():
+    rows = (f"{hour + 1},{KWH[hour]},{KWH[24 + hour]}" for hour in range(24))
+    assert_is_the_load(
+        write("load.csv", ["Usage in kWh", "Hour,13/06/2021,14/06/2021", *rows, "Total,9,9"])
+    )
+
+
+def test_exports_alone_are_warned_of():
+    write("load.csv", ["time,register,kWh", *(f"{t.isoformat()},Injection,{v}" for t, v in PAIRS)])
+    assert "seems to count exports" in read("load.csv").warnings[0]
+
+
+@pytest.mark.parametrize(
+    "text", ["{}", "[[]]", "<a/>", "<html></html>", "MARGINALPDBC;", "Month,Day"]
+)
+def test_a_file_without_rows_is_refused(text):
+    with pytest.raises(InputError, match=r"f: (is empty|no table with dates)"):
+        read(write("f", [text]))
 
 
 def test_named_columns_and_selected_rows_are_added():

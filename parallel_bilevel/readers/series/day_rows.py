@@ -21,7 +21,9 @@ from .values.adding import add_up
 from .values.measuring import measure
 from .values.selecting import keep_rows, side_by_side
 
-_PERIOD_HEADING = r"^(\d\d?[:.]\d\d(:00)?(\s*-\s*\d\d?[:.]\d\d)?|(h|q|ora|hour)?\s*\d{1,3})$"
+_PERIOD_HEADING = (
+    r"^(\d\d?[:.]\d\d(:00)?(\s*-\s*\d\d?[:.]\d\d)?|(he?|q|ora|hour|p|period)?\s*\d{1,3})$"
+)
 _STEPS = {24: 60, 25: 60, 48: 30, 50: 30, 96: 15, 100: 15, 144: 10, 288: 5}
 
 
@@ -45,6 +47,8 @@ def read_day_rows(frame: Frame, publisher: Publisher, hints: Hints) -> Readings:
     dated = [column for column in frame.columns if frame.mostly(column, parse_stamp)]
     if not dated:
         raise InputError(f"{frame.place}: has no column of dates.")
+    if hints.values == "totals":
+        raise InputError(f"{frame.place}: has a row a day; running totals need a row a reading.")
     name, values, unit = _values(frame, columns, dated, publisher, hints)
     _, days = read_dates(frame, dated[0], publisher, hints)
     clock = Clock(frame, publisher, hints, dated[:1])

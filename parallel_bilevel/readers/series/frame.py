@@ -9,7 +9,14 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError
-from ..numbers import DecimalMark, UnknownMarkError, decimal_mark, is_number, parse_number
+from ..numbers import (
+    DecimalMark,
+    UnknownMarkError,
+    decimal_mark,
+    is_missing,
+    is_number,
+    parse_number,
+)
 from ..sheets import Row
 from .records import DoubtError, option
 from .stamps import Days, parse_stamp
@@ -125,4 +132,4 @@ class Frame:
 def _is_text(cell: str) -> bool:
     if not re.search(r"[^\W\d]|\d\.\d+\.\d$", cell):  # a register's code, as 1.8.0, is text
         return False
-    return not (is_number(cell) or parse_stamp(cell) or cell.lower() in ("n/a", "n/e", "nan"))
+    return not (is_number(cell) or parse_stamp(cell) or is_missing(cell))

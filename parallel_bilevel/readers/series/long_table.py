@@ -29,13 +29,13 @@ def read_long_table(frame: Frame, publisher: Publisher, hints: Hints) -> Reading
     _refuse_skipped_times(frame, times, timing, values, unit)
     periods = periods_of(frame, name, timing, values, unit, hints)
     warnings = timing.clock.warnings + [f"{frame.place}: {text}." for text in periods.warnings]
-    notes = [TYPICAL_NOTE] * timing.clock.is_typical + periods.notes
+    notes = [TYPICAL_NOTE] * timing.clock.is_typical + timing.clock.notes + periods.notes
     total, guessed = add_up(periods.values)
     if guessed:
         warnings.append(
             f"{frame.place}: in {guessed:,} periods one of {name} is empty, and is taken as 0."
         )
-    if unit.kind == LOAD and flow_of(name) == EXPORT and not (hints.columns or hints.select):
+    if unit.kind == LOAD and not (hints.columns or hints.select) and _counts_exports(frame, name):
         warnings.append(f"{frame.place}: '{name}' is read as a load, but seems to count exports.")
     if unit.kind != PV and timing.clock.is_typical:
         warnings.append(f"{frame.place}: names no year, so its weekdays may not be the real ones.")
@@ -76,6 +76,12 @@ def _values(
             raise InputError(f"{frame.place}: select asks for several prices: {name}. Give one.")
         values = side_by_side(frame, values, register, times.all)
     return name, values, unit
+
+
+def _counts_exports(frame: Frame, name: str) -> bool:
+    """By its heading, or else by a register that every row names."""
+    in_rows = (cell for cell in frame.rows[0][1] if cell in frame.rows[-1][1])
+    return (flow_of(name) or flow_of(" ".join(in_rows))) == EXPORT
 
 
 def _refuse_skipped_times(

@@ -74,6 +74,10 @@ def _from_totals(
         )
     if found.falls:
         warnings.append(f"its running total falls at {found.falls:,} of its readings, leaving gaps")
+    if len(np.unique(np.column_stack([instants, np.nan_to_num(totals)]), axis=0)) > len(
+        np.unique(instants)
+    ):
+        warnings.append(f"some times have two different readings. Check {option('time_zone')}")
     if found.bridged:
         warnings.append(f"{found.bridged:,} periods lack a reading, and share their energy evenly")
     notes = ["running totals, of which the differences are taken"]

@@ -73,6 +73,14 @@ PUBLISHERS = (
     ),
     Publisher("Octopus", (r"^value_exc_vat$", r"^valid_from$"), unit="GBP pence/kWh"),
     Publisher("Octopus", (r"^consumption$", r"^interval_start$"), title=r"^count:", unit="kWh"),
+    Publisher(
+        "AEMO",
+        (r"^SETTLEMENTDATE$", r"^RRP$"),
+        column="^RRP$",
+        unit="AUD/MWh",
+        time_zone="+10:00",
+        stamps="end",
+    ),
     Publisher("EIA", (r"^period$", r"^(respondent|subba)$"), time_zone="UTC", stamps="end"),
 )
 TABLE = Publisher("table")

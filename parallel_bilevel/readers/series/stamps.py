@@ -16,7 +16,15 @@ _DATE = re.compile(
     r"|(\d\d?)(?P<mark>[-/.])(\d\d?)(?P=mark)(\d{4}|\d\d)(?!\d)"
 )
 _NAMED_MONTH = re.compile(
-    r"([A-Za-z]{3,9}\.? \d\d?,? \d{4}|\d\d?[- ][A-Za-z]{3,9}\.?[- ](\d{4}|\d\d))"
+    r"(?P<before>[^\W\d]{3,10})\.? (?P<day>\d\d?),? (?P<year>\d{4})"
+    r"|(?P<first>\d\d?)\.?[-/ ](?:de )?(?P<after>[^\W\d]{3,10})\.?[-/ ,]+(?:de )?"
+    r"(?P<last>\d{4}|\d\d)"
+)
+# How each month's name starts in English, German, Italian, French, Spanish, Dutch and Portuguese.
+_MONTHS = (
+    *("j[a\u00e4]n|gen|ene", "f[e\u00e9][bv]", "m[a\u00e4]r|mr[tz]|maa", "a[pvb]r"),
+    *("ma[yig]|mei", "jun|giu|juin", "jul|lug|juil", "aug|ago|ao[u\u00fb]"),
+    *("se[pt]", "o[cktu]t", "nov", "d[e\u00e9][cz]|dic"),
 )
 _TIME = re.compile(
     r"(\d\d?)(?:[:.h]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?)?\s*([ap]\.?m\.?)?"
@@ -61,7 +69,9 @@ def parse_stamp(text: str) -> Stamp | None:
     """A date, with or without a time. Of an interval, its start."""
     text = re.split(r"\s+[-\u2013]\s+(?=\d\d?[-/.]|\d{4})", text.strip())[0]
     match = _DATE.match(text) or _NAMED_MONTH.match(text)
-    if not match and (lead := _LEAD.match(text)):  # a weekday, or "from"
+    if (not match or _days_of(match[0]) == (None, None)) and (
+        lead := _LEAD.match(text)
+    ):  # a weekday, or "from"
         text = text[lead.end() :]
         match = _DATE.match(text) or _NAMED_MONTH.match(text)
     if not match or (days := _days_of(match[0])) == (None, None):
@@ -131,12 +141,7 @@ def date_order_of(dates: Collection[Days], stated: str | None = None) -> str:
 @lru_cache(maxsize=4096)
 def _days_of(text: str) -> Days:
     if not (match := _DATE.fullmatch(text)):
-        from dateutil.parser import parse
-
-        with suppress(ValueError, OverflowError):
-            named = (parse(text, dayfirst=True) - EPOCH).days
-            return named, named
-        return None, None
+        return (_named_day(text),) * 2
     numbers = [int(part) for part in match.groups() if part and part.isdecimal()]
     if match["year"]:
         return (_day_number(*numbers),) * 2
@@ -144,6 +149,20 @@ def _days_of(text: str) -> Days:
     year += 2000 * (year < 100)
     day_first = _day_number(year, second, first)
     return day_first, day_first if match["mark"] == "." else _day_number(year, first, second)
+
+
+def _named_day(text: str) -> int | None:
+    if match := _NAMED_MONTH.fullmatch(text):
+        name, year = (
+            (match["before"] or match["after"]).lower(),
+            int(match["year"] or match["last"]),
+        )
+        for month, starts in enumerate(_MONTHS, start=1):
+            if re.match(starts, name):
+                return _day_number(
+                    year + 2000 * (year < 100), month, int(match["day"] or match["first"])
+                )
+    return None
 
 
 def _day_number(year: int, month: int, day: int) -> int | None:

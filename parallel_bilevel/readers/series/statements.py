@@ -9,17 +9,18 @@ _REGIONS = "Europe|America|Asia|Africa|Australia|Pacific|Atlantic|Indian|US|Cana
 _ZONE_NAMES = {
     r"(?i:CES?T|MES?Z|Central European)": "Europe/Rome",
     r"(?i:EES?T|Eastern European)": "Europe/Athens",
-    r"(?i:WET)|WEST|BST": "Europe/Lisbon",
+    r"WET|(?<=\()WEST(?=\))": "Europe/Lisbon",
+    r"BST": "Europe/London",
     r"AEDT": "Australia/Sydney",
-    r"AEST|NEM (?i:time)": "+10:00",
+    r"AEST|(?i:NEM time|Australian Eastern Standard)": "+10:00",
     r"E[PD]T|(?i:Eastern (prevailing )?time)": "America/New_York",
     r"C[PD]T|(?i:Central (prevailing )?time)": "America/Chicago",
     r"M[PD]T|(?i:Mountain (prevailing )?time)": "America/Denver",
     r"P[PD]T|(?i:Pacific (prevailing )?time)": "America/Los_Angeles",
-    r"EST": "-05:00",
-    r"CST": "-06:00",
-    r"MST": "-07:00",
-    r"PST": "-08:00",
+    r"EST|(?i:Eastern Standard)": "-05:00",
+    r"CST|(?i:Central Standard)": "-06:00",
+    r"MST|(?i:Mountain Standard)": "-07:00",
+    r"PST|(?i:Pacific Standard)": "-08:00",
 }
 _OF_ALL_TIMES = (
     r"(?i)(?:time.?zone|\btz|zeitzone|fuso orario|fuseau|\btimes\b|\btime.?stamps?|\btime (?=in|is)"
@@ -37,10 +38,9 @@ _SIZE = re.compile(
 
 def said_of(heading: str, titles: str) -> str:
     """What the titles say of one column: "kW", where they have "electricity in kW"."""
-    said = re.search(
-        rf'(?im)(?<!\w){re.escape(heading or "?")}"*(?: in |\s*[:=]|\s*[(\[])\s*"*([^,;"\n]+)',
-        titles,
-    )
+    name = re.escape(heading or "?")
+    up_to_the_next = r'(.+?)(?=[,;"\t|]|\s+\w+(?: in |:)|$)'
+    said = re.search(rf'(?im)(?<!\w){name}"*(?: in |\s*[:=(\[])[ \t"]*{up_to_the_next}', titles)
     return said[1] if said else ""
 
 
@@ -73,6 +73,7 @@ def zone_of_column(heading: str, titles: str) -> str | None:
         return None
     for said in re.findall(_OF_ALL_TIMES, re.sub(_TIME_OF_EXPORT, "", titles)):
         offset = re.match(r"[\s:=\"]*([-+]\d\d:?\d\d)\b", said)
+        said = re.split(r"(?i)\blocal", said)[0] if "UTC" in said else said
         if zone := offset[1] if offset else zone_in(said):
             return zone
     return None

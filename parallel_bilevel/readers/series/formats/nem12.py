@@ -12,6 +12,7 @@ from datetime import datetime, timedelta, timezone
 from ....errors import InputError
 from ...numbers import is_number, parse_number
 from ...sheets import Sheet
+from ..units import unit_in
 from .records_table import Record, sheet_of_records
 
 _MARKET_TIME = timezone(timedelta(hours=10))  # all year, in every state
@@ -65,7 +66,7 @@ def _days(sheet: Sheet) -> list[_Day]:
     days: list[_Day] = []
     channel: list[str] = []
     for row, cells in sheet.rows():
-        cells = [cell.strip() for cell in cells]
+        cells = [cell.strip().removesuffix(".0") for cell in cells]
         try:
             if cells[0] == "200":
                 channel = cells
@@ -91,6 +92,8 @@ def _day(row: int, cells: list[str], channel: list[str]) -> _Day:
     if not quality[:1].isalpha() or not all(is_number(value or "0") for value in values):
         raise ValueError(f"it needs {count} values of {minutes} minutes, and then their quality")
     flow = _FLOWS.get(suffix[:1])
+    if flow and not unit_in(unit):
+        raise ValueError(f"the unit of its channel {suffix} is '{unit[:20]}', not one such as kWh")
     return _Day(
         row,
         meter,

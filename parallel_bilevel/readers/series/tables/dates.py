@@ -73,7 +73,11 @@ def from_parts(rows: list[Row]) -> list[Row]:
         if month and day and not any(map(is_number, header)):
             columns, body = [*year[:1], month[0], day[0]], rows[position + 1 :]
             parts = [
-                [cell.strip() for column in columns for cell in cells[column : column + 1]]
+                [
+                    cell.strip().removesuffix(".0")
+                    for column in columns
+                    for cell in cells[column : column + 1]
+                ]
                 for _, cells in body
             ]
             has_leap_day = any([part.lstrip("0") for part in each] == ["2", "29"] for each in parts)

@@ -9,12 +9,13 @@ from ...sheets import Row, Sheet, fitted_rows
 from ..frame import Frame
 from ..stamps import parse_stamp
 from .dates import SEARCH_ROWS, from_day_numbers, from_parts, from_unix_times
+from .day_columns import from_day_columns
 from .header import split_header
 from .shared_dates import carry_dates_down
 from .typical_year import from_row_count, from_yearless_stamps
 
 # Each rewrites one habit of giving the date, and leaves other rows as they are.
-REWRITES = (from_unix_times, carry_dates_down)
+REWRITES = (from_unix_times, from_day_columns, carry_dates_down)
 # These are tried in turn where no column has dates.
 LAST_RESORTS = (from_parts, from_yearless_stamps, from_day_numbers)
 

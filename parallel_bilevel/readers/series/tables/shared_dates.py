@@ -18,7 +18,7 @@ def carry_dates_down(rows: list[Row]) -> list[Row]:
     top = [cells for _, cells in rows[:SEARCH_ROWS]]
     for position, cells in enumerate(top):
         below = top[position + 1 : position + 12]
-        if _lone_date(cells) and sum(map(_is_undated_period, below)) > len(below) / 2:
+        if _lone_date(cells) and sum(map(is_undated_period, below)) > len(below) / 2:
             return list(_under_date_rows(rows))
         for column, cell in enumerate(cells[:4]):
             is_left_out = (_lacks_date(each, column) for each in below)
@@ -37,11 +37,11 @@ def _lone_date(cells: list[str]) -> str | None:
     if re.match(r"(?i)\s*(export|creat|generat|print|updat|download|from|since|stand)", text):
         return None
     stamp = parse_stamp(text)
-    is_alone = len(filled) == 1 or text == filled[-1]
+    is_alone = len(filled) == 1 or [text] == filled[-1:]
     return text if stamp and is_alone and not stamp.minutes and " - " not in text else None
 
 
-def _is_undated_period(cells: list[str]) -> bool:
+def is_undated_period(cells: list[str]) -> bool:
     first = next((cell for cell in cells[:2] if cell.strip()), "")
     return (
         len(cells) > 1 and bool(_TIME_OF_DAY.match(first)) and not any(map(parse_stamp, cells[:4]))
@@ -64,7 +64,7 @@ def _under_date_rows(rows: list[Row]) -> Iterator[Row]:
     for number, cells in rows:
         if stated := _lone_date(cells):
             date = stated
-        elif date and _is_undated_period(cells):
+        elif date and is_undated_period(cells):
             yield number, [date, *cells]
         else:
             yield number, ["date", *cells] if "".join(cells[1:]).strip() else cells

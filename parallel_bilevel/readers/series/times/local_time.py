@@ -42,6 +42,7 @@ class Clock:
         self.is_assumed = stated is None
         self.is_typical = any(TYPICAL in each for each in headings)
         self.warnings: list[str] = []
+        self.notes: list[str] = []
         self.offsets: tuple[tuple[int, int], ...] = ()  # a sample of those that the file states
         self._use(stated or hints.home_zone)  # which checks it
         if own == "UTC":
@@ -53,6 +54,17 @@ class Clock:
         except ValueError as error:
             raise InputError(f"{self._frame.place}: {error}; see {option('time_zone')}.") from None
         self.name = name
+
+    def on_the_hour(self, walls: Ints, offsets: Ints) -> Ints:
+        """Hourly stamps at some other minute, as PVGIS's are, stand for the hour they lie in."""
+        minute = int(walls[0] % 60)
+        site = time_zone(self._hints.time_zone or self._hints.home_zone)
+        ahead = winter_offset(site, int(walls[0]) // DAY)
+        # In India an hour starts at half past in UTC.
+        if not minute or ((self.name == "UTC" or not offsets.any()) and (minute + ahead) % 60 == 0):
+            return walls
+        self.notes.append(f"stamps at minute {minute} of the hour that they stand for")
+        return walls - minute
 
     def settle(self, walls: Ints) -> None:
         """Keep a fixed offset where the file implies one, unless its rows follow the zone."""

@@ -13,6 +13,7 @@ _START = r"(?i)from|start|begin|\bvon\b|\bvan\b|dalle|inizio|d[e\u00e9]but"
 _HOUR = r"^(ora|ore|orario|hours?|hr|h|he|stunde|heure|hora|uur|time|uhrzeit|zeit)(?![a-z])"
 _HOUR += r"|^(delivery|trading|opr).?(hour|hr)$|^hourending$"
 _PERIOD = r"^((settlement|trading|delivery).?)?(period[oe]?|quarter|quarto|interval)(?![a-z])"
+_OF_THE_RECORD = r"(?i)creat|updat|publi|revis|modif|insert|issued|receiv"
 _CLOCK = re.compile(r"\d\d?(:\d\d|h\d\d|\s*[APap][Mm]$)")
 DURATION = re.compile(r"PT(\d{1,4})M?|PT(1)H")
 
@@ -20,7 +21,7 @@ DURATION = re.compile(r"PT(\d{1,4})M?|PT(1)H")
 class TimeColumns(NamedTuple):
     date: int  # the one to go by
     dates: list[int]
-    clocks: list[int]  # times of day, with starts before ends
+    clocks: list[int]  # times of day, the one to go by first
     hours: list[int]  # numbers, as are the next two
     periods: list[int]
     minutes: list[int]
@@ -46,10 +47,11 @@ def time_columns(frame: Frame) -> TimeColumns:
         [column for column in frame.find(name) if column not in taken]
         for name in (_HOUR, _PERIOD, r"^min(ut[eo]s?)?$")
     )
+    date = min(dates, key=lambda column: _drawbacks(frame, column))
     return TimeColumns(
-        min(dates, key=lambda column: _drawbacks(frame, column)),
+        date,
         dates,
-        sorted(clocks, key=lambda column: is_end(frame, column)),
+        sorted(clocks, key=lambda column: (is_end(frame, column), column != date + 1)),
         hours,
         periods,
         minutes if hours else [],
@@ -71,10 +73,13 @@ def _is_offset(cell: str) -> bool:
 def _drawbacks(frame: Frame, column: int) -> tuple[bool, ...]:
     """The best column has times, leaves no doubt about its zone, and holds starts."""
     stamps = [stamp for cell in frame.sample(column) if (stamp := parse_stamp(cell))]
-    zone = zone_of_column(frame.headings[column], frame.titles)
+    heading = frame.headings[column]
+    zone = zone_of_column(heading, frame.titles)
     return (
         len(set(stamps)) == 1 < len(stamps),
+        re.search(_OF_THE_RECORD, heading) is not None,
         not any(stamp.minutes for stamp in stamps),
         stamps[0].offset is None and zone != "UTC",
         is_end(frame, column),
+        not re.search(r"(?i)lo[ck]al", heading),  # beside a local time, a plain one is not local
     )

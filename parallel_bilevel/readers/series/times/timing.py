@@ -123,12 +123,8 @@ def _by_clock(
         walls, stamps = walls + 1, "end"  # a period's last minute, as in 00:14 and 00:29
     distinct = np.unique(walls)
     steps = np.diff(distinct) if len(distinct) > 1 else np.array([60])
-    if (
-        steps.min() == 60
-        and len(np.unique(distinct % 60)) == 1
-        and not (offsets % 60)[offsets != NO_OFFSET].any()
-    ):
-        walls = walls - distinct[0] % 60  # PVGIS stamps an hour at its satellite's minute
+    if steps.min() == 60 and len(np.unique(distinct % 60)) == 1:
+        walls = clock.on_the_hour(walls, offsets)
     clock.settle(walls)
     if not (stamps == "end" if stamps else (minutes == DAY).any()):
         if not stamps and distinct[0] % DAY == steps[0] and distinct[-1] % DAY == 0:

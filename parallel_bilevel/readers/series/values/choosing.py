@@ -64,8 +64,6 @@ def _by_register(frame: Frame, columns: list[int], hints: Hints) -> list[int]:
     registers = [
         c for c, name in headings.items() if c not in prices and (unit_in(name) or flow_of(name))
     ]
-    if any(unit_in(headings[column]) for column in registers):
-        registers = [column for column in registers if unit_in(headings[column])]
     flow = wanted_flow(hints)
     places = wanted_registers([headings[column] for column in registers], flow) if flow else []
     return [registers[place] for place in places]

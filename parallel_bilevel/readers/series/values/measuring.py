@@ -106,7 +106,8 @@ def _kind_of(frame: Frame, heading: str) -> str | None:
     if (kind := kind_in(heading)) or flow_of(heading) == IMPORT:
         return kind
     is_pv = re.search(
-        r"(?i)\bpv\b|photovolt|fotovolt|kwp\b|solar (pv|power|output|prod|gen)", frame.titles
+        r"(?i)\bpv\b|photovolt|fotovolt|\btilt\b|kwp\b|solar (pv|power|output|prod|gen)",
+        frame.titles,
     )
     return (
         PV

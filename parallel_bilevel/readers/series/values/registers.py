@@ -14,11 +14,12 @@ _FLOWS = {
     OTHER: r"reac?tt?i|reakt|blind|k?varh?\b|\bkvah?\b|induc?tt?i|capaci|\b(max|min)|picco"
     r"|cost|kosten|\bgas\b|water|\bself|eigenver|autocons|batter|forecast|prognos"
     r"|\bnet\b|\b[3-8]\.(8|29)\.\d",
-    EXPORT: r"export|inject|inyec|immess|immission|einspeis|feed ?in|terug|returned|vertid"
-    r"|to grid|excedent|\b2\.(8|29)\.\d|\ba-(?!\w)",
+    EXPORT: r"export|injec|inyec|immess|immission|ein(ge)?speis|feed ?in|terug|returned|vertid"
+    r"|to grid|excedent|^as kwh|\b2\.(8|29)\.\d|\ba-(?!\w)",
     PRODUCTION: r"produ[cktz]|genera[tzc]|erzeug|opwek|solar|\b[pf]v\b|\byield|ertrag",
     IMPORT: r"import|consum|consom|usage|\bload|demand|offtake|afname|verbruik|levering|bezug"
-    r"|verbrauch|prelev|preliev|soutir|forbru|from grid|delivered|\b1\.(8|29)\.\d|\ba\+",
+    r"|bezogen|^ae kwh|verbrauch|prelev|preliev|soutir|forbru"
+    r"|from grid|delivered|\b1\.(8|29)\.\d|\ba\+",
 }
 # What sets apart the registers of one flow: the times of a tariff, or circuits.
 _PARTS = (
@@ -27,6 +28,7 @@ _PARTS = (
     r"|creuses|shoulder|(on |off ?)?peak|high|low|normal|normaal|dal|piek|hoog|laag|general"
     r"|controlled|tariff?)\b"
 )
+_COUNT = r"(?i)reading|index|stand\b"
 _SAYS_NOTHING = r"[kmg]?wh?|total\w*|totaal|gesamt|sum|energy|energi[ae]|power|active|value"
 
 
@@ -48,6 +50,11 @@ def wanted_registers(names: Sequence[str], flow: str | None) -> list[int]:
         # Beside "Export kWh", a plain "kWh" is the import.
         flows = [
             each or (None if _stem(name) else IMPORT)
+            for each, name in zip(flows, names, strict=True)
+        ]
+    if IMPORT in flows:  # a meter's count beside the energy of the period
+        flows = [
+            each or (OTHER if re.search(_COUNT, name) else None)
             for each, name in zip(flows, names, strict=True)
         ]
     if None in flows:
