@@ -4,21 +4,25 @@ import json
 import math
 import os
 from pathlib import Path
+from statistics import median_low
 from typing import Any
 
 import numpy as np
 
 from ..case.blocks import PRESETS
-from ..case.calendar import Calendar
 from ..errors import InputError
 from ..files import check_writable, replacing
 from ..readers.clock import DEFAULT_TIME_ZONE
-from ..readers.series.records import TimeSeries
-from ..scenarios.days_table import DaysTable
+from ..readers.series.units import LARGE_MONEY
+from ..readers.series.years import Year, years_of
 from ..templating import template
 from .starter_files import Groups, Start, read_start
 
 _HOUSEHOLD_KWH = 20_000  # a year, at most
+_KWH_PER_M2 = 600  # of load for each m2 on offer, on which PV yields about half as much
+_LOSSES = 1.1  # what is bought for each kWh delivered
+_BALANCING, _MARGIN = 0.015, 0.04  # per kWh: the other costs of supply, and the competitor's margin
+_PEAK_AND_OTHER = {"peak": ["working 8-20"], "other": ["working 20-8", "saturday sunday 0-24"]}
 
 
 def write_starter_case(
@@ -33,62 +37,65 @@ def write_starter_case(
     if customers is not None and not 0 < customers <= 1e9:
         raise InputError(f"--customers {customers:g} must be above 0, and at most 1e9.")
     start = read_start(groups, time_zone, holidays)
-    series, calendar = start.series, start.calendar
     check_writable(path)
     tables = {
         name: groups[name] | {"files": _relative(groups[name]["files"], path.parent)}
-        for name in series
+        for name in start.series
     }
-    figures = _figures(series, calendar, customers)
+    figures = _figures(start, customers)
     text = template(Path(__file__).with_name("starter.toml.jinja"), toml=_toml).render(
-        tables=tables, calendar=calendar, start=start, **figures
+        tables=tables, calendar=start.calendar, start=start, **figures
     )
     with replacing(path) as temporary:
         temporary.write_text(text, encoding="utf-8")
     return start
 
 
-def _figures(
-    series: dict[str, TimeSeries], calendar: Calendar, customers: float | None
-) -> dict[str, Any]:
-    prices, load = DaysTable(series["prices"], calendar, 60, False), series["load"]
-    daily, years = prices.values[:, :24].mean(axis=1), prices.dates.year
-    spot = max(float(daily.mean()), 0.01)
+def _figures(start: Start, customers: float | None) -> dict[str, Any]:
+    series, years = start.series, years_of(start.series["prices"])
+    level = _price_level(years)
     # Assumed margins and costs are in euros. In a far smaller currency they are scaled up.
-    scale = 1.0 if spot < 0.6 else _rounded(spot / 0.1)
+    currency = series["prices"].files[0].unit.currency or "EUR"
+    scale = 1.0 if level < (0.6 if currency in LARGE_MONEY else 0.25) else _rounded(level / 0.1)
+    step = 0.005 * scale
+    rival = step * round((_LOSSES * level + (_BALANCING + _MARGIN) * scale) / step)
+    load = series["load"]
     each_kwh = float(np.nanmean(load.values)) * 60 / load.step_minutes * 8760
     customers = customers or (100 if each_kwh < _HOUSEHOLD_KWH else 1)
     yearly_kwh = max(each_kwh * customers, 1.0)
-    step, rival = 0.01 * scale, round(spot / scale + 0.12, 2) * scale
-    is_italian = calendar.time_zone == DEFAULT_TIME_ZONE
-    blocks = (
-        PRESETS["italy-f1-f2-f3"]
-        if is_italian
-        else {"peak": ["working 8-20"], "other": ["working 20-8", "saturday sunday 0-24"]}
-    )
+    is_italian = start.calendar.time_zone == DEFAULT_TIME_ZONE
     return {
-        "currency": series["prices"].files[0].unit.currency or "EUR",
+        "currency": currency,
+        "is_currency_stated": bool(series["prices"].files[0].unit.currency),
         "scale": scale,
-        "yearly_means": {
-            year: float(daily[years == year].mean()) for year in np.unique(years).tolist()
-        },
-        "spot": spot,
+        "years": years,
+        "level": _rounded(level, 3),
+        "level_sd": _rounded(level / 4, 2),
+        "losses": _LOSSES,
+        "balancing": _BALANCING * scale,
         "customers": customers,
         "each_kwh": each_kwh,
-        "area": _rounded(yearly_kwh / 250) if "pv" in series else 0,
+        "mean_kw": _rounded(yearly_kwh / 8760, 3),
+        "hedge_kw": _rounded(2 * yearly_kwh / 8760, 2),
+        "area": _rounded(yearly_kwh / _KWH_PER_M2) if "pv" in series else 0,
         "sizes": [_rounded(yearly_kwh / 365 / 10) * size for size in range(1, 11)],
         "is_italian": is_italian,
-        "blocks": blocks,
+        "blocks": PRESETS["italy-f1-f2-f3"] if is_italian else _PEAK_AND_OTHER,
         "step": step,
         "rival": rival,
-        "low": rival - 12 * step,
-        "high": rival + 4 * step,
+        "low": max(rival - 12 * step, step),
+        "high": rival + 12 * step,
     }
 
 
-def _rounded(value: float) -> float:
-    """To one digit."""
-    return round(value, -math.floor(math.log10(value)))
+def _price_level(years: list[Year]) -> float:
+    """The median year's, so that one year of crisis does not set the level of twenty."""
+    longest = max(year.days for year in years)
+    return max(median_low(year.mean for year in years if year.days >= longest / 2), 0.01)
+
+
+def _rounded(value: float, digits: int = 1) -> float:
+    return round(value, digits - 1 - math.floor(math.log10(value)))
 
 
 def _relative(files: list[str], folder: Path) -> list[str]:

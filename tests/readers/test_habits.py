@@ -152,6 +152,10 @@ TABLES = {
         "kWh,to,from",
         lambda t, v: f"{v},{t.timestamp() + 3600:.0f},{t.timestamp():.0f}",
     ),
+    "the end first": (
+        "end_timestamp,startTimestamp,kWh",
+        lambda t, v: f"{stamp(t + HOUR)},{stamp(t)},{v}",
+    ),
     "unix nanoseconds": ("t,kWh", lambda t, v: f"{t.timestamp() * 1e9:.0f},{v}"),
     "a column of zones": ("time,Time Zone,kWh", lambda t, v: f"{t - 6 * HOUR:%F %H:%M},EDT,{v}"),
     "the date once, beside": (

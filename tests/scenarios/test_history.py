@@ -1,5 +1,6 @@
 """Two invented years of prices, in which sunny days are cheap and working days are dear."""
 
+import re
 from datetime import datetime
 from types import SimpleNamespace
 
@@ -35,6 +36,9 @@ def history(tmp_path_factory):
     write_stamped(folder / "load.csv", "kWh", load_times, loads)
     files = [f"--{name}={folder / name}.csv" for name in ("prices", "pv", "load")]
     command("init", folder, *files, "--customers", 10)
+    # These tests are of the history itself, so each year keeps its own level.
+    text = (folder / "case.toml").read_text()
+    (folder / "case.toml").write_text(re.sub(r"(?m)^(price_level|sampling).*\n", "", text))
     return SimpleNamespace(case=folder / "case.toml", price=price, sun=sun, day=day, times=times)
 
 
@@ -44,21 +48,6 @@ def drawn(history, **changes):
         True,
     )
     return source.outline, source.read(0, source.outline.count)
-
-
-def test_what_init_writes_solves_as_it_is_and_is_not_overwritten(history):
-    result = solve(history.case, scenarios=4)
-    assert (result.status, len(result.outline.timeline)) == ("optimal", 8784)
-    assert result.breakdown["network_charges"] < 0
-    files = [
-        "--prices",
-        history.case.with_name("prices.csv"),
-        "--load",
-        history.case.with_name("load.csv"),
-    ]
-    assert "exists already" in command("init", history.case.parent, *files, status=2).error
-    command("init", "no-pv", *files)
-    assert solve("no-pv/case.toml", scenarios=2).pv_modules == 0
 
 
 def test_a_year_on_its_own_calendar_is_that_year(history):

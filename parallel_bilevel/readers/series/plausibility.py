@@ -7,12 +7,11 @@ import numpy as np
 from ...arrays import Floats
 from ..clock import DAY, iso, time_zone, winter_offset
 from .records import TYPICAL_NOTE, Hints, TimeSeries, option
-from .units import LOAD, PRICE, PV
+from .units import LARGE_MONEY, LOAD, PRICE, PV
 
 # In kWh per kWp. Trackers in the Atacama come near the highest.
 _MOST_A_YEAR, _LEAST_A_YEAR, _MOST_A_DAY = 2700, 300, 11.5
 _MOST_AT_NIGHT = 0.02  # of the yield, from 22:00 to 03:00
-_LARGE_MONEY = (None, "EUR", "GBP", "USD", "CHF", "AUD", "CAD", "NZD")
 
 
 def findings(series: TimeSeries, hints: Hints) -> Iterator[str]:
@@ -48,7 +47,7 @@ def _size(series: TimeSeries, hints: Hints) -> Iterator[str]:
     values, unit = _known(series), series.files[0].unit
     size, per_hour = float(np.abs(values).mean()), 60 / series.step_minutes
     check = f"which is implausible. Check its unit, {unit.name}, or give {option('unit')}"
-    if series.kind == PRICE and not 0.002 <= size <= (2 if unit.currency in _LARGE_MONEY else 500):
+    if series.kind == PRICE and not 0.002 <= size <= (2 if unit.currency in LARGE_MONEY else 500):
         yield f"the mean price is {size:.3g} per kWh, {check}."
     if series.kind == LOAD and not 0.005 <= size * per_hour <= 1e5:
         yield f"the mean load is {size * per_hour:.3g} kW, {check}."

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 PRICE, PV, LOAD = "price", "pv", "load"
+LARGE_MONEY = (None, "EUR", "GBP", "USD", "CHF", "AUD", "CAD", "NZD")  # worth about a euro
 
 _PREFIXES = {"": 1e-3, "k": 1.0, "m": 1e3, "g": 1e6}
 _CODES = "EUR GBP USD CHF SEK NOK DKK PLN CZK HUF RON BGN AUD CAD NZD"

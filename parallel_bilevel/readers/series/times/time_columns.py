@@ -7,9 +7,10 @@ from ....errors import InputError
 from ..frame import Frame
 from ..stamps import parse_offset, parse_stamp
 from ..statements import zone_of_column
+from ..units import words_in
 
-_END = r"\b(end|ending|to|until|till?|tot|bis|ende|eind\w*|fine|fin|hasta)\b|_end|_to\b|[a-z]End"
-_START = r"(?i)from|start|begin|\bvon\b|\bvan\b|dalle|inizio|d[e\u00e9]but"
+_END = r"\b(end(e|s|ing|time|date)?|hourending|to|until|till?|tot|bis|eind\w*|fine?|hasta|stop)\b"
+_START = r"from|start|begin|\bvon\b|\bvan\b|dalle|inizio|d[e\u00e9]but|desde"
 _HOUR = r"^(ora|ore|orario|hours?|hr|h|he|stunde|heure|hora|uur|time|uhrzeit|zeit)(?![a-z])"
 _HOUR += r"|^(delivery|trading|opr).?(hour|hr)$|^hourending$"
 _PERIOD = r"^((settlement|trading|delivery).?)?(period[oe]?|quarter|quarto|interval)(?![a-z])"
@@ -61,9 +62,8 @@ def time_columns(frame: Frame) -> TimeColumns:
 
 
 def is_end(frame: Frame, column: int) -> bool:
-    heading = frame.headings[column]
-    says_end = re.search(_END, heading) or re.search(_END, heading.lower())
-    return bool(says_end) and not re.search(_START, heading)
+    words = " ".join(words_in(frame.headings[column]))
+    return bool(re.search(_END, words)) and not re.search(_START, words)
 
 
 def _is_offset(cell: str) -> bool:
