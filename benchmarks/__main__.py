@@ -3,13 +3,22 @@ import os
 import platform
 from functools import partial
 from importlib.metadata import version
+from pathlib import Path
 
-from . import methods, ranks, scale, uses
+from . import hedging, methods, ranks, scale, uses
+from .measuring import DATA
 
 parser = argparse.ArgumentParser(prog="benchmarks/run.sh", description="Prints Markdown tables.")
 parser.add_argument("sections", nargs="*", metavar="SECTION", help="default: all")
 parser.add_argument("--cap", type=float, default=120, help="seconds for one solve by a peer")
 parser.add_argument("--figure", help="where to draw the comparison of methods")
+parser.add_argument(
+    "--case",
+    type=Path,
+    default=DATA / "retailer/case.toml",
+    help="the case of the sections hedges, sampling and earlier",
+)
+parser.add_argument("--earlier", type=Path, help="a checkout of another commit, to compare with")
 options = parser.parse_args()
 
 SECTIONS = {
@@ -20,6 +29,9 @@ SECTIONS = {
     "start": scale.whole_command,
     "years": uses.full_years,
     "classes": uses.customer_classes,
+    "hedges": partial(hedging.hedges, options.case),
+    "sampling": partial(hedging.sampling, options.case),
+    "earlier": partial(hedging.against_checkout, options.case, options.earlier),
     "frontier": uses.frontier,
     "workbook": uses.workbook,
     "ranks": ranks.projection,

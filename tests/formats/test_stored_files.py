@@ -11,6 +11,7 @@ from support.processes import command
 from parallel_bilevel import InputError, read_result, solve, write_report
 
 VERSION_1 = Path(__file__).with_name("version-1")
+VERSION_2 = Path(__file__).with_name("version-2")
 OBJECTIVE = 90880.1228
 
 
@@ -33,6 +34,17 @@ def test_a_case_its_scenarios_and_its_checkpoint_solve_as_before(stored):
     )
     assert "Resuming from" in ended.err
     assert (ended.json["status"], ended.json["objective"]) == ("optimal", pytest.approx(OBJECTIVE))
+
+
+def test_a_hedged_result_and_checkpoint_of_version_2_open():
+    stored = Path(shutil.copytree(VERSION_2, "stored"))
+    result = read_result(stored / "result.h5")
+    write_report(result, "report.html")
+    ended = command("solve", stored, "-o", stored / "stopped.h5", "--resume", "--json")
+    assert "Resuming from" in ended.err
+    for found in (result.to_dict(), ended.json):
+        assert found["objective"] == pytest.approx(75379.64013)
+        assert found["hedges"] == pytest.approx({"base": 0, "peak": 85.3657, "solar": 150})
 
 
 def test_seeded_draws_stay_the_same():

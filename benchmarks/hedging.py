@@ -1,0 +1,72 @@
+"""What hedges cost in time, and what even sampling saves in noise."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+from statistics import fmean, median, stdev
+
+from parallel_bilevel import load_case, solve
+
+from .measuring import heading, loaded, row, search, seconds, shown
+
+_SCENARIOS, _ROUNDS = 1000, 5
+_BASE = {"base": {"premium": 0.003, "max_kw": 1000}}
+_THREE = _BASE | {
+    "peak": {"hours": ["working 8-20"], "premium": 0.003, "max_kw": 1000},
+    "solar": {"shape": "pv", "premium": 0.003, "min_kw": -2000, "max_kw": 2000},
+}
+# Run inside a checkout, so that it imports that checkout's code.
+_SEARCHES = """
+import json, sys, parallel_bilevel as pb
+case = pb.load_case(sys.argv[1])
+runs = [pb.solve(case, scenarios=int(sys.argv[2]), finance=False, dispatch=0) for _ in range(3)]
+print(json.dumps([min(run.solve_seconds for run in runs), runs[0].objective, pb.__file__]))
+"""
+
+
+def hedges(path: Path) -> None:
+    """The searches take turns, so that a noisy minute slows them all alike."""
+    offers = {"none": {}, "base": _BASE, "base, peak and solar": _THREE}
+    cases = [
+        load_case(path, {"scenarios.count": _SCENARIOS, "hedges": offer})
+        for offer in offers.values()
+    ]
+    teams, alpha = [loaded(case) for case in cases], cases[0].risk.alpha
+    rounds = [[seconds(lambda t=team: search(t, alpha)) for team in teams] for _ in range(_ROUNDS)]
+    times = [median(column) for column in zip(*rounds, strict=True)]
+    heading("hedges", "solve", "against none")
+    for name, time in zip(offers, times, strict=True):
+        row(name, shown(time), f"{time / times[0]:.2f}x")
+
+
+def sampling(path: Path) -> None:
+    """The NPV over seeds 1 to 10, with a base-load hedge and a competitor whose years differ."""
+    heading("sampling", "mean NPV", "standard deviation", "of the mean")
+    for kind in ("random", "even"):
+        changes = {"hedges": _BASE, "competitor.year_variation": 0.03, "scenarios.sampling": kind}
+        case = load_case(path, changes)
+        npvs = [solve(case, seed=seed, dispatch=0).finance["npv"] for seed in range(1, 11)]
+        mean, spread = fmean(npvs), stdev(npvs)
+        row(kind, int(round(mean, -3)), int(round(spread, -3)), f"{spread / mean:.1%}")
+
+
+def against_checkout(path: Path, earlier: Path | None) -> None:
+    """This checkout's search against another's, on a case that both can read."""
+    if earlier is None:
+        print("Give --earlier FOLDER, a checkout of another commit.")
+        return
+    checkouts = {"earlier": earlier.resolve(), "this": Path(__file__).resolve().parents[1]}
+    rounds = [[_searched(path, folder) for folder in checkouts.values()] for _ in range(3)]
+    heading("checkout", "objective", "solve", "against the earlier")
+    columns = list(zip(*rounds, strict=True))
+    times = [median(time for time, _ in column) for column in columns]
+    for name, column, time in zip(checkouts, columns, times, strict=True):
+        row(name, f"{column[0][1]:,.3f}", shown(time), f"{time / times[0]:.2f}x")
+
+
+def _searched(path: Path, checkout: Path) -> tuple[float, float]:
+    words = [sys.executable, "-c", _SEARCHES, str(path.resolve()), str(_SCENARIOS)]
+    time, objective, source = json.loads(subprocess.check_output(words, cwd=checkout, timeout=600))
+    assert checkout in Path(source).resolve().parents, f"{checkout} holds no parallel_bilevel"
+    return time, objective
