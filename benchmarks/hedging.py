@@ -14,8 +14,9 @@ _SCENARIOS, _ROUNDS = 1000, 5
 _BASE = {"base": {"premium": 0.003, "max_kw": 1000}}
 _THREE = _BASE | {
     "peak": {"hours": ["working 8-20"], "premium": 0.003, "max_kw": 1000},
-    "solar": {"shape": "pv", "premium": 0.003, "min_kw": -2000, "max_kw": 2000},
+    "solar": {"shape": "pv", "premium": 0.003, "max_kw": 2000},
 }
+_SOLAR_SOLD = _THREE | {"solar": _THREE["solar"] | {"min_kw": -2000}}
 # Run inside a checkout, so that it imports that checkout's code.
 _SEARCHES = """
 import json, sys, parallel_bilevel as pb
@@ -27,7 +28,7 @@ print(json.dumps([min(run.solve_seconds for run in runs), runs[0].objective, pb.
 
 def hedges(path: Path) -> None:
     """The searches take turns, so that a noisy minute slows them all alike."""
-    offers = {"none": {}, "base": _BASE, "base, peak and solar": _THREE}
+    offers = {"none": {}, "base, peak and solar": _THREE, "and solar may be sold": _SOLAR_SOLD}
     cases = [
         load_case(path, {"scenarios.count": _SCENARIOS, "hedges": offer})
         for offer in offers.values()
