@@ -1,4 +1,5 @@
 from datetime import timedelta
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -18,6 +19,15 @@ def test_the_differences_are_taken(first, heading, warns, order):
     assert (series.start, len(series.warnings)) == (TIMES[0].timestamp() / 60, warns)
     assert series.values == pytest.approx(KWH)
     assert read("f.csv", values="periods").values == pytest.approx(first + TOTALS)
+
+
+@pytest.mark.parametrize("site", ["Europe/Rome", "Asia/Kolkata", "Asia/Kathmandu"])
+@pytest.mark.parametrize("written_in", ["UTC", "Asia/Kolkata"])
+def test_the_hours_are_the_sites_own_whatever_offset_is_written(site, written_in):
+    first = TIMES[0].replace(tzinfo=ZoneInfo(site)).astimezone(ZoneInfo(written_in))
+    times = [first + timedelta(hours=hour) for hour in range(73)]
+    series = read(write_stamped("f.csv", "reading kWh", times, 900 + TOTALS), time_zone=site)
+    assert (series.start, series.values) == (first.timestamp() / 60, pytest.approx(KWH))
 
 
 def test_registers_that_stand_still_are_totals_too():

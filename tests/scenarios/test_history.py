@@ -145,7 +145,15 @@ def test_the_step_changes_no_answer_on_hourly_files(history):
         solve(load_case(history.case, {"calendar.step_minutes": step}), scenarios=2)
         for step in (60, 15)
     )
-    assert (fine.plan, fine.objective) == (hourly.plan, pytest.approx(hourly.objective))
+    assert (fine.tariffs, fine.pv_modules, fine.battery_kwh) == (
+        hourly.tariffs,
+        hourly.pv_modules,
+        hourly.battery_kwh,
+    )
+    assert fine.objective == pytest.approx(hourly.objective)
+    # A hedge's volume is continuous, and comes from sums over other periods.
+    assert fine.hedges == pytest.approx(hourly.hedges, rel=1e-9)
+    assert fine.hedge_prices == pytest.approx(hourly.hedge_prices, rel=1e-9)
 
 
 def test_a_short_series_is_warned_of_and_makes_no_whole_year(history):

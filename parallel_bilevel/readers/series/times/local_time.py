@@ -60,8 +60,9 @@ class Clock:
         minute = int(walls[0] % 60)
         site = time_zone(self._hints.time_zone or self._hints.home_zone)
         ahead = winter_offset(site, int(walls[0]) // DAY)
-        # In India an hour starts at half past in UTC.
-        if not minute or ((self.name == "UTC" or not offsets.any()) and (minute + ahead) % 60 == 0):
+        offset = 0 if offsets[0] == NO_OFFSET and self.name == "UTC" else int(offsets[0])
+        # In India an hour starts at half past in UTC, so what counts is the site's own clock.
+        if not minute or (offset != NO_OFFSET and (minute - offset + ahead) % 60 == 0):
             return walls
         self.notes.append(f"stamps at minute {minute} of the hour that they stand for")
         return walls - minute

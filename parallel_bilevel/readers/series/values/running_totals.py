@@ -61,7 +61,7 @@ def differences(place: str, instants: Ints, totals: Floats) -> Differences:
     step = _step_of(times)
     if (times[-1] - times[0]) // step > _MOST_PERIODS:
         raise InputError(f"{place}: spans more than {_MOST_PERIODS:,} periods; is a date mistyped?")
-    edges = np.arange(times[0] + -times[0] % step, times[-1] + 1, step)
+    edges = np.arange(times[0] + (_phase_of(times, step) - times[0]) % step, times[-1] + 1, step)
     energy, falls = zip(*(_energy(instants, each, edges) for each in totals.T), strict=True)
     opening = np.searchsorted(times, edges[:-1], side="right") - 1
     spacing = np.diff(times)
@@ -85,6 +85,12 @@ def _step_of(times: Ints) -> int:
     if steady.mean() > 0.5 and (times % np.gcd.reduce(ahead[steady]) == 0).mean() > 0.5:
         return int(np.gcd.reduce(ahead[steady]))
     return 15 if np.median(ahead) <= 20 else 60
+
+
+def _phase_of(times: Ints, step: int) -> int:
+    """Where the periods start within a step of UTC: in India, hours start at half past."""
+    phases = np.unique(times % step)
+    return int(phases[0]) if len(phases) == 1 and phases[0] % 15 == 0 else 0
 
 
 def _energy(instants: Ints, values: Floats, edges: Ints) -> tuple[Floats, int]:
