@@ -15,7 +15,7 @@ from support.processes import PROGRAM, command, run, wait_for
 
 from parallel_bilevel import read_result, solve
 
-pytestmark = [pytest.mark.slurm, pytest.mark.xdist_group("slurm")]
+pytestmark = [pytest.mark.slurm, pytest.mark.slow, pytest.mark.xdist_group("slurm")]
 
 SOLVE = ROOT / "slurm/solve.sbatch"
 ISOLATED = ["unshare", "--net", "--uts", "--pid", "--mount-proc", "--fork", "--kill-child"]
@@ -144,7 +144,6 @@ def test_with_grace_time_a_preempted_job_requeues_itself(cluster):
     assert "Resuming from" in log_of(job)
 
 
-@pytest.mark.slow
 def test_without_grace_time_slurm_may_requeue_it(cluster):
     job = preempted_job(cluster, "requeuing")
     assert cluster.finish(job) == ("COMPLETED", "0:0", 1), log_of(job)
