@@ -22,9 +22,6 @@ def check_case(case: CaseTables) -> None:
         _check_table_stands_alone(case)
     else:
         _check_drawing_rules(case)
-    for each in case.classes:
-        if each.tariff.is_chosen_whole:
-            each.tariff.check_whole_size(each.key("tariff"))
     has_pv = case.pv.max_modules or case.pv.existing_kwp
     if case.grid.export_limit_kw is not None and has_pv and not case.pv.curtail:
         raise ValueError(

@@ -1,16 +1,15 @@
 """A tariff: the prices that the retailer may offer, and how customers choose."""
 
-import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from ..errors import suggest
-from .blocks import PRESETS, Block, block_table
+from .blocks import PRESETS, Block, Spans, block_table
 from .section import Amount, NonNegative, Positive, Section
 
 MAX_PRICE_LEVELS = 20_000
-MAX_WHOLE_TARIFFS = 200_000
+MAX_SHIFTING_PARTS = 20
 SMALLEST_STEP = 1e-6
 
 PER_CUSTOMER_KEYS = ("standing_charge", "competitor_standing_charge", "cost_to_serve")
@@ -24,6 +23,14 @@ class Segment(Section):
     loyalty_margin: Margin
 
 
+class ShiftingPart(Section):
+    """A share of every period's demand, which moves within its day where that saves enough."""
+
+    share: Annotated[float, Field(ge=0, le=1)]
+    min_saving: NonNegative = 0.0
+    to: Spans = ["0-24"]
+
+
 class Behaviour(Section):
     """The keys of a tariff that describe its customers."""
 
@@ -31,6 +38,18 @@ class Behaviour(Section):
     choice: Literal["hourly", "contract"] = "hourly"
     loyalty_margin: Margin = 0.0
     segments: Annotated[list[Segment], Field(max_length=100)] = []
+    shifting: Annotated[list[ShiftingPart], Field(max_length=MAX_SHIFTING_PARTS)] = []
+
+    @model_validator(mode="after")
+    def _check_shifting(self) -> Self:
+        if self.shifting and self.choice != "contract":
+            raise ValueError(
+                'shifting needs choice = "contract": customers who pick a supplier hour by hour '
+                "have no one tariff to plan their day by"
+            )
+        if (total := sum(part.share for part in self.shifting)) > 1 + 1e-9:
+            raise ValueError(f"the shares in shifting sum to {total:.9g}; the most is 1")
+        return self
 
     @model_validator(mode="after")
     def _check_loyalty(self) -> Self:
@@ -121,14 +140,5 @@ class Tariff(Behaviour):
 
     @property
     def is_chosen_whole(self) -> bool:
-        """Whether one block's price bears on another's, so that the master lists whole tariffs."""
+        """Whether one block's price bears on another's."""
         return self.choice == "contract" or len(self.order) > 1 or self.max_ratio is not None
-
-    def check_whole_size(self, key: str) -> None:
-        count = math.prod(block.level_count(self.step) for block in self.blocks.values())
-        if count > MAX_WHOLE_TARIFFS:
-            shown = f"{count:,}" if count < 1e15 else f"about 1e{math.log10(count):.0f}"
-            raise ValueError(
-                f"{key}: step = {self.step:g} makes {shown} tariffs. With contracts, an order or a "
-                f"ratio the limit is {MAX_WHOLE_TARIFFS:,}; use a larger step or narrower ranges"
-            )

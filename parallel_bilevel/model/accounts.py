@@ -9,6 +9,7 @@ from .follower import retention
 from .plan import Plan
 from .problem import Problem
 from .rules import CHARGE, COST_TO_SERVE, RIVAL_CHARGE
+from .shift_accounts import shifting_accounts
 
 # What profit is made of, with the sign of each part. A case has only the accounts that it uses.
 PROFIT_PARTS = {
@@ -45,8 +46,9 @@ def yearly_accounts(
     excess = np.maximum(dispatch.bought - rules.connection.import_limit, 0)
     sales = dispatch.sales.sum(axis=1)
     burning = np.minimum(dispatch.charge, dispatch.discharge) > _NOTICEABLE_KWH
-    return {
-        "sales": yearly(dispatch.sales, tariff_by_period(problem, plan, series)),
+    tariff = tariff_by_period(problem, plan, series)
+    accounts = {
+        "sales": yearly(dispatch.sales, tariff),
         "exports": yearly(dispatch.exported, series.sell_price),
         "purchases": yearly(dispatch.bought, series.buy_price) - network_charges,
         "network_charges": network_charges,
@@ -62,7 +64,11 @@ def yearly_accounts(
         "curtailed_kwh": yearly(dispatch.curtailed),
         "pv_sold_kwh": _pv_sold(problem, dispatch, sales),
         "burning_periods": burning.sum(axis=-1).astype(np.float64),
-    } | _standing_accounts(problem, plan, series)
+    }
+    if rules.shifting.shifts.any():
+        hours = problem.timeline.period_hours
+        accounts |= shifting_accounts(series, plan.prices, rules, dispatch.sales, tariff, hours)
+    return accounts | _standing_accounts(problem, plan, series)
 
 
 def _standing_accounts(problem: Problem, plan: Plan, series: Series) -> dict[str, Floats]:

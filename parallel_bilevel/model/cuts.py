@@ -30,9 +30,9 @@ PV_VALUE, BATTERY_VALUE, CONNECTION_VALUE = 0, 1, 2
 _NEAR_A_LEVEL = 0.01
 
 
-class Ledger(NamedTuple):
+class Layout(NamedTuple):
     grid: PriceGrid
-    table_row: Ints  # by class on contracts: where its tariffs start in the terms
+    table_row: Ints  # by class on contracts: where its tariffs start in the terms, if listed
     bills: Floats  # scratch, one for each tariff of the largest table
 
 
@@ -54,7 +54,7 @@ def add_terms(
     duals: Duals,
     rules: Rules,
     response: Response,
-    ledger: Ledger,
+    layout: Layout,
     terms: Ints,
 ) -> None:
     for position, row in enumerate(rows):
@@ -66,10 +66,10 @@ def add_terms(
         terms[-1, CONNECTION_VALUE] += _whole(share * duals.connection[row])
         scenario, value = scenario_at(series, row), duals.energy[row]
         for customer in range(len(scenario.demand)):
-            if rules.followers.by_contract[customer]:
-                _book_contract(scenario, customer, share, value, rules, response, ledger, terms)
-            else:
-                _book_hours(scenario, customer, share, value, rules, response, ledger.grid, terms)
+            if not rules.followers.by_contract[customer]:
+                _book_hours(scenario, customer, share, value, rules, response, layout.grid, terms)
+            elif layout.table_row[customer]:
+                _book_contract(scenario, customer, share, value, rules, response, layout, terms)
 
 
 @step
@@ -118,11 +118,11 @@ def _book_contract(
     energy_value: Floats,
     rules: Rules,
     response: Response,
-    ledger: Ledger,
+    layout: Layout,
     terms: Ints,
 ) -> None:
     """For all prices of the other blocks, book the year at the last block's highest that stays."""
-    followers, grid, bills = rules.followers, ledger.grid, ledger.bills
+    followers, grid, bills = rules.followers, layout.grid, layout.bills
     bills[0], rival_bill = fill_usage(scenario, customer, rules, response)
     count, last = 1, followers.end_block[customer] - 1
     for block in range(followers.first_block[customer], last):
@@ -139,7 +139,7 @@ def _book_contract(
             for level in range(len(prices)):
                 staying += bills[others] + prices[level] * usage <= tolerated
             if staying:
-                row = ledger.table_row[customer] + others * len(prices) + staying - 1
+                row = layout.table_row[customer] + others * len(prices) + staying - 1
                 terms[row, ENERGY] += _whole(part * usage * rules.price_unit)
                 terms[row, COST] += _whole(part * (cost - bills[others]))
 

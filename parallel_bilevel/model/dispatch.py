@@ -10,7 +10,7 @@ from ..scenarios.series import Series
 from .battery import value_storage
 from .compiled import kernel, rare_step, step
 from .duals import Operation
-from .follower import post_tariff, respond, staying_share
+from .follower import load_of, post_tariff, respond, staying_share
 from .merit_order import (
     LIMITED_EXPORT,
     LIMITED_IMPORT,
@@ -210,9 +210,10 @@ def _record_certain_sales(
                 staying_share(scenario, customer, prices, rules, response),
                 -math.inf,
             )
+        demand = load_of(scenario, customer, rules, response)
         for t in range(len(rules.weight)):
             lead = scenario.competitor_price[customer, t] - response.tariff[customer, t]
-            flows.sales[customer, t] = share * scenario.demand[customer, t] * (lead > lead_needed)
+            flows.sales[customer, t] = share * demand[t] * (lead > lead_needed)
 
 
 @rare_step

@@ -4,8 +4,9 @@ import numpy as np
 
 from ..arrays import Floats
 from ..scenarios.series import Series
-from .compiled import kernel, step, summing_step, view_step
+from .compiled import kernel, rare_step, step, summing_step, view_step
 from .rules import CHARGE, COST_TO_SERVE, MARGIN, RIVAL_CHARGE, SHARE, Followers, Rules
+from .shifting import Flexibility, move_load
 from .workspace import Response, Scenario, scenario_at, workspace
 
 
@@ -13,6 +14,12 @@ from .workspace import Response, Scenario, scenario_at, workspace
 def index_of(scenario: Scenario, customer: int, followers: Followers, response: Response) -> Floats:
     """What a class pays on top of its block's price."""
     return scenario.spot_price if followers.indexed[customer] else response.no_index
+
+
+@view_step
+def load_of(scenario: Scenario, customer: int, rules: Rules, response: Response) -> Floats:
+    """What a whole class on contracts would use, once `staying_share` has been found for it."""
+    return response.shifted if rules.shifting.shifts[customer] else scenario.demand[customer]
 
 
 @step
@@ -30,12 +37,13 @@ def respond(scenario: Scenario, prices: Floats, rules: Rules, response: Response
     response.tied_total[:] = 0.0
     revenue = 0.0
     for customer in range(len(followers.indexed)):
-        demand, tariff = scenario.demand[customer], response.tariff[customer]
+        tariff = response.tariff[customer]
         if followers.indexed[customer]:
             for t in range(len(tariff)):
                 tariff[t] = prices[followers.block[customer, t]] + scenario.spot_price[t]
         if followers.by_contract[customer]:
             share = staying_share(scenario, customer, prices, rules, response)
+            demand = load_of(scenario, customer, rules, response)
             revenue += _add_contract_sales(share, demand, tariff, rules.weight, response.load)
             standing = followers.standing[customer]
             revenue += share * (standing[CHARGE] - standing[COST_TO_SERVE])
@@ -91,6 +99,41 @@ def fill_usage(
     return index_bill, rival_bill
 
 
+@rare_step
+def shift(
+    price: Floats, scenario: Scenario, customer: int, rules: Rules, response: Response
+) -> tuple[float, float, float]:
+    """Fill `response.shifted` at these prices. Returns its bill, the kWh moved and their bother."""
+    _, parts, room, day_starts, tolerance = rules.shifting
+    flexibility = Flexibility(parts[customer], room[customer], day_starts, rules.weight, tolerance)
+    demand, load, bill = scenario.demand[customer], response.shifted, 0.0
+    moved, bother = move_load(price, demand, flexibility, response.kept, load)
+    for t in range(len(load)):
+        load[t] += max(response.kept[t], 0.0) * demand[t]
+        bill += rules.weight[t] * price[t] * load[t]
+    return bill, moved, bother
+
+
+@rare_step
+def shift_at_tariff(
+    scenario: Scenario, customer: int, prices: Floats, rules: Rules, response: Response
+) -> tuple[float, float, float]:
+    index = index_of(scenario, customer, rules.followers, response)
+    for t in range(len(response.price)):
+        response.price[t] = prices[rules.followers.block[customer, t]] + index[t]
+    return shift(response.price, scenario, customer, rules, response)
+
+
+@step
+def shifted_rival_bill(
+    scenario: Scenario, customer: int, rules: Rules, response: Response
+) -> float:
+    """With the bother, as customers weigh it."""
+    rival = scenario.competitor_price[customer]
+    bill, _, bother = shift(rival, scenario, customer, rules, response)
+    return rules.followers.standing[customer, RIVAL_CHARGE] + bill + bother
+
+
 @step
 def tolerated_bill(rival_bill: float, margin: float) -> float:
     return rival_bill + abs(rival_bill) * margin
@@ -102,9 +145,14 @@ def staying_share(
 ) -> float:
     """The share of a class on contracts whose yearly bill is one that it tolerates."""
     followers = rules.followers
-    bill, rival_bill = fill_usage(scenario, customer, rules, response)
-    for block in range(followers.first_block[customer], followers.end_block[customer]):
-        bill += prices[block] * response.usage[block]
+    if rules.shifting.shifts[customer]:
+        rival_bill = shifted_rival_bill(scenario, customer, rules, response)
+        bill, _, bother = shift_at_tariff(scenario, customer, prices, rules, response)
+        bill += followers.standing[customer, CHARGE] + bother
+    else:
+        bill, rival_bill = fill_usage(scenario, customer, rules, response)
+        for block in range(followers.first_block[customer], followers.end_block[customer]):
+            bill += prices[block] * response.usage[block]
     share = 0.0
     for segment in followers.segments[customer]:
         if bill <= tolerated_bill(rival_bill, segment[MARGIN]):

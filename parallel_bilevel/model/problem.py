@@ -1,5 +1,6 @@
 """A case on its timeline: the plans to choose from, and the rules that value them."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from ..case.schema import Case
 from ..case.timeline import Timeline
 from ..errors import InputError
 from .hedging import delivery_weights
+from .ledger import Contract, contract_of
 from .menu import Menu
 from .plan import Plan
 from .plant import Plant
@@ -27,10 +29,11 @@ class Choice(NamedTuple):
 
 
 class Problem:
-    def __init__(self, case: Case, timeline: Timeline) -> None:
-        self.case, self.timeline = case, timeline
+    def __init__(self, case: Case, timeline: Timeline, must_list: bool = False) -> None:
+        """With `must_list`, the menu lists whole tariffs however many they are."""
+        self.case, self.timeline, self.must_list = case, timeline, must_list
         try:
-            self.menu = Menu(case.classes)
+            self.menu = Menu(case.classes, must_list)
             self.carry_over = _carries_over(case, timeline)
             self.rules = rules_of(case, timeline, self.menu, self.carry_over)
             delivery_weights(case, timeline)  # refuses a hedge that is in no period
@@ -44,6 +47,12 @@ class Problem:
         self.allowed: Flags = np.concatenate(
             [np.ones(options, dtype=np.bool_), *(group.allowed for group in self.menu.groups)]
         )
+
+    @cached_property
+    def contracts(self) -> list[Contract]:
+        """The classes on contracts."""
+        customers = np.flatnonzero(self.rules.followers.by_contract).tolist()
+        return [contract_of(customer, self.rules) for customer in customers]
 
     def plan(self, choice: Choice) -> Plan:
         prices = self.menu.prices(choice.tariff).tolist()

@@ -12,6 +12,7 @@ from .accounts import yearly_accounts
 from .dispatch import Dispatch, Reach, empty_dispatch, fill_dispatch
 from .duals import Duals, Operation, operating_profits
 from .follower import raise_to_highest_rival
+from .ledger import Ledger, ledger_of
 from .plan import Plan
 from .problem import Problem
 from .workspace import workspace
@@ -68,7 +69,7 @@ class KernelRecourse:
         self._row_prices = np.concatenate(prices) / menu.price_unit
         self._run_starts = np.array(starts)
         rows = [self._table_rows.get(menu.group_of(b.start), 0) for b in menu.blocks_of_class]
-        self._ledger = cuts.Ledger(menu.grid, np.array(rows), np.empty(max(map(len, prices))))
+        self._layout = cuts.Layout(menu.grid, np.array(rows), np.empty(max(map(len, prices))))
 
     def evaluate(self, plan: Plan, rows: Ints, renew_duals: bool, profits: Floats) -> float:
         magnitude = operating_profits(
@@ -93,7 +94,7 @@ class KernelRecourse:
             self._duals,
             self._problem.rules,
             self._work.response,
-            self._ledger,
+            self._layout,
             terms,
         )
         return terms
@@ -111,6 +112,14 @@ class KernelRecourse:
         batteries = kwh_value * self._battery_kwh - self._battery_cost + constant
         slope = kwp_value * plant.module_working_kwp - plant.module_yearly_cost
         return np.concatenate([batteries, tariffs, [slope]])
+
+    def ledgers(self, rows: Ints) -> list[Ledger]:
+        """The part of a cut that `terms` leaves out where tariffs are not listed."""
+        rules, value, response = self._problem.rules, self._duals.energy, self._work.response
+        return [
+            ledger_of(contract, self._series, rows, value, rules, response)
+            for contract in self._problem.contracts
+        ]
 
     def operate(self, plan: Plan, rows: Ints) -> tuple[Dispatch, dict[str, Floats]]:
         problem, series = self._problem, take(self._series, rows)

@@ -10,6 +10,7 @@ from ..case.schema import Case
 from ..case.tariff import PER_CUSTOMER_KEYS
 from ..case.timeline import Timeline
 from .menu import Menu
+from .shifting import Shifting, shifting_of
 
 TIE_TOLERANCE = 1e-9
 _LARGE_PRICE = 1024  # above it the tolerance grows with the prices, as their rounding does
@@ -64,6 +65,7 @@ class Rules(NamedTuple):
     weight: Floats  # by period
     cycle_starts: Ints  # the battery is at its minimum before each, and after the last period
     followers: Followers
+    shifting: Shifting
     storage: Storage
     connection: Connection
     price_unit: float  # a cut counts a kWh as this much money, so that both round alike
@@ -75,10 +77,15 @@ def rules_of(case: Case, timeline: Timeline, menu: Menu, carry_over: bool) -> Ru
         timeline.weight,
         np.append(day_starts[:1] if carry_over else day_starts, len(timeline)),
         _followers(case, timeline, menu),
+        shifting_of(case.classes, timeline, TIE_TOLERANCE * _tolerance_scale(menu)),
         _storage(case, timeline.period_hours),
         _connection(case, timeline.period_hours),
         menu.price_unit,
     )
+
+
+def _tolerance_scale(menu: Menu) -> float:
+    return max(1.0, menu.price_unit / _LARGE_PRICE)
 
 
 def _followers(case: Case, timeline: Timeline, menu: Menu) -> Followers:
@@ -96,8 +103,8 @@ def _followers(case: Case, timeline: Timeline, menu: Menu) -> Followers:
         np.array([timeline.blocks(tariff) for tariff in tariffs]) + first_block[:, None],
         np.array([tariff.indexed for tariff in tariffs]),
         np.array([tariff.choice == "contract" for tariff in tariffs]),
-        np.array(certain) * max(1.0, menu.price_unit / _LARGE_PRICE),
-        np.array(possible) * max(1.0, menu.price_unit / _LARGE_PRICE),
+        np.array(certain) * _tolerance_scale(menu),
+        np.array(possible) * _tolerance_scale(menu),
         segments,
         np.array(
             [

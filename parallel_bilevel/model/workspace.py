@@ -27,6 +27,9 @@ class Response(NamedTuple):
     pv: Floats
     tied_total: Floats
     no_index: Floats  # zeros, in place of the spot price
+    price: Floats  # of one class that shifts: what it pays,
+    kept: Floats  # the share of its demand that does not move,
+    shifted: Floats  # and its load after shifting
     tariff: Floats
     tied: Floats  # demand that the retailer may serve or not
     usage: Floats  # by block: a class's kWh a year
@@ -72,7 +75,7 @@ def workspace(classes: int, blocks: int, periods: int) -> Workspace:
     corners = 3 * steps + 1
     # A piece may be added at either end of the stock, so it starts in the middle.
     pieces = 2 * corners * periods + 3
-    by_period, by_class = np.zeros((4, periods)), np.zeros((2, classes, periods))
+    by_period, by_class = np.zeros((7, periods)), np.zeros((2, classes, periods))
     return Workspace(
         Response._make([*by_period, *by_class, np.zeros(blocks)]),
         MeritOrder._make([*np.empty((3, steps)), np.empty(steps, dtype=np.int64)]),

@@ -14,14 +14,11 @@ from ..model.risk import tail_mass
 from ..parallel.memory import usable_memory
 from ..parallel.tree import import_mpisppy
 from ..scenarios.series import Outline, Series
-from .first_stage import Model
+from ..solver.monitor import Interrupted
+from .first_stage import Model, contract_tables
 from .scenario_model import COMPACT, Constraints, as_leaf, check_form, profit_model, settle
 
 _BYTES_A_ROW = 3_500  # in Pyomo, its scaled copy and the solver together
-
-
-class Interrupted(Exception):  # noqa: N818
-    """The time was up, or a signal came, before the model was whole."""
 
 
 class Whole(NamedTuple):
@@ -32,11 +29,13 @@ class Whole(NamedTuple):
 def check_size(problem: Problem, scenarios: int, form: str) -> None:
     check_form(problem, form)
     levels = sum(len(problem.menu.levels[block]) for block in problem.rules.followers.block.ravel())
-    rows = (
-        8 * len(problem.timeline)
-        + levels * (0.1 if form == COMPACT else 3)
-        + problem.menu.starts[-1]
-    )
+    rows = 8 * len(problem.timeline) + levels * (0.1 if form == COMPACT else 3)
+    rows += len(problem.menu.grid.prices)
+    try:
+        listed = map(problem.menu.listed, contract_tables(problem) if form == COMPACT else [])
+        rows += sum(len(group.allowed) for group in listed)
+    except InputError as error:
+        raise InputError(f"{problem.case.path}: {error}") from None
     if (needed := scenarios * rows * _BYTES_A_ROW) > usable_memory():
         raise InputError(
             f"{problem.case.path}: the Pyomo models of {scenarios:,} scenarios need about "

@@ -32,24 +32,28 @@ def add_price_relations(model: Model, problem: Problem) -> None:
             model.first_stage.add(low <= ratio * high)
 
 
-def contract_groups(problem: Problem) -> list[int]:
-    """The menu's groups that some class on contracts pays."""
+def contract_tables(problem: Problem) -> list[range]:
+    """The blocks of each tariff that some class on contracts pays."""
     classes = zip(problem.case.classes, problem.menu.blocks_of_class, strict=True)
-    blocks = (blocks.start for each, blocks in classes if each.tariff.choice == "contract")
-    return sorted(set(map(problem.menu.group_of, blocks)))
+    paid = {blocks for each, blocks in classes if each.tariff.choice == "contract"}
+    return sorted(paid, key=lambda blocks: blocks.start)
 
 
-def add_whole_tariffs(model: Model, problem: Problem, groups: list[int]) -> None:
+def add_whole_tariffs(model: Model, problem: Problem, tables: list[range]) -> None:
     """A contract answers to all prices at once, so each whole tariff gets a variable.
 
     They need not be integer: whole levels leave just one of them at 1.
     """
     menu = problem.menu
-    options = {group: np.flatnonzero(menu.groups[group].allowed) for group in groups}
-    pairs = [(group, option) for group in options for option in options[group].tolist()]
+    options = {blocks: np.flatnonzero(menu.listed(blocks).allowed) for blocks in tables}
+    pairs = [
+        (menu.group_of(blocks.start), option)
+        for blocks in tables
+        for option in options[blocks].tolist()
+    ]
     model.offers = pyo.Var(pairs, bounds=(0, 1))
-    for group, allowed in options.items():
-        blocks, shape, *_ = menu.groups[group]
+    for blocks, allowed in options.items():
+        group, shape = menu.group_of(blocks.start), menu.tables[blocks].shape
         for block, levels in zip(blocks, np.unravel_index(allowed, shape), strict=True):
             for level in range(len(menu.levels[block])):
                 offers = (

@@ -63,9 +63,10 @@ def add_contract_response(
     model: Model, part: pyo.Block, follower: Follower, problem: Problem
 ) -> None:
     """Under each whole tariff, a segment stays for the year if it tolerates the bill."""
-    menu, group = problem.menu, problem.menu.group_of(follower.block[0])
-    energy = np.multiply(model.weight, follower.demand)
-    by_level = {block: np.zeros(len(menu.levels[block])) for block in menu.groups[group].blocks}
+    menu = problem.menu
+    blocks = menu.blocks_of_class[follower.position]
+    group, energy = menu.group_of(blocks.start), np.multiply(model.weight, follower.demand)
+    by_level = {block: np.zeros(len(menu.levels[block])) for block in blocks}
     for t in model.periods:
         by_level[follower.block[t]] += energy[t] * follower.prices[t]
     charge, rival_charge, cost_to_serve = problem.rules.followers.standing[follower.position]
@@ -75,7 +76,7 @@ def add_contract_response(
         share * (bills <= rival_bill + abs(rival_bill) * margin)
         for share, margin in problem.rules.followers.segments[follower.position]
     )
-    options = np.flatnonzero(menu.groups[group].allowed & (shares > 0)).tolist()
+    options = np.flatnonzero(menu.listed(blocks).allowed & (shares > 0)).tolist()
     staying = {option: float(shares[option]) * model.offers[group, option] for option in options}
     part.share = pyo.Var()
     part.share_staying = pyo.Constraint(expr=part.share == sum(staying.values()))

@@ -16,12 +16,12 @@ from ..model.problem import Choice
 from ..results.records import GAP_CLOSED, Iteration
 from ..scenarios.series import Series
 from ..solver.loop import Search
-from ..solver.master import Master
-from ..solver.monitor import Clock, Observer
+from ..solver.masters import new_master
+from ..solver.monitor import Aside, Clock, Interrupted, Observer
 from ..solver.passes import Passes
 from ..solver.state import Goal, Outcome, State
 from ..solver.worker import Worker
-from .extensive import Interrupted, Whole, extensive_form
+from .extensive import Whole, extensive_form
 from .first_stage import choice_in, no_good_cut
 from .scenario_model import HIGH_POINT, Constraints
 from .solvers import MipSolver
@@ -38,9 +38,7 @@ class MilpSearch:
         self._form = HIGH_POINT if method == defaults.PAPER else method
         problem = passes.problem
         self._solver = MipSolver(solver, goal.gap, self._should_stop)
-        self._state = State(
-            Master(problem.group_starts, problem.plant.max_modules, problem.allowed)
-        )
+        self._state = State(new_master(problem, problem.allowed))
 
     def run(self, constraints: Constraints) -> Outcome:
         passes, state, closed = self._passes, self._state, False
@@ -120,9 +118,10 @@ class MilpSearch:
         """The solver left no plan, or no certain bound. A pass of the decomposition has both."""
         self._observer.note("The solver gave no certain bound, so this is the decomposition's.")
         known = self._state.best(1)
-        state = State(self._state.master.with_cuts())
+        state = State(self._state.master.afresh())
+        aside = Aside(self._observer, "the decomposition")
         try:
-            outcome = Search(self._passes, self._goal, state, clock, Observer()).run(*known)
+            outcome = Search(self._passes, self._goal, state, clock, aside).run(*known)
         except InputError:  # it cannot take every added constraint
             if not known:
                 raise
@@ -139,6 +138,7 @@ class MilpSearch:
         self._observer.iteration(state.history[-1])
 
     def _should_stop(self) -> bool:
+        self._observer.busy("the MILP")
         return self._passes.stop_reason(self._clock) is not None
 
 

@@ -12,7 +12,7 @@ from ..model.plan import Plan
 from ..model.problem import Problem
 from ..scenarios.loading import OwnScenarios
 from ..scenarios.series import take
-from .first_stage import contract_groups
+from .first_stage import contract_tables
 from .linear_program import LinearProgram
 from .scenario_model import COMPACT, Constraints, profit_model
 
@@ -28,7 +28,7 @@ class LpRecourse:
         # The entries of the menu that have a variable in the model, for a whole tariff.
         offers = [
             menu.starts[g] + np.flatnonzero(menu.groups[g].allowed)
-            for g in contract_groups(problem)
+            for g in (menu.group_of(blocks.start) for blocks in contract_tables(problem))
         ]
         self._offers = np.concatenate([np.arange(0), *offers])
         self._ends = np.cumsum([options, len(menu.grid.prices), len(self._offers)])

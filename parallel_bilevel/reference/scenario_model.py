@@ -16,6 +16,7 @@ from ..parallel.tree import import_mpisppy
 from ..scenarios.series import Series
 from . import first_stage, followers, operation
 from .first_stage import Model
+from .shifting import add_shifting_response
 
 Constraints = Callable[[Any], object] | None
 COMPACT, SINGLE_LEVEL, HIGH_POINT = defaults.EXTENSIVE, defaults.SINGLE_LEVEL, "high-point"
@@ -32,7 +33,7 @@ def profit_model(
     first_stage.add_prices(model, problem)
     first_stage.add_price_relations(model, problem)
     first_stage.add_whole_tariffs(
-        model, problem, first_stage.contract_groups(problem) if form == COMPACT else []
+        model, problem, first_stage.contract_tables(problem) if form == COMPACT else []
     )
     first_stage.add_sizes(model, problem)
     _add_followers(model, problem, scenario, form)
@@ -67,6 +68,13 @@ def as_leaf(model: Model, probability: float, tail_mass: float, mean_weight: flo
 
 def check_form(problem: Problem, form: str) -> None:
     """Strong duality describes a follower who solves an LP, and lets the leader settle ties."""
+    for each, shifts in zip(problem.case.classes, problem.rules.shifting.shifts, strict=True):
+        if shifts and form != COMPACT:
+            raise InputError(
+                f"{problem.case.path}: {each.key('tariff')}.shifting lets load move between "
+                "periods, which the paper's follower cannot express. Use the decomposition, or "
+                "--method extensive."
+            )
     for each in problem.case.classes if form == SINGLE_LEVEL else []:
         for key, needed in (("choice", "hourly"), ("ties", "optimistic")):
             if (stated := getattr(each.tariff, key)) != needed:
@@ -96,10 +104,11 @@ def _add_followers(model: Model, problem: Problem, scenario: Scenario, form: str
     model.follower = pyo.Block(range(len(model.classes)))
     for follower in followers.followers_in(problem, scenario):
         by_contract = problem.rules.followers.by_contract[follower.position]
+        compact = followers.add_contract_response if by_contract else followers.add_hourly_response
         add = {
-            COMPACT: followers.add_contract_response
-            if by_contract
-            else followers.add_hourly_response,
+            COMPACT: add_shifting_response
+            if problem.rules.shifting.shifts[follower.position]
+            else compact,
             SINGLE_LEVEL: followers.add_strong_duality,
             HIGH_POINT: followers.add_relaxed_response,
         }[form]

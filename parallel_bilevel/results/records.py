@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ..model.plan import ValuedPlan
 
-GAP_CLOSED = "gap_closed"
+GAP_CLOSED, TOO_LARGE = "gap_closed", "too_large"
 OPTIMAL, WITHIN_GAP, STOPPED, EVALUATED = "optimal", "within_gap", "stopped", "evaluated"
 
 

@@ -52,7 +52,8 @@ def lead_team(
 def _problem(case: Case, source: Source | None, settings: Settings, ranks: int) -> Problem:
     """What cannot be solved is refused here, before any scenario is loaded."""
     assert source is not None
-    problem, count = Problem(case, source.outline.timeline), source.outline.count
+    problem = Problem(case, source.outline.timeline, must_list=settings.constraints is not None)
+    count = source.outline.count
     if settings.method != defaults.DECOMPOSITION or settings.constraints:
         from ..reference.extensive import check_size
 

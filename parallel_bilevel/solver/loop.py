@@ -3,25 +3,25 @@
 import math
 from collections.abc import Callable
 
-import numpy as np
-
 from .. import defaults
 from ..model.problem import Choice
-from ..results.records import GAP_CLOSED, Iteration
-from .master import Master, Proposal
-from .monitor import Clock, Observer
+from ..results.records import GAP_CLOSED, TOO_LARGE, Iteration
+from .cut_table import Options
+from .master import Proposal, rounding
+from .masters import new_master
+from .monitor import Aside, Clock, Observer
 from .passes import Evaluation, Passes
 from .shortcuts import Screen, sample_of, step_toward
-from .state import Goal, Outcome, State, rounding
+from .state import Goal, Outcome, State
 from .weighing import Scope, Weighing
 
 _SAMPLE_GAP = 1e-4
 _DEAR_SECONDS = 0.02
+_GRACE_SECONDS = 1.0  # for the first step of a run whose time is up at once
 
 
 def new_state(passes: Passes) -> State:
-    problem = passes.problem
-    return State(Master(problem.group_starts, problem.plant.max_modules, passes.distinct_entries()))
+    return State(new_master(passes.problem, passes.distinct_entries()))
 
 
 class Search:
@@ -76,14 +76,10 @@ class Search:
         master = self.state.master
         if sample := sample_of(self.passes, self._scope):
             goal = self.goal._replace(gap=max(self.goal.gap, _SAMPLE_GAP), top=1)
-            state = State(master.with_cuts())
-            rehearsal = Search(self.passes, goal, state, self.clock, Observer(), sample=sample)
-            return rehearsal.run().choice
-        options = [
-            np.flatnonzero(each) for each in np.split(master.allowed, master.group_starts[1:-1])
-        ]
-        battery, *tariff = (int(each[len(each) // 2]) for each in options)
-        return Choice(battery, tuple(tariff), int(master.max_modules[battery]))
+            state = State(master.afresh())
+            aside = Aside(self._observer, "a start from a sample")
+            return Search(self.passes, goal, state, self.clock, aside, sample=sample).run().choice
+        return master.middling()
 
     def _close_gap(self) -> str:
         state, goal = self.state, self.goal
@@ -92,7 +88,9 @@ class Search:
             first, last = state.value(best[0]), state.value(best[-1])
             # With fewer than K tariffs known, any new tariff would make the list.
             cutoff = last if len(best) == goal.top else -math.inf
-            proposal = state.master.propose(self._floor(cutoff), lambda: bool(self._stop_reason()))
+            proposal = Proposal(None, cutoff, state.open_bound)  # a resumed proof may be whole
+            if state.open_bound > cutoff + goal.tolerance(last):
+                proposal = state.master.propose(self._floor(cutoff), self._should_stop, best[0])
             state.open_bound = min(state.open_bound, proposal.bound)
             if proposal.choice and self._sizes_are_proven(proposal):
                 state.master.retire(proposal.choice.tariff)
@@ -105,11 +103,14 @@ class Search:
             self._log(max(state.bound, first))
             self._after_pass(state)
             if proposal.choice is None:
-                return self._stop_reason() or "numerical_limit"
-            # Every run makes a pass, so that resuming again and again must end.
+                return self._stop_reason() or (
+                    TOO_LARGE if proposal.is_too_large else "numerical_limit"
+                )
+            # Every run tries a pass, so that resuming again and again must end.
             if (reason := self._stop_reason()) and self.passes.count > self._earlier_passes:
                 return reason
-            self._try(self._damped(proposal.choice, best[0], cutoff), cutoff)
+            with self.passes.abandoned_if(self._should_stop):
+                self._try(self._damped(proposal.choice, best[0], cutoff), cutoff)
 
     def _floor(self, cutoff: float) -> float:
         """Only plans above the floor are worth the master's search."""
@@ -170,13 +171,13 @@ class Search:
 
     def _settle_equal_values(self, plans: list[Choice]) -> list[Choice]:
         """Between plans of equal value prefer less investment, then lower prices."""
-        settled: list[Choice] = []
+        settled, taken = [], set[Options]()
         for value in map(self.state.value, plans):
-            taken = {choice.tariff for choice in settled}
             settled.append(self._preferred(value - rounding(value), taken))
+            taken.add(settled[-1].tariff)
         return settled
 
-    def _preferred(self, floor: float, taken: set[tuple[int, ...]]) -> Choice:
+    def _preferred(self, floor: float, taken: set[Options]) -> Choice:
         state, problem = self.state, self.passes.problem
 
         def preference(choice: Choice) -> tuple[object, ...]:
@@ -186,12 +187,27 @@ class Search:
 
         while True:
             known = [c for c, plan in state.evaluated.items() if plan.objective > floor]
-            listed = [] if self._stop_reason() else state.master.plans_above(floor, taken)
+            listed = [] if self._stop_reason() else self._plans_above(floor, taken)
             unseen = [choice for choice in listed if choice not in state.evaluated]
             choice = min((c for c in known + unseen if c.tariff not in taken), key=preference)
             if choice in state.evaluated:
                 return choice
             self._evaluate(choice)
+
+    def _plans_above(self, floor: float, taken: set[Options]) -> list[Choice]:
+        state = self.state
+        if self.goal.top == 1 or floor <= state.open_bound:
+            return state.master.plans_above(floor, taken, self._should_stop)
+        # Only a retired tariff can be this good, and only if its best sizes nearly are.
+        least = floor - 2 * self.goal.tolerance(floor)
+        others = (state.by_tariff[each] for each in state.master.retired if each not in taken)
+        close = [choice.tariff for choice in others if state.value(choice) > least]
+        return [choice for tariff in close for choice in state.master.sizes_above(tariff, floor)]
+
+    def _should_stop(self) -> bool:
+        """Asked again and again during a long step."""
+        self._observer.busy("the search")
+        return self._stop_reason() is not None and self.clock.elapsed > _GRACE_SECONDS
 
     def _stop_reason(self) -> str | None:
         return self.passes.stop_reason(self.clock)

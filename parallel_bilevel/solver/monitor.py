@@ -8,6 +8,10 @@ from ..results.records import Iteration
 from ..scenarios.series import Outline
 
 
+class Interrupted(Exception):  # noqa: N818
+    """The time was up, or a signal came, in the middle of a step."""
+
+
 class Observer:
     """Hears how a run goes, on rank 0. The library itself never prints."""
 
@@ -23,8 +27,24 @@ class Observer:
     def iteration(self, row: Iteration) -> None:
         pass
 
+    def busy(self, task: str) -> None:
+        """Called often during a step of unknown length."""
+
     def searched(self) -> None:
         pass
+
+
+class Aside(Observer):
+    """For a search that serves another: it passes on only that the work goes on."""
+
+    def __init__(self, observer: Observer, task: str) -> None:
+        self._observer, self._task = observer, task
+
+    def iteration(self, row: Iteration) -> None:
+        self._observer.busy(self._task)
+
+    def busy(self, task: str) -> None:
+        self._observer.busy(self._task)
 
 
 class Clock:

@@ -2,20 +2,22 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
 from ..case.schema import Case
+from ..model import ledger
 from ..model.cuts import integer_scale
 from ..model.hedging import HedgeBook, joined, struck_book
 from ..model.plan import Plan, ValuedPlan
 from ..model.problem import Problem
-from ..model.risk import Blend, mean_and_sd, tail_mass
+from ..model.risk import Blend, fill_tail_weights, mean_and_sd, tail_mass
 from ..parallel import signals
 from ..parallel.team import Team
-from .monitor import Clock
+from .frontier import BoxCut
+from .monitor import Clock, Interrupted
 from .weighing import Scope, Weighing, weigh
 from .worker import Worker
 
@@ -24,7 +26,7 @@ _STRIPES, _RUN_PERIODS = 8, 2000
 
 class Evaluation(NamedTuple):
     weighing: Weighing
-    cut: Floats
+    cut: Any  # as the problem's master takes it
 
 
 class Passes:
@@ -40,6 +42,7 @@ class Passes:
         self.count = 0
         self.scenario_solves = 0
         self.on_progress = on_progress
+        self._should_stop: Callable[[], bool] = lambda: False
         self._everyone = np.arange(len(self.probability))
         self.book = self._struck_book()
 
@@ -60,6 +63,17 @@ class Passes:
         finally:
             self.team.ask(Worker.restate, original)
             self.holds_duals, self.book = False, book
+
+    @contextmanager
+    def abandoned_if(self, should_stop: Callable[[], bool]) -> Iterator[None]:
+        """Within the block, a long pass may end between two rounds, and with it the block."""
+        self._should_stop = should_stop
+        try:
+            yield
+        except Interrupted:
+            self.holds_duals = False
+        finally:
+            self._should_stop = lambda: False
 
     def _struck_book(self) -> HedgeBook:
         case = self.problem.case
@@ -112,9 +126,9 @@ class Passes:
     ) -> list[Evaluation]:
         """What the last pass, which renewed every dual, says at each of some rising alphas.
 
-        Without hedges their tails are nested, so all their cuts together cost as much as one.
+        Without hedges their tails are nested, so all their listed cuts cost as much as one.
         """
-        if self.book.names:
+        if self.book.names or self.problem.menu.is_boxed:
             scopes = [self.whole_scope(alpha, mean_weight) for alpha in alphas]
             return [
                 self._with_cut(self.weigh(profits, each), each, self._magnitude) for each in scopes
@@ -157,7 +171,22 @@ class Passes:
         cut = self._cut_of(sum(others, terms), scale)
         if hedged:  # every plan has one battery option, so those entries hold a cut's constant
             cut[: self.problem.group_starts[1]] += hedged.best_earnings
+        if self.problem.menu.is_boxed:
+            return Evaluation(weighing, BoxCut(cut, self._ledgers(weighing, scope)))
         return Evaluation(weighing, cut)
+
+    def _ledgers(self, weighing: Weighing, scope: Scope) -> list[ledger.Ledger]:
+        scenarios = self.members(scope)[0]
+        if weighing.hedged:
+            weights = weighing.hedged.weights
+        else:
+            profits, weights = np.empty(len(self.probability)), np.empty(len(scenarios))
+            profits[scenarios], tail = weighing.profits, weighing.tail
+            fill_tail_weights(profits, self.probability, scenarios, 0, tail, scope.blend, weights)
+        counts = weights.nonzero()[0]
+        after_tax = (1 - self.problem.tax.rate) * weights[counts]
+        by_rank = self.team.ask(Worker.ledgers, scenarios[counts])
+        return [ledger.joined(parts, after_tax) for parts in zip(*by_rank, strict=True)]
 
     def _cut_of(self, terms: Ints, scale: float) -> Floats:
         return self.problem.tax.deduct_from_cut(self.team.worker.recourse.cut(terms, scale))
@@ -173,12 +202,14 @@ class Passes:
         parts = self.rounds(count) if renew_duals else 1
         rounds = []
         for part in range(parts):
+            if part and self._should_stop():
+                raise Interrupted
             rounds.append(self.team.ask(Worker.evaluate, plan, subset, renew_duals, part, parts))
+            self.signal = self.signal or next(filter(None, (each[2] for each in rounds[-1])), None)
             if parts > 1:
                 self.on_progress((part + 1) / parts)
         in_order = (answer for of_rank in zip(*rounds, strict=True) for answer in of_rank)
-        profits, magnitudes, heard = zip(*in_order, strict=True)
-        self.signal = self.signal or next(filter(None, heard), None)
+        profits, magnitudes, _ = zip(*in_order, strict=True)
         whole = np.concatenate(profits)
         if plan.hedges:
             earnings = self.book.earnings(plan)[slice(None) if subset is None else subset]
@@ -198,7 +229,8 @@ class Passes:
         """Levels above every competitor's price are one and the same: allow only the lowest."""
         problem, menu, followers = self.problem, self.problem.menu, self.problem.rules.followers
         allowed = problem.allowed.copy()
-        if all(group.is_table for group in menu.groups):
+        tabled = {block for blocks in menu.tables for block in blocks}
+        if len(tabled) == len(menu.levels):
             return allowed
         highest = np.max(self.team.ask(Worker.highest_rival), axis=0)
         ceiling = np.full(len(menu.levels), -np.inf)
@@ -206,7 +238,7 @@ class Passes:
         margin = np.minimum(2 * followers.possible_above, 0)
         np.maximum.at(ceiling, followers.block, highest - margin[:, None])
         for index, group in enumerate(menu.groups):
-            if not group.is_table:
+            if group.blocks.start not in tabled:
                 (block,), (start, end) = group.blocks, problem.group_starts[index + 1 : index + 3]
                 allowed[start + menu.levels[block].searchsorted(ceiling[block]) + 1 : end] = False
         return allowed

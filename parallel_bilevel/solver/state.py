@@ -10,7 +10,8 @@ from ..model.plan import ValuedPlan
 from ..model.problem import Choice
 from ..results.records import Iteration
 from .cut_table import Options
-from .master import Master
+from .master import rounding
+from .masters import AnyMaster
 
 ABSOLUTE_GAP = 1e-6
 
@@ -25,14 +26,9 @@ class Goal(NamedTuple):
         return max(self.gap * abs(value), ABSOLUTE_GAP, rounding(value))
 
 
-def rounding(value: float) -> float:
-    """Values closer than this are equal."""
-    return max(1e-11 * abs(value), 1e-8)
-
-
 @dataclass
 class State:
-    master: Master
+    master: AnyMaster
     evaluated: dict[Choice, ValuedPlan] = field(default_factory=dict)
     by_tariff: dict[Options, Choice] = field(default_factory=dict)  # its best sizes so far
     open_bound: float = math.inf  # on the tariffs not retired

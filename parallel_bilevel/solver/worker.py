@@ -8,9 +8,10 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..case.schema import Case
 from ..model.hedging import Deliveries, deliveries_in
+from ..model.ledger import Ledger
 from ..model.plan import Plan
 from ..model.problem import Problem
-from ..model.recourse import Recourse
+from ..model.recourse import KernelRecourse, Recourse
 from ..model.risk import Blend, Tail, fill_tail_weights
 from ..parallel import signals
 from ..parallel.ranks import Ranks
@@ -42,7 +43,7 @@ class Worker:
 
     def restate(self, case: Case) -> None:
         """Take up another case on the same scenarios."""
-        self.problem = Problem(case, self.scenarios.outline.timeline)
+        self.problem = Problem(case, self.scenarios.outline.timeline, self.problem.must_list)
         self.recourse = self.make_recourse(self.problem, self.scenarios)
 
     def rows(self, subset: Ints | None) -> Ints:
@@ -74,6 +75,11 @@ class Worker:
         """The same, under weights that rank 0 has chosen for some scenarios."""
         first, last = scenarios.searchsorted((self._owned.start, self._owned.stop))
         return self.recourse.terms(self.rows(scenarios), weights[first:last])
+
+    def ledgers(self, scenarios: Ints) -> list[Ledger]:
+        """What the duals held say of each class on contracts, in some scenarios."""
+        assert isinstance(self.recourse, KernelRecourse)  # any other has its tariffs listed
+        return self.recourse.ledgers(self.rows(scenarios))
 
     def deliveries(self) -> Deliveries:
         return deliveries_in(self.scenarios.series, self.problem.case, self.problem.timeline)

@@ -70,7 +70,7 @@ class Inquiry:
         for alpha in alphas:
             if not 0 <= alpha <= 1:
                 raise InputError(f"alphas: {alpha} must be from 0 to 1.")
-            self._states.setdefault(float(alpha), State(self._blank.with_cuts()))
+            self._states.setdefault(float(alpha), State(self._blank.afresh()))
 
     def solve(self, alpha: float) -> Solution:
         return Solution.from_dict(self._solved(alpha))

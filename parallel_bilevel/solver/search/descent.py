@@ -23,7 +23,7 @@ class Tree(NamedTuple):
     option: Ints  # of each of the clusters' columns, within its group
     pv_slope: Floats  # by cut
     max_modules: Ints  # by battery option
-    retired: Ints  # [no-good cut, group after the battery]
+    retired: Ints  # [no-good cut, group after the battery], sorted
 
 
 class Branches(NamedTuple):
@@ -41,45 +41,60 @@ def empty_branches(groups: int, options: int, cuts: int) -> Branches:
     return Branches(np.empty((size, cuts)), np.empty(size), *whole)
 
 
+class Progress(NamedTuple):
+    """How far a descent has come."""
+
+    last: int  # the top of the stack; below zero once the search is complete
+    steps: int
+    plans: int  # found so far
+    best: float  # the best one's value, or else the floor
+
+
 @kernel
 def descend(
-    tree: Tree, branches: Branches, floor: float, patience: int, budget: int, found: Ints
-) -> tuple[int, float, bool]:
+    tree: Tree, branches: Branches, progress: Progress, patience: int, until: int, found: Ints
+) -> tuple[int, int, int, float]:
     """Look for plans above the floor, each written to `found` as its options, then its modules.
 
     With one row in `found`, seek the best plan. With more, list plans with their fewest modules.
-    Give up after `budget` steps, or after `patience` steps once something is found.
-    Returns the number found, the best plan's value, and whether the search was complete.
+    Pause at `until` steps, or at `patience` steps once something is found. Returns the progress.
     """
-    groups, listing, best = branches.nodes.shape[1], len(found) > 1, floor
-    for group in range(groups):
-        branches.nodes[0, group] = group
-    branches.modules[0] = 0
-    for most in tree.max_modules:
-        branches.modules[0, MOST] = max(branches.modules[0, MOST], most)
-    branches.bound[0] = math.inf
-    _add_up(tree.clusters, branches, 0)
-    count = last = steps = 0
-    while last >= 0:
+    groups, listing, (last, steps, count, best) = branches.nodes.shape[1], len(found) > 1, progress
+    floor = best + _NOISE * abs(best) if count and not listing else best
+    if steps == 0:
+        _start(tree, branches)
+    while last >= 0 and steps < (min(patience, until) if count else until):
+        if listing and count == len(found):
+            break
         steps += 1
-        if steps > (patience if count else budget) or (listing and count == len(found)):
-            return count, best, False
         if branches.bound[last] > floor and _narrow_modules(tree, branches, last, floor):
             group = _widest(tree.clusters, branches.nodes[last])
             if tree.clusters.child[branches.nodes[last, group]] != LEAF:
                 _split(tree, branches, last, group)
                 last += 1
                 continue
-            modules, value = _value_plan(tree, branches, last, listing)
-            if value > floor and not _is_retired(tree, branches.nodes[last]):
-                count = count + 1 if listing else 1
-                if not listing:
-                    best, floor = value, value + _NOISE * abs(value)
-                for group in range(groups):
-                    found[count - 1, group] = _option_at(tree, branches.nodes[last, group])
-                found[count - 1, groups] = modules
+            if not _is_retired(tree, branches.nodes[last]):
+                modules, value = _value_plan(tree, branches, last, listing)
+                if value > floor:
+                    count = count + 1 if listing else 1
+                    if not listing:
+                        best, floor = value, value + _NOISE * abs(value)
+                    for group in range(groups):
+                        found[count - 1, group] = _option_at(tree, branches.nodes[last, group])
+                    found[count - 1, groups] = modules
         last -= 1
-    return count, best, True
+    return last, steps, count, best
+
+
+@step
+def _start(tree: Tree, branches: Branches) -> None:
+    for group in range(branches.nodes.shape[1]):
+        branches.nodes[0, group] = group
+    branches.modules[0] = 0
+    for most in tree.max_modules:
+        branches.modules[0, MOST] = max(branches.modules[0, MOST], most)
+    branches.bound[0] = math.inf
+    _add_up(tree.clusters, branches, 0)
 
 
 @step
@@ -182,10 +197,14 @@ def _least_cut(sums: Floats, pv_slope: Floats, modules: int) -> float:
 
 @step
 def _is_retired(tree: Tree, leaves: Ints) -> bool:
-    for tariff in tree.retired:
-        same = True
-        for group in range(len(tariff)):
-            same &= tariff[group] == _option_at(tree, leaves[group + 1])
-        if same:
+    """By bisection, as the retired tariffs are sorted."""
+    first, end = 0, len(tree.retired)
+    while first < end:
+        middle, difference = (first + end) // 2, 0
+        for group in range(len(leaves) - 1):
+            if not difference:
+                difference = _option_at(tree, leaves[group + 1]) - tree.retired[middle, group]
+        if not difference:
             return True
+        first, end = (middle + 1, end) if difference > 0 else (first, middle)
     return False

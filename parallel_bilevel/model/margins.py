@@ -1,0 +1,136 @@
+"""The most that a class on contracts can earn the retailer in a box of prices, under each cut.
+
+A bill rises with every price, with or without shifting. So in a box some customers surely stay,
+some surely leave, and those in doubt pay at most the bill that they tolerate. For a box of one
+tariff the bound is exact.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints
+from .compiled import kernel, step, summing_step
+from .ledger import BASE, COST, LEAST_COST, TOLERATED, WEIGHT, Contract, Ledger, shifted_bills
+from .shifting import MIN_SAVING
+
+_WORK_A_PULSE = 50_000_000  # boxes times the numbers in the ledgers: under a tenth of a second
+_REMEMBERED_VALUES = 4_000_000
+_FEW_BLOCKS = 8
+
+
+class Margins:
+    def __init__(self, contract: Contract) -> None:
+        self._contract = contract
+        self._ledgers: list[Ledger] = []
+        self._bills: dict[bytes, tuple[Floats, Ints]] = {}  # by pattern, with each cut's start
+        self._remembered = 0
+
+    def add(self, ledger: Ledger) -> None:
+        self._ledgers.append(ledger)
+
+    def add_bounds(
+        self, low: Floats, high: Floats, sums: Floats, pulse: Callable[[], None]
+    ) -> None:
+        """Add to `sums[cut, box]`, for the newest cuts. The boxes' corners are prices."""
+        is_open = np.any(low != high, axis=1)
+        # Prices within the tolerance count as equal, so a bill may fall by that much.
+        leeway = 2 * self._contract.flexibility.tolerance * is_open[:, None]
+        corners = low - leeway, high + leeway
+        for pattern, members in self._by_pattern(low):
+            bills, starts = self._bills_at(pattern, low[members[0]], pulse)
+            starts = starts[-len(sums) - 1 :]
+            scratch = np.empty((2, np.diff(starts).max()))
+            run = max(1, _WORK_A_PULSE // (len(bills) * max(starts[-1] - starts[0], 1)))
+            for first in range(0, len(members), run):
+                pulse()
+                some, shares = members[first : first + run], self._contract.shares
+                _add_margins(bills, starts, shares, *corners, is_open, some, scratch, sums)
+
+    def _by_pattern(self, prices: Floats) -> Iterator[tuple[bytes, Ints]]:
+        """The tariffs that move the same load: it depends only on the gaps between prices."""
+        contract = self._contract
+        if not len(contract.slot) or not len(prices):
+            yield from [(b"", np.arange(len(prices)))] * bool(len(prices))
+            return
+        tolerance = contract.flexibility.tolerance
+        if contract.indexed or contract.blocks > _FEW_BLOCKS:
+            patterns = np.rint((prices - prices[:, :1]) * (100 / tolerance)).astype(np.int64)
+        else:
+            savings = np.unique(np.append(contract.flexibility.parts[:, MIN_SAVING], 0))
+            gaps = (prices[:, :, None] - prices[:, None, :]).reshape(len(prices), -1)
+            patterns = (savings + tolerance).searchsorted(gaps).astype(np.int8)
+        keys = patterns.view(f"V{patterns[0].nbytes}").ravel()
+        distinct, which, counts = np.unique(keys, return_inverse=True, return_counts=True)
+        members = np.split(which.argsort(kind="stable"), counts.cumsum()[:-1])
+        yield from zip(map(bytes, distinct), members, strict=True)
+
+    def _bills_at(
+        self, pattern: bytes, prices: Floats, pulse: Callable[[], None]
+    ) -> tuple[Floats, Ints]:
+        """All cuts' bills side by side."""
+        bills, starts = self._bills.get(pattern, (self._ledgers[0].bills[:, :0], np.arange(1)))
+        if missing := self._ledgers[len(starts) - 1 :]:
+            added = []
+            for ledger in missing:
+                pulse()
+                added.append(
+                    shifted_bills(self._contract, ledger, prices) if pattern else ledger.bills
+                )
+            if pattern and self._remembered > _REMEMBERED_VALUES:
+                self._bills, self._remembered = {}, 0
+            self._remembered += sum(each.size + 30 for each in added)  # with the dict's overhead
+            starts = np.append(starts, starts[-1] + np.cumsum([each.shape[1] for each in added]))
+            bills = np.hstack([bills, *added])
+            self._bills[pattern] = bills, starts
+        return bills, starts
+
+
+@kernel
+def _add_margins(
+    bills: Floats,
+    starts: Ints,
+    shares: Floats,
+    low: Floats,
+    high: Floats,
+    is_open: Flags,
+    boxes: Ints,
+    scratch: Floats,
+    sums: Floats,
+) -> None:
+    for cut in range(len(sums)):
+        first, end = starts[cut], starts[cut + 1]
+        weight, least = bills[WEIGHT][first:end], scratch[0][: end - first]
+        for box in boxes:
+            _fill_bills(bills, first, low[box], least)
+            most, cost = least, bills[COST][first:end]
+            if is_open[box]:
+                most, cost = scratch[1][: end - first], bills[LEAST_COST][first:end]
+                _fill_bills(bills, first, high[box], most)
+            for segment, share in enumerate(shares):
+                tolerated = bills[TOLERATED + segment][first:end]
+                sums[cut, box] += share * _best_margin(least, most, tolerated, cost, weight)
+
+
+@step
+def _fill_bills(bills: Floats, first: int, prices: Floats, totals: Floats) -> None:
+    base = bills[BASE][first:]
+    for scenario in range(len(totals)):
+        totals[scenario] = base[scenario]
+    for block, price in enumerate(prices):
+        usage = bills[len(bills) - len(prices) + block][first:]
+        for scenario in range(len(totals)):
+            totals[scenario] += price * usage[scenario]
+
+
+@summing_step
+def _best_margin(
+    least: Floats, most: Floats, tolerated: Floats, cost: Floats, weight: Floats
+) -> float:
+    total = 0.0
+    for scenario in range(len(weight)):
+        limit, highest, own_cost = tolerated[scenario], most[scenario], cost[scenario]
+        in_doubt = limit - own_cost if limit > own_cost else 0.0
+        margin = highest - own_cost if highest <= limit else in_doubt
+        total += weight[scenario] * (margin if least[scenario] <= limit else 0.0)
+    return total
