@@ -29,7 +29,8 @@ class Contract(NamedTuple):
     """A class on contracts. Its periods form slots, which no tariff tells apart."""
 
     customer: int
-    shares: Floats  # by segment
+    margins: Floats  # by segment, the most loyal first
+    shares: Floats  # of each segment together with those before it
     indexed: bool
     blocks: int
     slot: Ints  # by period; empty where the class does not shift
@@ -59,10 +60,12 @@ def contract_of(customer: int, rules: Rules) -> Contract:
         rules.weight[example],
         tolerance,
     )
-    shares = np.trim_zeros(followers.segments[customer, :, SHARE], "b").copy()
+    segments = followers.segments[customer, followers.segments[customer, :, SHARE] > 0]
+    segments = segments[np.argsort(-segments[:, MARGIN])]
+    loyalty = segments[:, MARGIN].copy(), segments[:, SHARE].cumsum()
     blocks = int(followers.end_block[customer] - first)
     return Contract(
-        customer, shares, indexed, blocks, slot.ravel(), block[example], periods, flexibility
+        customer, *loyalty, indexed, blocks, slot.ravel(), block[example], periods, flexibility
     )
 
 
@@ -129,8 +132,7 @@ def _fill_ledger(
             rival_bill = shifted_rival_bill(scenario, customer, rules, response)
             _fill_slots(contract, scenario, value, ledger.slots[position])
             bills[LEAST_COST] -= _most_saved(contract.flexibility, ledger.slots[position])
-        for segment in range(segments):
-            margin = followers.segments[customer, segment, MARGIN]
+        for segment, margin in enumerate(contract.margins):
             bills[TOLERATED + segment] = tolerated_bill(rival_bill, margin)
 
 

@@ -1,10 +1,11 @@
 """The most that a class on contracts can earn the retailer in a box of prices, under each cut.
 
 A bill rises with every price, with or without shifting. So in a box some customers surely stay,
-some surely leave, and those in doubt pay at most the bill that they tolerate. For a box of one
-tariff the bound is exact.
+some surely leave, and those in doubt pay at most the bill that they tolerate. Each scenario is
+bounded by itself. For a box of one tariff the bound is exact.
 """
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -40,7 +41,7 @@ class Margins:
         for pattern, members in self._by_pattern(low):
             bills, starts = self._bills_at(pattern, low[members[0]], pulse)
             starts = starts[-len(sums) - 1 :]
-            scratch = np.empty((2, np.diff(starts).max()))
+            scratch = np.empty((3, np.diff(starts).max()))
             run = max(1, _WORK_A_PULSE // (len(bills) * max(starts[-1] - starts[0], 1)))
             for first in range(0, len(members), run):
                 pulse()
@@ -107,9 +108,9 @@ def _add_margins(
             if is_open[box]:
                 most, cost = scratch[1][: end - first], bills[LEAST_COST][first:end]
                 _fill_bills(bills, first, high[box], most)
-            for segment, share in enumerate(shares):
-                tolerated = bills[TOLERATED + segment][first:end]
-                sums[cut, box] += share * _best_margin(least, most, tolerated, cost, weight)
+            best = scratch[2][: end - first]
+            _fill_best_margins(bills, first, shares, least, most, cost, best)
+            sums[cut, box] += _weighted_sum(best, weight)
 
 
 @step
@@ -123,14 +124,34 @@ def _fill_bills(bills: Floats, first: int, prices: Floats, totals: Floats) -> No
             totals[scenario] += price * usage[scenario]
 
 
+@step
+def _fill_best_margins(
+    bills: Floats,
+    first: int,
+    shares: Floats,
+    least: Floats,
+    most: Floats,
+    cost: Floats,
+    best: Floats,
+) -> None:
+    """Try each segment as the last to stay, at the highest bill at which it does."""
+    most_loyal = bills[TOLERATED][first:]
+    for scenario in range(len(best)):
+        best[scenario] = 0.0 if most[scenario] > most_loyal[scenario] else -math.inf
+    for segment, share in enumerate(shares):
+        is_last = segment + 1 == len(shares)
+        tolerated, next_tolerated = bills[TOLERATED + segment], bills[TOLERATED + segment + 1]
+        tolerated, next_tolerated = tolerated[first:], next_tolerated[first:]
+        for scenario in range(len(best)):
+            limit, highest, so_far = tolerated[scenario], most[scenario], best[scenario]
+            margin = share * ((highest if highest < limit else limit) - cost[scenario])
+            fits = (least[scenario] <= limit) & (is_last | (highest > next_tolerated[scenario]))
+            best[scenario] = margin if fits & (margin > so_far) else so_far
+
+
 @summing_step
-def _best_margin(
-    least: Floats, most: Floats, tolerated: Floats, cost: Floats, weight: Floats
-) -> float:
+def _weighted_sum(values: Floats, weight: Floats) -> float:
     total = 0.0
     for scenario in range(len(weight)):
-        limit, highest, own_cost = tolerated[scenario], most[scenario], cost[scenario]
-        in_doubt = limit - own_cost if limit > own_cost else 0.0
-        margin = highest - own_cost if highest <= limit else in_doubt
-        total += weight[scenario] * (margin if least[scenario] <= limit else 0.0)
+        total += weight[scenario] * values[scenario]
     return total

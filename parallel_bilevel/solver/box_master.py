@@ -24,7 +24,7 @@ from .relaxation import highest, mix
 MAX_VALUES = 20_000_000  # held for all boxes together: 160 MB, and some copies of that
 SHORTLIST = 256  # boxes, of all tables together
 _LEAST_SHORTLIST = 48  # of one table
-_CROWDED = 0.1  # of `MAX_VALUES`
+_CROWDED_VALUES = 400_000
 
 
 class _Scores(NamedTuple):
@@ -44,7 +44,6 @@ class BoxMaster:
         self._frontiers = list(map(Frontier, regions))
         self._floor = -math.inf  # the frontiers hold every plan above this
         self._bound = math.inf
-        self._was_crowded = False
 
     def afresh(self) -> "BoxMaster":
         return BoxMaster(self._regions, self.max_modules)
@@ -85,7 +84,7 @@ class BoxMaster:
         with suppress(Interrupted):
             pulse = _pulse_of(should_stop)
             self._prepare(floor, pulse)
-            scores = self._resolve(floor, MAX_LISTED, pulse, drops=False)
+            scores = self._resolve(floor, MAX_LISTED, MAX_VALUES, pulse, drops=False)
             if scores is None or scores.bound <= floor:
                 return []
             chosen = [highest(each, MAX_LISTED) & (each > floor) for each in scores.by_frontier]
@@ -105,17 +104,17 @@ class BoxMaster:
         self._prepare(floor, pulse)
         self._floor = floor
         count = max(SHORTLIST // len(self._frontiers), _LEAST_SHORTLIST) + len(self.retired)
-        if self._was_crowded and near and (climbed := self._climb(near, floor, pulse)):
-            return climbed
-        while scores := self._resolve(floor, count, pulse, drops=True):
-            if scores.bound <= floor:
-                return Proposal(None, floor, floor)
-            if proposal := self._pick(scores, count, floor, should_stop, near):
-                return proposal
-            pulse()
-            count *= 4
-        climbed = near and self._climb(near, floor, pulse)
-        return climbed or Proposal(None, floor, self._bound, is_too_large=True)
+        for room in (_CROWDED_VALUES, MAX_VALUES):
+            while scores := self._resolve(floor, count, room, pulse, drops=True):
+                if scores.bound <= floor:
+                    return Proposal(None, floor, floor)
+                if proposal := self._pick(scores, count, floor, should_stop, near):
+                    return proposal
+                pulse()
+                count *= 4
+            if near and (climbed := self._climb(near, floor, pulse)):
+                return climbed
+        return Proposal(None, floor, self._bound, is_too_large=True)
 
     def _pick(
         self,
@@ -152,8 +151,10 @@ class BoxMaster:
         for frontier in self._frontiers:
             frontier.catch_up(self.cuts, pulse)
 
-    def _resolve(self, floor: float, count: int, pulse: Pulse, drops: bool) -> _Scores | None:
-        """Split until each table's best boxes are single tariffs, unless they grow too many."""
+    def _resolve(
+        self, floor: float, count: int, room: int, pulse: Pulse, drops: bool
+    ) -> _Scores | None:
+        """Split until each table's best boxes are single tariffs, unless they outgrow the room."""
         while True:
             bound, scores = self._scores()
             self._bound = min(self._bound, bound)
@@ -171,8 +172,7 @@ class BoxMaster:
             if not waiting:
                 return _Scores(bound, scores)
             held = sum(each.entries.size + 2 * each.boxes.low.size for each in self._frontiers)
-            self._was_crowded |= held > _CROWDED * MAX_VALUES
-            if held > MAX_VALUES:
+            if held > room:
                 return None
             for frontier, own, is_open in waiting:
                 pulse()

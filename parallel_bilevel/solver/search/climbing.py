@@ -71,7 +71,8 @@ def _best_column(
 ) -> int:
     best, least = held, _shortfall(entries[held], lacking, weights) * (1 - 1e-9)
     for column in range(starts[group], starts[group + 1]):
-        if (shortfall := _shortfall(entries[column], lacking, weights)) < least:
+        shortfall = _shortfall(entries[column], lacking, weights)
+        if shortfall < least:
             best, least = column, shortfall
     return best
 
