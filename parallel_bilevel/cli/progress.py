@@ -3,6 +3,7 @@
 import sys
 import time
 
+from ..model.menu import Menu
 from ..model.problem import Problem
 from ..report import words
 from ..results.records import Iteration, relative_gap
@@ -13,6 +14,11 @@ from .output import aligned, printable
 _FIRST_ROWS = 10
 _ROW_SECONDS = 1.0
 _PROGRESS_SECONDS = 2.0
+_ADVICE_SECONDS = 30.0
+_ADVICE = (
+    "  This is a long search. A --gap such as 0.001, a larger step or fewer blocks would shorten "
+    "it,\n  and Ctrl-C or --time-limit ends it with the best plan so far and its gap."
+)
 
 
 class Log(Observer):
@@ -20,13 +26,14 @@ class Log(Observer):
 
     def __init__(self) -> None:
         self._last_line = time.monotonic()
+        self._start, self._advised = self._last_line, False
         self._rows = 0
         self._held: Iteration | None = None
 
     def loaded(self, problem: Problem, outline: Outline, ranks: int) -> None:
         case, plant, timeline = problem.case, problem.plant, problem.timeline
         sizes = f"{words.counted(len(plant.battery_kwh) - 1, 'battery size')}"
-        choices = f"{words.counted(problem.menu.tariff_count, 'tariff')}, {sizes}"
+        choices = f"{_tariffs(problem.menu)}, {sizes}"
         meaning = words.risk_measure(case.risk.alpha, case.risk.mean_weight)
         rows = [
             ("Case", str(case.path)),
@@ -52,6 +59,17 @@ class Log(Observer):
         if time.monotonic() - self._last_line >= _PROGRESS_SECONDS:
             self.note(f"  ... {task}: {share:.0%}")
 
+    def busy(self, task: str) -> None:
+        if (now := time.monotonic()) - self._last_line < _PROGRESS_SECONDS:
+            return
+        if self._held:
+            self._print_held()
+            return
+        self.note(f"  ... {task}: still at work after {now - self._start:,.0f} s")
+        if now - self._start > _ADVICE_SECONDS and not self._advised:
+            self.note(_ADVICE)
+            self._advised = True
+
     def iteration(self, row: Iteration) -> None:
         self._held = row
         if self._rows < _FIRST_ROWS or time.monotonic() - self._last_line >= _ROW_SECONDS:
@@ -69,6 +87,13 @@ class Log(Observer):
         values = f"{row.bound:>18,.2f}{row.best:>18,.2f}{relative_gap(row.bound, row.best):>12.4%}"
         self.note(f"{row.number:>7}{row.seconds:>10.3f}{values}")
         self._rows, self._held = self._rows + 1, None
+
+
+def _tariffs(menu: Menu) -> str:
+    if (count := menu.tariff_count) >= 1e15:
+        return f"up to 1e{len(str(count))} tariffs"
+    is_rough = menu.is_boxed and any(len(table.pairs) for table in menu.tables.values())
+    return "up to " * is_rough + words.counted(count, "tariff")
 
 
 def observer(quiet: bool) -> Observer:

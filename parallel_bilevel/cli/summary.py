@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from shlex import quote
 from textwrap import wrap
 
-from ..report import words
+from ..report import shape, words
 from ..report.grids import Grid, classes_grid, plans_grid
-from ..results.records import STOPPED
+from ..results.records import STOPPED, UNRESUMABLE
 from ..results.result import Result
 from ..solver.checkpoint import checkpoint_path
 from .output import STOPPED_EARLY, Answer, aligned
@@ -53,7 +53,8 @@ def _lines(result: Result, with_plan: bool) -> Iterator[str]:
         yield f"{work} took {words.duration(result.solve_seconds)} ({result.method})."
     if result.path:
         yield f"Result: {result.path}"
-        if checkpoint_path(result.path).exists() and result.status == STOPPED:
+        can_go_on = result.status == STOPPED and result.stop_reason not in UNRESUMABLE
+        if can_go_on and checkpoint_path(result.path).exists():
             yield f"To go on, repeat the command with: -o {quote(str(result.path))} --resume"
 
 
@@ -76,6 +77,11 @@ def _plan_lines(result: Result) -> Iterator[str]:
     yield from ("", f"Where it comes from, {case.currency} a year", *aligned([*parts, total]), "")
     if len(result.classes) > 1:
         yield from ("Customers", *grid_lines(classes_grid(result)), "")
+    if result.shifting:
+        yield "Load that customers shift"
+        yield from (*aligned(shape.shifting_rows(result.shifting, case.currency), left=2), "")
+    if result.flat_price:
+        yield from (*paragraph(shape.flat_price_sentence(result.flat_price, case.currency)), "")
     if result.finance:
         yield "Finance, against the best plan without investment"
         yield from (*aligned(words.finance_rows(result.finance, case), left=2), "")

@@ -54,7 +54,8 @@ class Boxes(NamedTuple):
         return np.any(self.low != self.high, axis=1)
 
     def taken(self, which: Flags | Ints | slice) -> Self:
-        return type(self)(self.low[which], self.high[which])
+        rows = np.arange(len(self.low))[which]
+        return type(self)(self.low.take(rows, axis=0), self.high.take(rows, axis=0))
 
     def followed_by(self, others: "Boxes") -> Self:
         return type(self)(np.vstack([self.low, others.low]), np.vstack([self.high, others.high]))

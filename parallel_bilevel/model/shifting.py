@@ -44,7 +44,7 @@ def shifting_of(classes: list[CustomerClass], timeline: Timeline, tolerance: flo
     day_starts = np.flatnonzero(np.diff(timeline.day, prepend=-1))
     for customer, each in enumerate(classes):
         for position, part in enumerate(each.tariff.shifting):
-            key = f"the hours in {each.key('tariff')}.shifting[{position + 1}].to"
+            key = f"the hours in {each.key('tariff')}.shifting[{position}].to"
             parts[customer, position] = part.share, part.min_saving
             room[customer, position] = is_open = timeline.within(part.to, key)
             if not (has_room := np.logical_or.reduceat(is_open, day_starts)).all():
@@ -53,7 +53,7 @@ def shifting_of(classes: list[CustomerClass], timeline: Timeline, tolerance: flo
                     f"{key} leave the day '{day}' no period. Load moves within its day, so give "
                     "hours for every kind of day."
                 )
-    shifts = parts[:, :, PART_SHARE].any(axis=1)
+    shifts = parts[:, :, PART_SHARE].sum(axis=1) > 0
     return Shifting(shifts, parts, room, np.append(day_starts, len(timeline)), tolerance)
 
 

@@ -1,5 +1,7 @@
 """Charts over the hours of a day: the dispatch, and the inputs (the paper's Figs. 2-4 and 9)."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -35,6 +37,14 @@ def dispatch_charts(result: Result) -> list[Chart]:
         _day_chart(result, "typical", int(by_profit[len(by_profit) // 2]), 0.5),
         _day_chart(result, "bad", int(by_profit[0]), 0),
     ]
+
+
+def shifting_chart(shifting: dict[str, Any]) -> Chart:
+    axes, edges = new_axes("Hour of the day", "kW"), np.arange(25)
+    axes.stairs(shifting["load_kw_after"], edges, fill=True, color=SKY, label="After shifting")
+    axes.stairs(shifting["load_kw_before"], edges, baseline=None, color="black", label="Before")
+    by_hour(axes)
+    return chart("shifting", "The mean load that the retailer supplies.", axes)
 
 
 def input_charts(result: Result) -> list[Chart]:

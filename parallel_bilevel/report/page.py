@@ -14,9 +14,9 @@ from ..outputs import Target, check_outputs, kinds
 from ..results.result import Result
 from ..results.tables import TABLES, Table, study_table
 from ..templating import template
-from . import words
+from . import shape, words
 from .charts import Chart, styled
-from .day_charts import dispatch_charts, input_charts
+from .day_charts import dispatch_charts, input_charts, shifting_chart
 from .decision import decision
 from .grids import Grid, classes_grid, plans_grid, results_grid
 from .plan_charts import breakdown_chart, convergence_chart, profit_chart, tariff_charts
@@ -24,9 +24,14 @@ from .spreadsheets import table_targets, write_tables
 from .studies import present
 from .study_charts import study_charts
 
-_LEFT_OUT = (
-    "The model knows each scenario's whole year when it runs the battery, and customers do not "
-    "shift their load. Both flatter the plan."
+_FORESIGHT = (
+    "The model knows each scenario's whole year when it runs the battery, which flatters the plan."
+)
+_NO_SHIFTING = "Customers do not shift their load, whatever the prices."
+_SHIFTING = (
+    "Customers move part of their load to the cheapest hours of its day, where that saves them "
+    "more than the bother. These figures are for those who stay, against the same customers at "
+    "the same prices if they moved nothing."
 )
 _HEDGES = (
     "A hedge pays the spot price less its own price, for each kWh that it delivers. It gains when "
@@ -89,7 +94,11 @@ def _page(main: Result, results: Sequence[Result], sections: list[Section]) -> s
         key_figures=_key_figures(main),
         sections=sections,
         warnings=list(dict.fromkeys(each for result in results for each in result.warnings)),
-        limits=[_LEFT_OUT, *[_REPRESENTATIVE] * bool(main.outline.timeline.day_weights.max() > 1)],
+        limits=[
+            _FORESIGHT,
+            *[_NO_SHIFTING] * (not main.shifting),
+            *[_REPRESENTATIVE] * bool(main.outline.timeline.day_weights.max() > 1),
+        ],
         assumptions=_assumptions(main),
     )
 
@@ -98,7 +107,13 @@ def _sections(main: Result, results: Sequence[Result]) -> Iterator[Section]:
     case = main.case
     tariffs = Grid(["Block", "Price", "Hours"], [list(row) for row in words.tariff_rows(main)])
     standing = [f"{name}: {terms}." for name, terms in words.standing_rows(main)]
-    yield Section("Tariffs", standing, [tariffs, classes_grid(main)], tariff_charts(main))
+    worth = [shape.flat_price_sentence(main.flat_price, case.currency)] if main.flat_price else []
+    yield Section("Tariffs", worth + standing, [tariffs, classes_grid(main)], tariff_charts(main))
+    if main.shifting:
+        moved = Grid([], [list(row) for row in shape.shifting_rows(main.shifting, case.currency)])
+        yield Section(
+            "Load that customers shift", [_SHIFTING], [moved], [shifting_chart(main.shifting)]
+        )
     if main.hedges:
         hedges = Grid(["Hedge", "Deal", "Hours"], [list(row) for row in words.hedge_rows(main)])
         yield Section("Hedges", [_HEDGES], [hedges])

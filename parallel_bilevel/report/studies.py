@@ -4,8 +4,9 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ..model.plan import Plan
+from ..results.flat_price import FlatPrice
 from ..results.result import Result
-from . import words
+from . import shape, words
 from .grids import Grid, plan_cells, plan_headings
 
 Point = dict[str, Any]
@@ -163,7 +164,15 @@ def _offers(findings: Point, points: list[Point], result: Result) -> list[str]:
     cheapest = min(points, key=lambda point: point["bill"])["name"]
     return [
         f"The {findings['best']} offer is best for the retailer. "
-        f"Customers pay least under the {cheapest} offer."
+        f"Customers pay least under the {cheapest} offer.",
+        *(
+            f"{point['name'].capitalize()}: "
+            + shape.flat_price_sentence(
+                FlatPrice.from_dict(point["flat_price"]), result.case.currency, "this offer"
+            )
+            for point in points
+            if "flat_price" in point
+        ),
     ]
 
 

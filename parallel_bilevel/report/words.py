@@ -28,6 +28,7 @@ PART_NAMES = {
 _STOP_REASONS = {
     "time_limit": "at the time limit",
     "SIGINT": "by Ctrl-C",
+    "too_large": "as the proof grew too large",
     "numerical_limit": "at the limit of floating-point precision",
 }
 

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 from ..model.plan import ValuedPlan
 
-GAP_CLOSED, TOO_LARGE = "gap_closed", "too_large"
+GAP_CLOSED, TOO_LARGE, NUMERICAL_LIMIT = "gap_closed", "too_large", "numerical_limit"
+UNRESUMABLE = (TOO_LARGE, NUMERICAL_LIMIT)  # more time would not help
 OPTIMAL, WITHIN_GAP, STOPPED, EVALUATED = "optimal", "within_gap", "stopped", "evaluated"
 
 

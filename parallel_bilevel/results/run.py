@@ -16,8 +16,10 @@ from ..model.plant import Plant
 from ..model.risk import tail_at
 from ..scenarios.series import Outline
 from . import finance as formulas
+from .flat_price import FlatPrice
 from .records import STOPPED, Iteration, RankTime, Solution, Study
 from .sampling import standard_error
+from .shifting import shifting_figures
 
 _NOTICEABLE_LOSS = 1e-6
 
@@ -41,6 +43,7 @@ class Run(Solution):
     objective_if_ties_leave: float | None = None
     without_investment: ValuedPlan | None = None
     gain_margin: float | None = None  # half the width of the 95% interval of the gain over it
+    flat_price: FlatPrice | None = None
     study: Study | None = None
     path: Path | None = field(default=None)
 
@@ -100,6 +103,12 @@ class Run(Solution):
         return class_figures(names, self.accounts, self.probability)
 
     @cached_property
+    def shifting(self) -> dict[str, Any] | None:
+        if "moved_kwh" not in self.accounts:
+            return None
+        return shifting_figures(self.expected, self.profiles, self.outline.timeline)
+
+    @cached_property
     def finance(self) -> dict[str, Any] | None:
         if self.without_investment is None:
             return None
@@ -157,6 +166,8 @@ class Run(Solution):
                 "classes": self.classes,
                 "objective_if_ties_leave": self.objective_if_ties_leave,
                 "finance": self.finance,
+                "flat_price": self.flat_price and self.flat_price.to_dict(),
+                "shifting": self.shifting,
                 "iterations": len(self.history),
                 "rank_times": [each._asdict() for each in self.rank_times],
                 "assumed": self.assumed,

@@ -16,6 +16,7 @@ from ..files import label_hdf5, reading_hdf5, writing_hdf5
 from ..model.plan import ValuedPlan
 from ..scenarios.series import Outline
 from ..scenarios.stored import read_texts, read_timeline, series_units, write_texts, write_timeline
+from .flat_price import FlatPrice
 from .records import Iteration, RankTime, Solution, Study
 from .result import Result
 from .tables import study_table
@@ -23,6 +24,7 @@ from .tables import study_table
 FORMAT_VERSION = 2
 # A larger dispatch stays in the file until it is indexed.
 _EAGER_VALUES = 1_000_000
+_UNITS = {"kwh": "kWh/year", "kw": "kW", "periods": "periods"}  # of accounts, by their last word
 
 
 def write_result(path: Path, result: Result, dispatch: Iterable[dict[str, Floats]]) -> None:
@@ -89,6 +91,7 @@ def read_result(path: str | os.PathLike[str]) -> Result:
             objective_if_ties_leave=summary["objective_if_ties_leave"],
             without_investment=baseline,
             gain_margin=(summary["finance"] or {}).get("yearly_gain_margin"),
+            flat_price=(flat := summary.get("flat_price")) and FlatPrice.from_dict(flat),
             study=Study(**json.loads(file["study/json"][()])) if "study" in file else None,
             path=path,
         )
@@ -132,8 +135,7 @@ def _write_scenarios(group: Any, result: Result, money: str) -> None:
     _put(group, "probability", result.probability, "1")
     _put(group, "profit", result.profits, money)
     for name, values in result.accounts.items():
-        unit = {"kwh": "kWh/year", "periods": "periods"}.get(name.rpartition("_")[2], money)
-        _put(group, f"accounts/{name}", values, unit)
+        _put(group, f"accounts/{name}", values, _UNITS.get(name.rpartition("_")[2], money))
 
 
 def _write_dispatch(group: Any, result: Result, chunks: Iterable[dict[str, Floats]]) -> None:

@@ -31,6 +31,7 @@ from .accounting import (
 from .exposure import about_baseline, about_cheaper_competitor
 from .gains import gain_margin
 from .settings import Settings
+from .shifted_load import load_profiles
 from .unit_slips import about_units
 
 
@@ -52,7 +53,8 @@ def finish(
         settings.result_file is not None and settings.dispatch != defaults.SAMPLED_DISPATCH
     )
     chunks = dispatch_chunks(passes, plan, selection)
-    profiles = profiles_of(passes)
+    profiles = profiles_of(passes) | load_profiles(passes, plan)
+    flat, sold_kwh = more.pop("flat", None), passes.probability @ accounts["sales_kwh"].sum(axis=1)
     baseline = more.get("without_investment") if plan.pv_modules or plan.battery_kwh else None
     result = Result(
         **vars(solution),
@@ -67,6 +69,7 @@ def finish(
         created=datetime.now(UTC).isoformat(timespec="seconds"),
         warnings=[
             *outline.warnings,
+            *warnings.about_search(problem, solution),
             *warnings.about_case(problem),
             *about_units(problem, profiles),
             *about_cheaper_competitor(passes, plan, accounts),
@@ -78,6 +81,7 @@ def finish(
         constraints=settings.constraints_name,
         objective_if_ties_leave=_if_ties_leave(passes, plan, solution),
         gain_margin=gain_margin(passes, plan, profits, baseline) if baseline else None,
+        flat_price=flat and flat.against(passes, solution.objective, profits, float(sold_kwh)),
         rank_times=passes.team.ask(_rank_time),
         path=settings.output,
         **more,

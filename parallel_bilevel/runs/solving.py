@@ -1,23 +1,23 @@
 """Solving a case, and valuing a given plan. Both are collective, and answer on rank 0."""
 
-from typing import Any
-
 from .. import defaults
 from ..case.schema import Case
-from ..errors import InputError
 from ..model.plan import Plan
 from ..model.problem import Choice
 from ..model.risk import mean_and_sd, objective
 from ..parallel.ranks import Ranks
 from ..results.records import EVALUATED, GAP_CLOSED, Solution
 from ..results.result import Result
-from ..solver.checkpoint import Checkpoint, restore_search, save_search
+from ..solver.checkpoint import Checkpoint
 from ..solver.loop import Search, new_state
 from ..solver.monitor import Clock, Observer
 from ..solver.passes import Passes
-from ..solver.state import Goal, Outcome, State
+from ..solver.saving import SavedSearch, save_search
+from ..solver.state import State
 from ..solver.warming import warm_up
+from .comparing import Comparisons
 from .finishing import finish
+from .flat_price import has_shape
 from .plans import checked_plan, solution_of
 from .settings import Settings
 from .teams import lead_team
@@ -59,73 +59,59 @@ def evaluated(passes: Passes, plan: Plan) -> Solution:
     )
 
 
-def without_investment(
-    passes: Passes, goal: Goal, state: State, near: Choice, clock: Clock
-) -> Outcome:
-    """The best plan that builds nothing. The cuts made so far hold for it too."""
-    search = Search(
-        passes, goal._replace(top=1), State(state.master.building_nothing()), clock, Observer()
-    )
-    return search.run(None if search.has_sample else Choice(0, near.tariff, 0))
-
-
-def finance_basis(
-    passes: Passes, goal: Goal, state: State, outcome: Outcome, clock: Clock
-) -> dict[str, Any]:
-    """What `finish` needs for the finance figures, or a warning where it cannot be had."""
-    try:
-        second = without_investment(passes, goal, state, outcome.choice, clock)
-    except InputError as error:  # a user's constraints may need some investment, or integers
-        return {"warnings": [f"No finance figures, as {error}"]}
-    if second.stop_reason != GAP_CLOSED:
-        return {"warnings": [f"No finance figures: their second solve met {second.stop_reason}."]}
-    return {"without_investment": second.best}
-
-
 def _solve(passes: Passes, settings: Settings, observer: Observer) -> Result:
-    case, checkpoint = passes.problem.case, None
-    goal = settings.goal(case)
+    goal, decomposes = settings.goal(passes.problem.case), settings.method == defaults.DECOMPOSITION
     warm_up(passes, observer)
-    if settings.method == defaults.DECOMPOSITION:
-        checkpoint, clock = settings.checkpoint(passes, {}), Clock(settings.time_limit)
-        state = new_state(passes)
-        outcome = _decompose(passes, goal, state, clock, observer, checkpoint, settings.resume)
+    checkpoint = settings.checkpoint(passes, {}) if decomposes else None
+    clock, state = Clock(settings.time_limit), new_state(passes)
+    saved, start = _resumed(checkpoint, state, observer) if settings.resume else (None, None)
+
+    def save_if_due(current: State) -> None:
+        if checkpoint and checkpoint.is_due:
+            save_search(checkpoint, state, None if current is state else current)
+
+    if decomposes:
+        outcome = Search(passes, goal, state, clock, observer, save_if_due).run(start)
     else:
         from ..reference.methods import MilpSearch
 
-        state, clock = new_state(passes), Clock(settings.time_limit)
         search = MilpSearch(passes, goal, clock, observer, settings.method, settings.solver)
         outcome = search.run(settings.constraints)
     solution = solution_of(passes, goal, outcome, clock.elapsed, settings.method)
-    is_closed = outcome.stop_reason == GAP_CLOSED
-    if checkpoint and (checkpoint.is_due or not is_closed):
-        save_search(checkpoint, state)
     observer.searched()
-    more = (
-        finance_basis(passes, goal, state, outcome, clock) if settings.finance and is_closed else {}
+    compared, second = Comparisons(passes, goal, clock, observer, bool(checkpoint)), None
+    if settings.finance and outcome.stop_reason == GAP_CLOSED:
+        second = State(state.master.building_nothing())
+        if saved:
+            saved.restore_second(second)
+        compared.build_nothing(second, outcome.choice, save_if_due)
+        if has_shape(passes.problem.case) and not settings.constraints:  # those may name a block
+            compared.flatten()
+    is_over = outcome.stop_reason == GAP_CLOSED and not compared.was_interrupted
+    if checkpoint and (checkpoint.is_due or not is_over):
+        save_search(checkpoint, state, second)
+    result = finish(
+        passes,
+        solution,
+        outcome.history,
+        settings,
+        without_investment=compared.without_investment,
+        flat=compared.flat,
+        warnings=compared.warnings,
     )
-    result = finish(passes, solution, outcome.history, settings, **more)
-    if checkpoint and is_closed:
+    if checkpoint and is_over:
         checkpoint.discard()
     return result
 
 
-def _decompose(
-    passes: Passes,
-    goal: Goal,
-    state: State,
-    clock: Clock,
-    observer: Observer,
-    checkpoint: Checkpoint | None,
-    resume: bool,
-) -> Outcome:
-    if checkpoint and resume:
-        resumed = restore_search(checkpoint, state)
-        found = f"Resuming from {checkpoint.path}, with {len(state.master.cuts):,} cuts."
-        observer.note(found if resumed else "There is no checkpoint: starting afresh.")
-
-    def after_pass(state: State) -> None:
-        if checkpoint and checkpoint.is_due:
-            save_search(checkpoint, state)
-
-    return Search(passes, goal, state, clock, observer, after_pass).run()
+def _resumed(
+    checkpoint: Checkpoint | None, state: State, observer: Observer
+) -> tuple[SavedSearch | None, Choice | None]:
+    if not checkpoint or not (loaded := checkpoint.load()):
+        observer.note("There is no checkpoint: starting afresh.")
+        return None, None
+    saved = SavedSearch(checkpoint.passes, *loaded)
+    start = saved.restore(state)
+    kept = "from its best plan and bound" if start else f"with {len(state.master.cuts):,} cuts"
+    observer.note(f"Resuming from {checkpoint.path}, {kept}.")
+    return saved, start

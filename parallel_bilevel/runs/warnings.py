@@ -7,6 +7,20 @@ import numpy as np
 from ..arrays import Floats
 from ..model.plan import Plan
 from ..model.problem import Problem
+from ..results.records import TOO_LARGE, Solution
+
+
+def about_search(problem: Problem, solution: Solution) -> Iterator[str]:
+    if solution.stop_reason != TOO_LARGE or solution.gap is None:
+        return
+    tariffs = [each.tariff for each in problem.case.classes if each.tariff.is_chosen_whole]
+    cures = ["a larger step", "narrower ranges around these prices", "fewer blocks"]
+    cures += ["an order of the blocks"] * any(len(t.order) < len(t.blocks) for t in tariffs)
+    yield (
+        "Too many tariffs are nearly as good as this one for the proof to fit in memory. What "
+        f"would help is {', '.join(cures[:-1])} or {cures[-1]}. To accept the plan as it is, ask "
+        f"for a --gap above {solution.gap:.2g}."
+    )
 
 
 def about_case(problem: Problem) -> Iterator[str]:

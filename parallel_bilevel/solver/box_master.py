@@ -99,6 +99,10 @@ class BoxMaster:
     def sizes_above(self, tariff: Options, floor: float) -> list[Choice]:
         return [each._replace(tariff=tariff) for each in self._sizes(tariff).plans_above(floor, ())]
 
+    def best_sizes(self, tariff: Options, floor: float, bound: float) -> Proposal:
+        choice, estimate, *_ = self._sizes(tariff).propose(floor)
+        return Proposal(choice and choice._replace(tariff=tariff), estimate, max(bound, estimate))
+
     def _propose(self, floor: float, should_stop: ShouldStop, near: Choice | None) -> Proposal:
         pulse = _pulse_of(should_stop)
         self._prepare(floor, pulse)
@@ -215,10 +219,10 @@ class BoxMaster:
                     tariff[region.blocks], entries[index] = near.low[best], trials[:, best]
                     sums = rest + entries[index]
         levels = tuple(tariff.tolist())
-        sized = self._sizes(levels).propose(floor)
+        sized = self.best_sizes(levels, floor, self._bound)
         if levels in self.retired or not sized.choice or not _is_better(sized.estimate, floor):
             return None
-        return Proposal(sized.choice._replace(tariff=levels), sized.estimate, self._bound)
+        return sized
 
     def _lowered(self, choice: Choice, floor: float, pulse: Pulse) -> Choice:
         """Take, table by table, the first tariff that keeps the plan above the floor."""

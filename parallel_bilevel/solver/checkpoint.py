@@ -1,4 +1,4 @@
-"""Saving a search so that it can go on, on any number of ranks."""
+"""A file of progress, from which a run can go on with any number of ranks."""
 
 import hashlib
 import json
@@ -16,12 +16,8 @@ from ..arrays import Floats
 from ..case.loading import as_json, restored
 from ..errors import InputError
 from ..files import label_hdf5, reading_hdf5, writing_hdf5
-from ..model.plan import ValuedPlan
-from ..model.problem import Choice
-from ..results.records import Iteration
 from ..scenarios.series import digest
 from .passes import Passes
-from .state import State
 from .worker import Worker
 
 FORMAT_VERSION = 2
@@ -104,40 +100,6 @@ class Checkpoint:
         )
         # Draws can differ in the last bit between processors, so their recipe stands for them.
         return frame + (outline.recipe or digest(*self.passes.team.ask(_scenario_checksums)))
-
-
-def save_search(checkpoint: Checkpoint, state: State) -> None:
-    progress = {
-        "retired": state.master.retired,
-        "evaluated": [
-            (choice, plan.objective, plan.expected_profit, plan.profit_sd, *plan.hedges.values())
-            for choice, plan in state.evaluated.items()
-        ],
-        "open_bound": state.open_bound,
-        "retired_bound": state.retired_bound,
-        "history": state.history,
-    }
-    checkpoint.save(progress, np.array(state.master.cuts))
-
-
-def restore_search(checkpoint: Checkpoint, state: State) -> bool:
-    """Fill a new state from the checkpoint, if there is one."""
-    if not (loaded := checkpoint.load()):
-        return False
-    (progress, cuts), passes = loaded, checkpoint.passes
-    for cut in cuts:
-        state.master.add_cut(cut)
-    for tariff in progress["retired"]:
-        state.master.retire(tuple(tariff))
-    for (battery, tariff, modules), value, mean, sd, *volumes in progress["evaluated"]:
-        choice = Choice(battery, tuple(tariff), modules)
-        plan = vars(passes.book.holding(passes.problem.plan(choice), np.array(volumes)))
-        state.record(
-            choice, ValuedPlan(**plan, objective=value, expected_profit=mean, profit_sd=sd)
-        )
-    state.open_bound, state.retired_bound = progress["open_bound"], progress["retired_bound"]
-    state.history += [Iteration(*row) for row in progress["history"]]
-    return True
 
 
 def _scenario_checksums(worker: Worker) -> np.ndarray:

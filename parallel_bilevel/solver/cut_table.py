@@ -20,8 +20,9 @@ ShouldStop = Callable[[], bool]
 # In steps. Any plan above the floor will do as a proposal, but a proof must see them all.
 PATIENCE = 20_000
 BUDGET = 30_000_000
+_STEPS_A_RETIRED_TARIFF = 20
 _STEPS_BY_CUTS_A_SLICE = 50_000_000  # about a tenth of a second
-_CLIMBING_OPTIONS, _CLIMBING_WORK = 64, 100_000_000  # of a group; and entries looked at
+_CLIMBING_OPTIONS, _CLIMBING_WORK = 64, 50_000_000  # of a group; and entries looked at
 _NEWEST_CUTS = 4
 _LARGE_INDEX = 20_000  # entries times cuts
 
@@ -82,7 +83,7 @@ class CutTable:
         floor: float,
         wanted: int,
         should_stop: ShouldStop = never,
-        is_brief: bool = False,
+        steps: int | None = None,
     ) -> Found:
         table, index = self._rows[: self._count], self._index
         if index is None or floor < index.floor or len(table) > index.clusters.top.shape[1]:
@@ -99,10 +100,11 @@ class CutTable:
         tree = Tree(index.clusters, index.option, slopes, self._max_modules, retired)
         branches = empty_branches(groups, len(index.columns), len(table))
         found = np.empty((wanted, groups + 1), dtype=np.int64)
-        progress, budget = Progress(0, 0, 0, floor), min(PATIENCE, BUDGET) if is_brief else BUDGET
+        progress, budget = Progress(0, 0, 0, floor), min(steps or BUDGET, BUDGET)
+        patience = PATIENCE + _STEPS_A_RETIRED_TARIFF * len(retired)
         while True:
             until = min(progress.steps + 1 + _STEPS_BY_CUTS_A_SLICE // len(table), budget)
-            progress = Progress(*descend(tree, branches, progress, PATIENCE, until, found))
+            progress = Progress(*descend(tree, branches, progress, patience, until, found))
             if not until == progress.steps < budget or should_stop():
                 break
         count, value, complete = progress.plans, progress.best, progress.last < 0
@@ -132,7 +134,8 @@ class CutTable:
 
     def _narrow(self, table: Floats, floor: float, alive: Flags) -> float:
         bound = narrow(table, _NEWEST_CUTS, self._starts, floor, alive, self._best)
-        if bound <= floor or len(table) <= 2:
+        has_one_tariff = self._starts[-2] - self._starts[1] == len(self._starts) - 3
+        if bound <= floor or len(table) <= 2 or has_one_tariff:
             return bound
         mix(table, self._starts, alive)
         return min(bound, narrow(table, len(table), self._starts, floor, alive, self._best))

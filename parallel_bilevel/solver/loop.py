@@ -5,14 +5,15 @@ from collections.abc import Callable
 
 from .. import defaults
 from ..model.problem import Choice
-from ..results.records import GAP_CLOSED, TOO_LARGE, Iteration
-from .cut_table import Options
+from ..results.records import GAP_CLOSED, NUMERICAL_LIMIT, TOO_LARGE, Iteration
 from .master import Proposal, rounding
 from .masters import new_master
 from .monitor import Aside, Clock, Observer
 from .passes import Evaluation, Passes
+from .queue import Queue
 from .shortcuts import Screen, sample_of, step_toward
 from .state import Goal, Outcome, State
+from .ties import Ties
 from .weighing import Scope, Weighing
 
 _SAMPLE_GAP = 1e-4
@@ -45,6 +46,7 @@ class Search:
         self._observer, self._after_pass, self._on_exact = observer, after_pass, on_exact
         self._scope = sample or passes.whole_scope(goal.alpha, goal.mean_weight)
         self.screen = Screen(passes, self._scope)
+        self._queue = Queue(state.master)
         self._starts_near, self._holds_duals = False, passes.holds_duals
         # With contracts, adding up a cut costs as much as its duals, so a weak one is no saving.
         is_dear = passes.seconds(len(self.screen.probability)) > _DEAR_SECONDS
@@ -66,7 +68,8 @@ class Search:
         reason = self._close_gap()
         plans = state.best(self.goal.top)
         if reason == GAP_CLOSED and self.goal.gap <= defaults.GAP:
-            plans = self._settle_equal_values(plans)
+            ties = Ties(self.passes.problem, state, self.goal, self._evaluate, self._should_stop)
+            plans = ties.settled(plans)
         outcome = state.outcome(plans, reason)
         self._log(outcome.bound)
         return outcome
@@ -90,7 +93,7 @@ class Search:
             cutoff = last if len(best) == goal.top else -math.inf
             proposal = Proposal(None, cutoff, state.open_bound)  # a resumed proof may be whole
             if state.open_bound > cutoff + goal.tolerance(last):
-                proposal = state.master.propose(self._floor(cutoff), self._should_stop, best[0])
+                proposal = self._propose(self._floor(cutoff), best[0])
             state.open_bound = min(state.open_bound, proposal.bound)
             if proposal.choice and self._sizes_are_proven(proposal):
                 state.master.retire(proposal.choice.tariff)
@@ -99,18 +102,29 @@ class Search:
                     continue
             if state.open_bound <= cutoff + goal.tolerance(last):
                 proven = state.bound <= first + goal.tolerance(first)
-                return GAP_CLOSED if proven else "numerical_limit"
+                return GAP_CLOSED if proven else NUMERICAL_LIMIT
             self._log(max(state.bound, first))
             self._after_pass(state)
             if proposal.choice is None:
                 return self._stop_reason() or (
-                    TOO_LARGE if proposal.is_too_large else "numerical_limit"
+                    TOO_LARGE if proposal.is_too_large else NUMERICAL_LIMIT
                 )
             # Every run tries a pass, so that resuming again and again must end.
             if (reason := self._stop_reason()) and self.passes.count > self._earlier_passes:
                 return reason
+            # The master's best comes again if it passes a screen. A merely good plan may not.
+            is_best = proposal.estimate >= state.open_bound
+            worth_a_pass = math.inf if is_best else (cutoff + proposal.estimate) / 2
             with self.passes.abandoned_if(self._should_stop):
-                self._try(self._damped(proposal.choice, best[0], cutoff), cutoff)
+                self._try(self._damped(proposal.choice, best[0], cutoff), cutoff, worth_a_pass)
+
+    def _propose(self, floor: float, best: Choice) -> Proposal:
+        if proposal := self._queue.next(floor, self.state.open_bound):
+            return proposal
+        proposal = self.state.master.propose(floor, self._should_stop, best)
+        if self.goal.top > 1:
+            self._queue.refill(proposal, floor, self._should_stop)
+        return proposal
 
     def _floor(self, cutoff: float) -> float:
         """Only plans above the floor are worth the master's search."""
@@ -141,11 +155,14 @@ class Search:
         promising = is_open and master.estimate(near) > cutoff + self.goal.tolerance(cutoff)
         return near if promising else choice
 
-    def _try(self, choice: Choice, cutoff: float) -> None:
+    def _try(self, choice: Choice, cutoff: float, worth_a_pass: float) -> None:
         """Most plans fail. Where passes are dear, do just enough to show that."""
         plan = self.passes.problem.plan(choice)
         if scope := self.screen.scope_for(choice):
-            self.state.master.add_cut(self.passes.evaluate(plan, scope).cut)
+            weighing, cut = self.passes.evaluate(plan, scope)
+            self.state.master.add_cut(cut)
+            if weighing.value > worth_a_pass:
+                self._evaluate(choice)
         elif self._refutes and self._holds_duals:
             target = self._floor(cutoff) - rounding(cutoff)
             evaluation, is_exact = self.passes.refute(plan, self._scope, target)
@@ -168,41 +185,6 @@ class Search:
         self._holds_duals = True
         if self._on_exact:
             self._on_exact(choice, weighing)
-
-    def _settle_equal_values(self, plans: list[Choice]) -> list[Choice]:
-        """Between plans of equal value prefer less investment, then lower prices."""
-        settled, taken = [], set[Options]()
-        for value in map(self.state.value, plans):
-            settled.append(self._preferred(value - rounding(value), taken))
-            taken.add(settled[-1].tariff)
-        return settled
-
-    def _preferred(self, floor: float, taken: set[Options]) -> Choice:
-        state, problem = self.state, self.passes.problem
-
-        def preference(choice: Choice) -> tuple[object, ...]:
-            battery_kwh = problem.plant.battery_kwh[choice.battery]
-            investment = problem.plant.investment(choice.pv_modules, battery_kwh)
-            return investment, choice.tariff, choice.pv_modules, choice.battery
-
-        while True:
-            known = [c for c, plan in state.evaluated.items() if plan.objective > floor]
-            listed = [] if self._stop_reason() else self._plans_above(floor, taken)
-            unseen = [choice for choice in listed if choice not in state.evaluated]
-            choice = min((c for c in known + unseen if c.tariff not in taken), key=preference)
-            if choice in state.evaluated:
-                return choice
-            self._evaluate(choice)
-
-    def _plans_above(self, floor: float, taken: set[Options]) -> list[Choice]:
-        state = self.state
-        if self.goal.top == 1 or floor <= state.open_bound:
-            return state.master.plans_above(floor, taken, self._should_stop)
-        # Only a retired tariff can be this good, and only if its best sizes nearly are.
-        least = floor - 2 * self.goal.tolerance(floor)
-        others = (state.by_tariff[each] for each in state.master.retired if each not in taken)
-        close = [choice.tariff for choice in others if state.value(choice) > least]
-        return [choice for tariff in close for choice in state.master.sizes_above(tariff, floor)]
 
     def _should_stop(self) -> bool:
         """Asked again and again during a long step."""

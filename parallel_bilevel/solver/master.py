@@ -8,12 +8,13 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Ints
 from ..model.problem import Choice
-from .cut_table import CutTable, Found, Options, ShouldStop, never
+from .cut_table import PATIENCE, CutTable, Found, Options, ShouldStop, never
 
 MAX_LISTED = 2_000
 # A table is made anew, without the entries ruled out, once that saves this many.
 _WORTH_DROPPING = 200
-_MANY_GROUPS = 6
+MANY_GROUPS = 5  # of the tariff
+_STEPS_AN_ENTRY = 3_000  # with many groups, HiGHS is the quicker after about this many
 
 
 class Proposal(NamedTuple):
@@ -89,14 +90,16 @@ class Master:
         `near` has sizes that are likely to be good. Unless `is_thorough`, it may miss every plan.
         """
         table = self._table_above(floor)
-        climbs = len(self.group_starts) > _MANY_GROUPS and floor > -math.inf
-        found = table.search(self.retired, floor, 1, should_stop, climbs or not is_thorough)
+        climbs = len(self.group_starts) - 2 >= MANY_GROUPS and floor > -math.inf
+        steps = PATIENCE if climbs or not is_thorough else None
+        found = table.search(self.retired, floor, 1, should_stop, steps)
         if found.bound > found.value and climbs and near:
             tariff, value = table.climb(near, floor, found)
             if value > found.value + rounding(value) and tariff not in self.retired:
-                return self._sized(tariff, floor, found.bound)
+                return self.best_sizes(tariff, floor, found.bound)
         if found.bound > found.value and not found.choices and climbs and is_thorough:
-            found = table.search(self.retired, floor, 1, should_stop)
+            steps = _STEPS_AN_ENTRY * int(found.alive.sum())
+            found = table.search(self.retired, floor, 1, should_stop, steps)
         self._drop_dead_entries(table, found, floor)
         choice, bound = next(iter(found.choices), None), found.bound
         if bound <= found.value:
@@ -104,7 +107,9 @@ class Master:
         if not choice and is_thorough and not should_stop():
             choice, mip_bound = self._by_mip(table.entries[found.alive], floor, should_stop)
             bound = max(min(bound, mip_bound), floor)
-        return self._sized(choice.tariff, floor, bound) if choice else Proposal(None, floor, bound)
+        return (
+            self.best_sizes(choice.tariff, floor, bound) if choice else Proposal(None, floor, bound)
+        )
 
     def plans_above(
         self, floor: float, excluded: Collection[Options], should_stop: ShouldStop = never
@@ -119,7 +124,8 @@ class Master:
         """The same, for one tariff."""
         return self._table_of(self._holding(tariff)).search([], floor, MAX_LISTED).choices
 
-    def _sized(self, tariff: Options, floor: float, bound: float) -> Proposal:
+    def best_sizes(self, tariff: Options, floor: float, bound: float) -> Proposal:
+        """The proposal of one tariff, where `bound` is known to hold for all."""
         choices, estimate, *_ = self._table_of(self._holding(tariff)).search([], floor, 1)
         return Proposal(next(iter(choices), None), estimate, max(bound, estimate))
 

@@ -35,6 +35,6 @@ def _region(problem: Problem, blocks: range, allowed: Flags) -> Region:
         if followers.first_block[contract.customer] == blocks.start
     }
     payer = next(row for row in followers.block if row[0] in blocks)
-    hours = np.bincount(payer - blocks.start, problem.rules.weight, len(blocks))
+    hours = np.bincount(payer - blocks.start, problem.rules.weight, len(blocks)).astype(np.float64)
     own = slice(blocks.start, blocks.stop)
     return Region(table, Boxes.around(table), own, entries, contracts, hours + 1e-3)

@@ -1,8 +1,8 @@
 """What a search aims for, and all that it has learnt."""
 
 import math
+from bisect import bisect_left, insort
 from dataclasses import dataclass, field
-from heapq import nlargest
 from typing import NamedTuple
 
 from .. import defaults
@@ -34,19 +34,33 @@ class State:
     open_bound: float = math.inf  # on the tariffs not retired
     retired_bound: float = -math.inf
     history: list[Iteration] = field(default_factory=list)
+    sizes_tried: dict[Options, list[Choice]] = field(default_factory=dict)
+    _ranking: list[Choice] = field(default_factory=list)  # of `by_tariff`, the best first
 
     def record(self, choice: Choice, plan: ValuedPlan) -> None:
+        tried = self.sizes_tried.setdefault(choice.tariff, [])
         known = self.by_tariff.get(choice.tariff)
-        if known is None or plan.objective > self.value(known):
-            self.by_tariff[choice.tariff] = choice
+        is_best = known is None or plan.objective > self.value(known)
+        if known and (is_best or choice == known):
+            self._ranking.remove(known)
+        tried += [choice] * (choice not in self.evaluated)
         self.evaluated[choice] = plan
+        if is_best or choice == known:
+            self.by_tariff[choice.tariff] = choice
+            insort(self._ranking, choice, key=self._loss)
 
     def value(self, choice: Choice) -> float:
         return self.evaluated[choice].objective
 
     def best(self, count: int) -> list[Choice]:
         """The best plans known, each with a tariff of its own."""
-        return nlargest(count, self.by_tariff.values(), key=self.value)
+        return self._ranking[:count]
+
+    def above(self, floor: float) -> list[Choice]:
+        return self.best(bisect_left(self._ranking, -floor, key=self._loss))
+
+    def _loss(self, choice: Choice) -> float:
+        return -self.value(choice)
 
     @property
     def bound(self) -> float:

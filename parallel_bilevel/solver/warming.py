@@ -5,9 +5,13 @@ import numpy as np
 from ..model.compiled import cached_kernels
 from ..model.plan import Plan
 from ..model.risk import Blend, Tail, expectation, mean_and_sd, tail_at
-from .master import Master
+from .box_master import BoxMaster
+from .frontier import BoxCut
+from .master import MANY_GROUPS, Master
+from .masters import new_master
 from .monitor import Observer
 from .passes import Passes
+from .search.climbing import climb
 from .search.clusters import add_to_clusters, empty_clusters
 from .worker import Worker
 
@@ -27,6 +31,21 @@ def warm_up(passes: Passes, observer: Observer) -> None:
         master.add_cut(np.array([0, 0, slope]))
     master.propose(-np.inf)
     add_to_clusters(one, 0, empty_clusters(0, 0, 1))
+    if len(passes.problem.menu.groups) >= MANY_GROUPS:
+        first = np.zeros(1, dtype=np.int64)
+        climb(np.ones((1, 1)), np.arange(2), one, (0.0, 1.0), 0, np.ones((3, 1)), first, first)
+    if passes.problem.menu.is_boxed:
+        _touch_boxes(passes)
+
+
+def _touch_boxes(passes: Passes) -> None:
+    """A cut of no scenarios, at one tariff."""
+    ledgers = passes.team.worker.ledgers(np.arange(0))
+    passes.team.ask(Worker.ledgers, np.arange(0))
+    master = new_master(passes.problem, passes.problem.allowed)
+    assert isinstance(master, BoxMaster)
+    master.add_cut(BoxCut(np.zeros(len(passes.problem.allowed) + 1), ledgers))
+    master.estimate(master.middling())
 
 
 def _touch_recourse(worker: Worker) -> None:

@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ..case.blocks import Block
 from ..case.schema import Case
 from ..case.tariff import Tariff
 from ..case.timeline import Timeline
 from ..model.accounts import bills_of
+from ..model.plan import Plan
 from ..results.records import Solution
 from ..results.run import class_figures
 from ..runs.accounting import accounts_of, profiles_of
+from ..runs.flat_price import flat_of, flattened, with_tariffs
 from ..solver.passes import Passes
 from .inquiry import Findings, Inquiry, percent_of
 
@@ -39,27 +40,41 @@ def offers(inquiry: Inquiry, findings: Findings) -> None:
     """A flat, a time-of-use and an indexed tariff, each at its best and on the same scenarios."""
     passes, spot_price = inquiry.passes, profiles_of(inquiry.passes).get("spot_price_mean")
     timeline = passes.problem.timeline
-    forms = {
-        "flat": lambda tariff: _flat(_reindexed(tariff, False, timeline, spot_price)),
-        "time-of-use": lambda tariff: _reindexed(tariff, False, timeline, spot_price),
-        "indexed": lambda tariff: _reindexed(tariff, True, timeline, spot_price),
-    }
+    fixed, indexed = (
+        with_tariffs(inquiry.case, partial(_reindexed, is_indexed, timeline, spot_price))
+        if spot_price is not None
+        else inquiry.case
+        for is_indexed in (False, True)
+    )
+    cases = {"flat": flattened(fixed), "time-of-use": fixed, "indexed": indexed}
     if spot_price is None:
-        del forms["indexed"]
+        del cases["indexed"]
         findings.notes.append("There is no indexed offer, as the scenarios have no spot_price.")
     else:
         findings.notes.append(
             "An indexed block's range is the fixed one's, less its mean spot price."
         )
 
-    def solve(form: Any) -> dict[str, Any]:
-        with passes.restated(_with_tariffs(inquiry.case, form)):
+    def solve(case: Case) -> dict[str, Any]:
+        with passes.restated(case):
             return _with_bills(passes, inquiry.search(passes))
 
-    for done, (name, form) in enumerate(forms.items(), start=1):
-        findings.points.append({"name": name} | inquiry.once(name, partial(solve, form)))
-        inquiry.observer.progress("offers", done / len(forms))
-    findings.headline["best"] = max(findings.points, key=lambda point: point["objective"])["name"]
+    for done, (name, case) in enumerate(cases.items(), start=1):
+        key = "fine flat" if name == "flat" else name  # a checkpoint's "flat" is of a coarse grid
+        findings.points.append({"name": name} | inquiry.once(key, partial(solve, case)))
+        inquiry.observer.progress("offers", done / len(cases))
+    flat, *others = findings.points
+    with passes.restated(cases["flat"]):
+        best_flat = flat_of(passes, Solution.from_dict(flat).valued, flat["bound"])
+    for point in others:
+        with passes.restated(cases[point["name"]]):
+            profits, _ = passes.profits(Plan.from_dict(point))
+        sold_kwh = sum(each["sales_kwh"] for each in point["classes"].values())
+        point["flat_price"] = best_flat.against(
+            passes, point["objective"], profits, sold_kwh
+        ).to_dict()
+    better = [point for point in others if not point["flat_price"]["does_as_well"]]
+    findings.headline["best"] = max([flat, *better], key=lambda point: point["objective"])["name"]
 
 
 def _with_bills(passes: Passes, solution: Solution) -> dict[str, Any]:
@@ -83,27 +98,7 @@ def _with_bills(passes: Passes, solution: Solution) -> dict[str, Any]:
     }
 
 
-def _with_tariffs(case: Case, form: Any) -> Case:
-    """The scenarios are drawn already, so the rules that name the old blocks can go."""
-    customers = {
-        name: each.model_copy(update={"tariff": form(each.tariff)})
-        if isinstance(each.tariff, Tariff)
-        else each
-        for name, each in case.customers.items()
-    }
-    tariff = case.tariff and form(case.tariff)
-    return case.model_copy(update={"tariff": tariff, "customers": customers, "market": None})
-
-
-def _flat(tariff: Tariff) -> Tariff:
-    blocks = tariff.blocks.values()
-    block = Block(
-        hours=["0-24"], min=min(each.min for each in blocks), max=max(each.max for each in blocks)
-    )
-    return tariff.model_copy(update={"blocks": {"flat": block}, "order": [], "max_ratio": None})
-
-
-def _reindexed(tariff: Tariff, indexed: bool, timeline: Timeline, spot_price: Any) -> Tariff:
+def _reindexed(indexed: bool, timeline: Timeline, spot_price: Any, tariff: Tariff) -> Tariff:
     """Move each block's range by its mean spot price, in whole steps."""
     if tariff.indexed == indexed:
         return tariff

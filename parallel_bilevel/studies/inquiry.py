@@ -16,7 +16,7 @@ from ..runs.plans import solution_of
 from ..runs.settings import Settings
 from ..solver.checkpoint import Checkpoint
 from ..solver.loop import Search, new_state
-from ..solver.monitor import Clock, Observer
+from ..solver.monitor import Aside, Clock, Observer
 from ..solver.passes import Passes
 from ..solver.state import State
 from ..solver.weighing import Weighing
@@ -45,7 +45,7 @@ class Inquiry:
     ) -> None:
         self.passes, self.settings, self.observer = passes, settings, observer
         self.case, self.clock = passes.problem.case, Clock(settings.time_limit)
-        self._checkpoint = checkpoint
+        self._checkpoint, self._aside = checkpoint, Aside(observer, "a search")
         self._done: dict[str, Any] = {}
         self._blank = new_state(passes).master
         self._states: dict[float, State] = {}  # by alpha
@@ -90,7 +90,7 @@ class Inquiry:
         """A whole solve of the case that the ranks hold."""
         goal, start = self.settings.goal(passes.problem.case), self.clock.elapsed
         return self._run(
-            Search(passes, goal, state or new_state(passes), self.clock, Observer()), start
+            Search(passes, goal, state or new_state(passes), self.clock, self._aside), start
         )
 
     def _run(self, search: Search, start: float) -> Solution:
@@ -153,7 +153,7 @@ class Inquiry:
                 each for each in self._states if each != alpha and _key(each) not in self._done
             )
             share = partial(self._share, others) if others else None
-            search = Search(self.passes, goal, state, self.clock, Observer(), on_exact=share)
+            search = Search(self.passes, goal, state, self.clock, self._aside, on_exact=share)
             if self._last_profits is not None:
                 search.screen.watch_tail(self._last_profits)
             return self._run(search, self.clock.elapsed).to_dict() | {"history": state.history}

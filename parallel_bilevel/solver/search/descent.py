@@ -15,7 +15,9 @@ from .clusters import LEAF, Clusters
 
 _DEEPEST = 100  # of a group's tree
 _NOISE = 1e-13  # relative: without it, rounding would send the search through all equal plans
+_FEW_RETIRED = 16
 LEAST, MOST = 0, 1
+RETIRED = -1
 
 
 class Tree(NamedTuple):
@@ -68,12 +70,12 @@ def descend(
             break
         steps += 1
         if branches.bound[last] > floor and _narrow_modules(tree, branches, last, floor):
-            group = _widest(tree.clusters, branches.nodes[last])
-            if tree.clusters.child[branches.nodes[last, group]] != LEAF:
+            group = _widest(tree, branches.nodes[last])
+            if group != RETIRED and tree.clusters.child[branches.nodes[last, group]] != LEAF:
                 _split(tree, branches, last, group)
                 last += 1
                 continue
-            if not _is_retired(tree, branches.nodes[last]):
+            if group != RETIRED:
                 modules, value = _value_plan(tree, branches, last, listing)
                 if value > floor:
                     count = count + 1 if listing else 1
@@ -112,12 +114,18 @@ def _add_up(clusters: Clusters, branches: Branches, branch: int) -> None:
 
 
 @step
-def _widest(clusters: Clusters, nodes: Ints) -> int:
-    widest = 0
-    for group in range(1, len(nodes)):
-        if clusters.width[nodes[group]] > clusters.width[nodes[widest]]:
+def _widest(tree: Tree, nodes: Ints) -> int:
+    """The group to split, or `RETIRED` where the branch holds only a retired tariff."""
+    width, widest = tree.clusters.width, 1
+    for group in range(2, len(nodes)):
+        if width[nodes[group]] > width[nodes[widest]]:
             widest = group
-    return widest
+    if tree.clusters.child[nodes[widest]] == LEAF:
+        return RETIRED if _is_retired(tree, nodes) else 0
+    # Splitting the battery early would meet each retired tariff once for every size.
+    return (
+        widest if len(tree.retired) > _FEW_RETIRED or width[nodes[widest]] > width[nodes[0]] else 0
+    )
 
 
 @step

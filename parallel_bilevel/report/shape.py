@@ -1,0 +1,37 @@
+"""What the tariff's shape does: its worth over a flat price, and the load that it moves."""
+
+from typing import Any
+
+from ..results.amounts import money
+from ..results.flat_price import FlatPrice
+from . import words
+
+_MOST_SPELT_OUT = 4
+
+
+def flat_price_sentence(flat: FlatPrice, currency: str, rival: str = "this tariff") -> str:
+    prices = list(map(words.price, flat.plan.tariffs.values()))
+    at = f", {' and '.join(prices)} {currency}/kWh," if len(prices) <= _MOST_SPELT_OUT else ""
+    best = f"The best flat price on a grid of {words.price(flat.step)}{at}"
+    noise = max(flat.grid_noise, flat.sample_noise)
+    source = "the grid's" if flat.grid_noise >= flat.sample_noise else "the sample's"
+    gain, limit = f"{money(abs(flat.gain))} {currency} a year", f"{source} noise of {money(noise)}"
+    if not flat.does_as_well:
+        return (
+            f"The shape pays. {best} has an objective {gain} below that of {rival}, beyond {limit}."
+        )
+    if flat.gain >= -noise:
+        return f"A flat price does as well. {best} is {gain} from {rival}, within {limit}."
+    return f"A flat price does as well, and better. {best} has an objective {gain} above that of {rival}."
+
+
+def shifting_rows(shifting: dict[str, Any], currency: str) -> list[tuple[str, str]]:
+    before, after = shifting["peak_kw_before"], shifting["peak_kw_after"]
+    share = words.percent(shifting["moved_share"])
+    change = f" ({after / before - 1:+.1%})" if before else ""
+    saved, bother = money(shifting["customer_savings"]), money(shifting["bother"])
+    return [
+        ("Moved", f"{money(shifting['moved_kwh'])} kWh a year, {share} of the sales"),
+        ("The year's peak", f"{words.kw(before)} kW before, {words.kw(after)} kW after{change}"),
+        ("Customers save", f"{saved} {currency} a year, for a bother that they put at {bother}"),
+    ]
