@@ -5,7 +5,7 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
-from . import hedging, methods, ranks, scale, uses
+from . import cliffs, hedging, methods, ranks, scale, uses
 from .measuring import DATA
 
 parser = argparse.ArgumentParser(prog="benchmarks/run.sh", description="Prints Markdown tables.")
@@ -16,9 +16,12 @@ parser.add_argument(
     "--case",
     type=Path,
     default=DATA / "retailer/case.toml",
-    help="the case of the sections hedges, sampling and earlier",
+    help="the case of the sections cliffs, hedges, sampling and earlier",
 )
 parser.add_argument("--earlier", type=Path, help="a checkout of another commit, to compare with")
+parser.add_argument(
+    "--hard-cases", type=Path, help="a folder with more cases for the section cliffs"
+)
 options = parser.parse_args()
 
 SECTIONS = {
@@ -29,6 +32,7 @@ SECTIONS = {
     "start": scale.whole_command,
     "years": uses.full_years,
     "classes": uses.customer_classes,
+    "cliffs": partial(cliffs.cliffs, options.case, options.hard_cases),
     "hedges": partial(hedging.hedges, options.case),
     "sampling": partial(hedging.sampling, options.case),
     "earlier": partial(hedging.against_checkout, options.case, options.earlier),

@@ -54,10 +54,10 @@ def loaded(case: Case, **settings: Any) -> Passes:
     return passes
 
 
-def search(passes: Passes, alpha: float) -> None:
+def search(passes: Passes, alpha: float, **goal: Any) -> None:
     """What `solve_seconds` times. It uses nothing that an earlier search left."""
     passes.holds_duals = False
-    outcome = Search(passes, Goal(alpha), new_state(passes), Clock(), Observer()).run()
+    outcome = Search(passes, Goal(alpha, **goal), new_state(passes), Clock(), Observer()).run()
     assert outcome.stop_reason == "gap_closed"
 
 

@@ -26,7 +26,8 @@ class Log(Observer):
 
     def __init__(self) -> None:
         self._last_line = time.monotonic()
-        self._start, self._advised = self._last_line, False
+        self._start: float | None = None  # of the first search
+        self._advised = False
         self._rows = 0
         self._held: Iteration | None = None
 
@@ -60,7 +61,9 @@ class Log(Observer):
             self.note(f"  ... {task}: {share:.0%}")
 
     def busy(self, task: str) -> None:
-        if (now := time.monotonic()) - self._last_line < _PROGRESS_SECONDS:
+        now = time.monotonic()
+        self._start = self._start or now
+        if now - max(self._last_line, self._start) < _PROGRESS_SECONDS:
             return
         if self._held:
             self._print_held()

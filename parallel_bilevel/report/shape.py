@@ -13,16 +13,14 @@ def flat_price_sentence(flat: FlatPrice, currency: str, rival: str = "this tarif
     prices = list(map(words.price, flat.plan.tariffs.values()))
     at = f", {' and '.join(prices)} {currency}/kWh," if len(prices) <= _MOST_SPELT_OUT else ""
     best = f"The best flat price on a grid of {words.price(flat.step)}{at}"
-    noise = max(flat.grid_noise, flat.sample_noise)
-    source = "the grid's" if flat.grid_noise >= flat.sample_noise else "the sample's"
-    gain, limit = f"{money(abs(flat.gain))} {currency} a year", f"{source} noise of {money(noise)}"
+    gain = f"an objective {money(abs(flat.gain))} {currency} a year"
+    found = f"{best} has {gain} {'below' if flat.gain > 0 else 'above'} that of {rival}."
+    noise = f"the {money(flat.noise)} {currency} that the grid and the sample can explain"
     if not flat.does_as_well:
-        return (
-            f"The shape pays. {best} has an objective {gain} below that of {rival}, beyond {limit}."
-        )
-    if flat.gain >= -noise:
-        return f"A flat price does as well. {best} is {gain} from {rival}, within {limit}."
-    return f"A flat price does as well, and better. {best} has an objective {gain} above that of {rival}."
+        return f"The shape pays. {found} That is more than {noise}."
+    if flat.gain >= -flat.noise:
+        return f"A flat price does as well. {found} That is within {noise}."
+    return f"A flat price does as well, and even better. {found}"
 
 
 def shifting_rows(shifting: dict[str, Any], currency: str) -> list[tuple[str, str]]:

@@ -24,8 +24,12 @@ class FlatPrice:
     sample_noise: float  # half the width of the gain's 95% interval
 
     @property
+    def noise(self) -> float:
+        return self.grid_noise + self.sample_noise
+
+    @property
     def does_as_well(self) -> bool:
-        return self.gain <= max(self.grid_noise, self.sample_noise)
+        return self.gain <= self.noise
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"does_as_well": self.does_as_well}

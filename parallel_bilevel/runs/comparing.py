@@ -20,11 +20,10 @@ class Comparisons:
     goal: Goal
     clock: Clock
     observer: Observer
-    has_checkpoint: bool
     without_investment: ValuedPlan | None = None
     flat: BestFlat | None = None
     warnings: list[str] = field(default_factory=list)
-    was_interrupted: bool = False
+    interruption: str | None = None  # why the run must be resumed for its finance figures
 
     def build_nothing(
         self, state: State, near: Choice, after_pass: Callable[[State], None]
@@ -42,19 +41,15 @@ class Comparisons:
         if outcome.stop_reason == GAP_CLOSED:
             self.without_investment = outcome.best
         else:
-            self._note_stop("No finance figures: their second solve", outcome.stop_reason)
+            self.warnings.append(
+                f"No finance figures: their second solve met {outcome.stop_reason}."
+            )
+            self.interruption = None if outcome.stop_reason in UNRESUMABLE else outcome.stop_reason
 
     def flatten(self) -> None:
+        """It has no checkpoint: a run that is otherwise whole ends without it."""
         found = best_flat(self.passes, self.goal, self.clock, self.observer)
         if isinstance(found, BestFlat):
             self.flat = found
-        elif not self.was_interrupted:
-            self._note_stop("No comparison with a flat price: its solve", found)
-
-    def _note_stop(self, what: str, reason: str) -> None:
-        self.was_interrupted = reason not in UNRESUMABLE
-        hint = (
-            " To go on from the checkpoint, repeat the command with --resume and this result's -o."
-        )
-        can_go_on = self.was_interrupted and self.has_checkpoint
-        self.warnings.append(f"{what} met {reason}.{hint * can_go_on}")
+        elif not self.interruption:
+            self.warnings.append(f"No comparison with a flat price: its solve met {found}.")

@@ -1,12 +1,14 @@
 """Solving a case, and valuing a given plan. Both are collective, and answer on rank 0."""
 
+from dataclasses import replace
+
 from .. import defaults
 from ..case.schema import Case
 from ..model.plan import Plan
 from ..model.problem import Choice
 from ..model.risk import mean_and_sd, objective
 from ..parallel.ranks import Ranks
-from ..results.records import EVALUATED, GAP_CLOSED, Solution
+from ..results.records import EVALUATED, GAP_CLOSED, STOPPED, Solution
 from ..results.result import Result
 from ..solver.checkpoint import Checkpoint
 from ..solver.loop import Search, new_state
@@ -79,7 +81,7 @@ def _solve(passes: Passes, settings: Settings, observer: Observer) -> Result:
         outcome = search.run(settings.constraints)
     solution = solution_of(passes, goal, outcome, clock.elapsed, settings.method)
     observer.searched()
-    compared, second = Comparisons(passes, goal, clock, observer, bool(checkpoint)), None
+    compared, second = Comparisons(passes, goal, clock, observer), None
     if settings.finance and outcome.stop_reason == GAP_CLOSED:
         second = State(state.master.building_nothing())
         if saved:
@@ -87,7 +89,9 @@ def _solve(passes: Passes, settings: Settings, observer: Observer) -> Result:
         compared.build_nothing(second, outcome.choice, save_if_due)
         if has_shape(passes.problem.case) and not settings.constraints:  # those may name a block
             compared.flatten()
-    is_over = outcome.stop_reason == GAP_CLOSED and not compared.was_interrupted
+    if compared.interruption:
+        solution = replace(solution, status=STOPPED, stop_reason=compared.interruption)
+    is_over = solution.stop_reason == GAP_CLOSED
     if checkpoint and (checkpoint.is_due or not is_over):
         save_search(checkpoint, state, second)
     result = finish(

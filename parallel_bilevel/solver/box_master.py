@@ -76,7 +76,7 @@ class BoxMaster:
         self._bound = math.inf
         with suppress(Interrupted):
             return self._propose(floor, should_stop, near)
-        return Proposal(None, floor, max(self._bound, floor))
+        return Proposal(None, floor, max(min(self._bound, self._rough_bound()), floor))
 
     def plans_above(
         self, floor: float, excluded: Collection[Options], should_stop: ShouldStop = never
@@ -146,6 +146,15 @@ class BoxMaster:
         if listed.choice and found.bound <= listed.estimate + rounding(listed.estimate):
             return listed._replace(bound=max(found.bound, listed.estimate))
         return None
+
+    def _rough_bound(self) -> float:
+        """From the newest cut, with each table as one box."""
+        *batteries, slope = self._size_entries()[-1]
+        bound = max(batteries) + max(slope, 0) * self.max_modules.max()
+        for frontier in self._frontiers:
+            frontier.learn(self.cuts)
+            bound += frontier.bounds(frontier.region.root, _pulse_of(never), newest=1).item()
+        return float(bound)
 
     def _prepare(self, floor: float, pulse: Pulse) -> None:
         if floor < self._floor:

@@ -34,7 +34,9 @@ def _region(problem: Problem, blocks: range, allowed: Flags) -> Region:
         for position, contract in enumerate(problem.contracts)
         if followers.first_block[contract.customer] == blocks.start
     }
-    payer = next(row for row in followers.block if row[0] in blocks)
-    hours = np.bincount(payer - blocks.start, problem.rules.weight, len(blocks)).astype(np.float64)
+    weights = np.tile(problem.rules.weight, len(followers.block))
+    hours = np.bincount(followers.block.ravel(), weights, len(menu.levels))[blocks].astype(
+        np.float64
+    )
     own = slice(blocks.start, blocks.stop)
     return Region(table, Boxes.around(table), own, entries, contracts, hours + 1e-3)

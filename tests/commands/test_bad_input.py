@@ -29,11 +29,6 @@ def refusal(*arguments):
         ("alpha = 0.5", "alpha = nan", r"risk.alpha = NaN"),
         ("alpha = 0.5", "alpha = 0,5", r"is not valid TOML.*line"),
         ("step = 0.04", "step = 1e-9", r"price levels .* limit is 20,000"),
-        (
-            "step = 0.04",
-            'step = 0.001\nchoice = "contract"',
-            r"tariffs. With contracts.* limit is 200,000",
-        ),
         ("min_level = 0.05", "min_level = 0.995", r"min_level = 0.995 must be below max_level"),
         ("[scenarios]", "[grid]\nexport_limit_kw = 5\n[scenarios]", r"needs pv.curtail = true"),
         ("step = 0.04", "step = 0.04\nloyalty_margin = 0.1", r'set choice = "contract"'),

@@ -94,3 +94,13 @@ def test_a_price_for_every_hour():
     assert solve(case).objective == pytest.approx(
         solve(case, method="extensive").objective, rel=1e-6
     )
+
+
+@pytest.mark.parametrize("choice", ["hourly", "contract"])
+def test_a_long_ranking_is_that_of_enumeration(choice):
+    changes = {"tariff.choice": choice, "tariff.step": 0.03, "scenarios.count": 4}
+    sizes = {"pv.available_area_m2": 1.7, "battery.sizes_kwh": [100]}
+    result = solve(case := load_case(ITALY, changes | sizes), top=120, finance=False)
+    assert [plan.objective for plan in (result, *result.alternatives)] == pytest.approx(
+        best_by_tariff(case)[:120], rel=1e-7, abs=1e-6
+    )

@@ -31,3 +31,18 @@ def test_it_proposes_what_highs_does(seed, keeps_its_index, monkeypatch):
             assert proposal.choice.tariff not in master.retired
             master.retire(proposal.choice.tariff)
     assert master.propose(1e9).choice is None
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_with_many_groups_it_finds_a_plan_above_any_floor_that_has_one(seed, monkeypatch):
+    """The descent gives up at once, which leaves the work to the climb and to HiGHS."""
+    monkeypatch.setattr(cut_table, "BUDGET", 3)
+    random, starts = np.random.default_rng(seed), np.append(0, 1 + 3 * np.arange(8))
+    cuts = random.normal(0, 100, (6, starts[-1] + 1))
+    plans = np.array(list(np.ndindex((1, *[3] * 7)))) + starts[:-1]
+    best = cuts[:, plans].sum(axis=2).min(axis=0).max()
+    master = Master(starts, np.zeros(1, dtype=int), np.ones(starts[-1], dtype=bool), cuts)
+    for floor in (best - 150, best - 0.01):
+        proposal = master.propose(floor, near=master.middling())
+        assert floor < master.estimate(proposal.choice) <= best + 1e-9 <= proposal.bound + 1e-6
+    assert master.propose(best + 0.01, near=master.middling()).choice is None

@@ -161,6 +161,7 @@ def test_offers_equal_the_cases_that_state_them():
     flat, by_time, indexed = study("offers", ITALY).study.points
     stated = {
         "competitor.fixed": 0.27,
+        "tariff.step": 0.0004,
         "tariff.blocks": {"flat": {"hours": ["0-24"], "min": 0.14, "max": 0.41}},
     }
     flat_rival = study("offers", load_case(ITALY, {"competitor.fixed": 0.27})).study.points[0]

@@ -173,6 +173,20 @@ def add_hedges_and_charges(stated, random):
     add_standing_charges(stated, random)
 
 
+def add_shifting(stated, random):
+    """Savings of 0.05 and 0.1 are gaps of the price grid, and so sit on ties."""
+    parts = [
+        {"share": 0.2, "min_saving": 0.05},
+        {"share": 0.3, "min_saving": 0.02, "to": ["19-7"]},
+        {"share": 0.1},
+        {"share": 0.4, "min_saving": 0.1, "to": ["2-4", "12-21"]},
+    ]
+    for number, (_, tariff) in enumerate(tariffs_in(stated)):
+        if number == 0 or random.random() < 0.5:
+            chosen = random.permutation(4)[: random.integers(1, 5)]
+            tariff |= {"choice": "contract", "shifting": [parts[each] for each in chosen]}
+
+
 def add_tax(stated, random):
     stated["finance"]["tax_rate"] = float(random.choice([0.25, 0.6]))
     stated["pv"] |= {"grant_share": float(random.choice([0, 0.5])), "depreciation_years": 7.5}
