@@ -2,6 +2,7 @@
 
 import sys
 import time
+from textwrap import wrap
 
 from ..model.menu import Menu
 from ..model.problem import Problem
@@ -17,7 +18,7 @@ _PROGRESS_SECONDS = 2.0
 _ADVICE_SECONDS = 30.0
 _ADVICE = (
     "  This is a long search. A --gap such as 0.001, a larger step or fewer blocks would shorten "
-    "it,\n  and Ctrl-C or --time-limit ends it with the best plan so far and its gap."
+    "it, and Ctrl-C or --time-limit ends it with the best plan so far and its gap."
 )
 
 
@@ -70,7 +71,8 @@ class Log(Observer):
             return
         self.note(f"  ... {task}: still at work after {now - self._start:,.0f} s")
         if now - self._start > _ADVICE_SECONDS and not self._advised:
-            self.note(_ADVICE)
+            for line in wrap(_ADVICE, 98, subsequent_indent="  "):
+                self.note(line)
             self._advised = True
 
     def iteration(self, row: Iteration) -> None:

@@ -77,11 +77,13 @@ class Boxes(NamedTuple):
         return box.low[0]
 
     def neighbours(self, table: Table, levels: Ints) -> Self:
-        """Tariffs of the first box that differ in one price, in two, or in all alike."""
-        one = np.eye(len(levels), dtype=np.int64)
+        """Tariffs of the first box where a run of blocks has moved alike, or two have traded."""
+        count, one = len(levels), np.eye(len(levels), dtype=np.int64)
+        after = (np.arange(count) - np.arange(count)[:, None]) % count
+        runs = np.vstack([after < 2**power for power in range(count.bit_length() + 1)])
         lengths = 2 ** np.arange(int((self.high - self.low).max()).bit_length())
-        moves = (lengths[:, None, None] * np.vstack([one, one.sum(axis=0)])).reshape(-1, len(one))
-        swaps = [one - np.roll(one, apart, axis=0) for apart in range(1, min(len(one), 25))]
+        moves = (lengths[:, None, None] * np.unique(runs, axis=0)).reshape(-1, count)
+        swaps = [one - np.roll(one, apart, axis=0) for apart in range(1, min(count, 8))]
         tariffs = np.clip(levels + np.vstack([moves, -moves, *swaps]), self.low[0], self.high[0])
         return type(self)(tariffs, tariffs).tightened(table)[0]
 

@@ -24,25 +24,28 @@ class Margins:
     def __init__(self, contract: Contract) -> None:
         self._contract = contract
         self._ledgers: list[Ledger] = []
-        self._bills: dict[bytes, tuple[Floats, Ints]] = {}  # by pattern, with each cut's start
+        self._shifted: dict[tuple[bytes, int], Floats] = {}  # bills, by pattern and cut
         self._remembered = 0
 
     def add(self, ledger: Ledger) -> None:
         self._ledgers.append(ledger)
 
     def add_bounds(
-        self, low: Floats, high: Floats, sums: Floats, pulse: Callable[[], None]
+        self, low: Floats, high: Floats, cuts: range, sums: Floats, pulse: Callable[[], None]
     ) -> None:
-        """Add to `sums[cut, box]`, for the newest cuts. The boxes' corners are prices."""
+        """Add to `sums[cut, box]`, for some of the cuts. The boxes' corners are prices."""
         is_open = np.any(low != high, axis=1)
         # Prices within the tolerance count as equal, so a bill may fall by that much.
         leeway = 2 * self._contract.flexibility.tolerance * is_open[:, None]
         corners = low - leeway, high + leeway
         for pattern, members in self._by_pattern(low):
-            bills, starts = self._bills_at(pattern, low[members[0]], pulse)
-            starts = starts[-len(sums) - 1 :]
+            by_cut = []
+            for cut in cuts:
+                pulse()
+                by_cut.append(self._bills_at(pattern, low[members[0]], cut))
+            bills, starts = np.hstack(by_cut), np.cumsum([0, *(each.shape[1] for each in by_cut)])
             scratch = np.empty((3, np.diff(starts).max()))
-            run = max(1, _WORK_A_PULSE // (len(bills) * max(starts[-1] - starts[0], 1)))
+            run = max(1, _WORK_A_PULSE // max(bills.size, 1))
             for first in range(0, len(members), run):
                 pulse()
                 some, shares = members[first : first + run], self._contract.shares
@@ -66,25 +69,16 @@ class Margins:
         members = np.split(which.argsort(kind="stable"), counts.cumsum()[:-1])
         yield from zip(map(bytes, distinct), members, strict=True)
 
-    def _bills_at(
-        self, pattern: bytes, prices: Floats, pulse: Callable[[], None]
-    ) -> tuple[Floats, Ints]:
-        """All cuts' bills side by side."""
-        bills, starts = self._bills.get(pattern, (self._ledgers[0].bills[:, :0], np.arange(1)))
-        if missing := self._ledgers[len(starts) - 1 :]:
-            added = []
-            for ledger in missing:
-                pulse()
-                added.append(
-                    shifted_bills(self._contract, ledger, prices) if pattern else ledger.bills
-                )
-            if pattern and self._remembered > _REMEMBERED_VALUES:
-                self._bills, self._remembered = {}, 0
-            self._remembered += sum(each.size + 30 for each in added)  # with the dict's overhead
-            starts = np.append(starts, starts[-1] + np.cumsum([each.shape[1] for each in added]))
-            bills = np.hstack([bills, *added])
-            self._bills[pattern] = bills, starts
-        return bills, starts
+    def _bills_at(self, pattern: bytes, prices: Floats, cut: int) -> Floats:
+        if not pattern:
+            return self._ledgers[cut].bills
+        if (bills := self._shifted.get((pattern, cut))) is None:
+            if self._remembered > _REMEMBERED_VALUES:
+                self._shifted, self._remembered = {}, 0
+            bills = shifted_bills(self._contract, self._ledgers[cut], prices)
+            self._shifted[pattern, cut] = bills
+            self._remembered += bills.size + 50  # with the dict's overhead
+        return bills
 
 
 @kernel

@@ -20,7 +20,7 @@ from ..solver.passes import Passes
 from ..solver.state import Goal
 
 _FINER = (100, 50, 20, 10, 5)  # times; the first that stays within the levels, or else the last
-_LEVELS = 3_000  # of all tariffs together
+_LEVELS, _ALL_LEVELS = 3_000, 20_000  # of one tariff, and of all together
 _GAP = 1e-4
 
 
@@ -69,7 +69,7 @@ def flat_of(passes: Passes, plan: ValuedPlan, bound: float) -> BestFlat:
 
 def flattened(case: Case) -> Case:
     """Each tariff with one price, which may lie anywhere within its blocks' ranges."""
-    levels_each = _LEVELS / len({each.owner for each in case.classes})
+    levels_each = min(_LEVELS, _ALL_LEVELS / len({each.owner for each in case.classes}))
 
     def flat(tariff: Tariff) -> Tariff:
         blocks = tariff.blocks.values()

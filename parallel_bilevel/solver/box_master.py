@@ -13,12 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
-from ..model.boxes import Boxes
 from ..model.problem import Choice
+from .box_options import BoxOptions
 from .cut_table import Options, ShouldStop, never
-from .frontier import BoxCut, Frontier, Pulse, Region
-from .master import MAX_LISTED, Master, Proposal, rounding
+from .frontier import BoxCut, Frontier, Pulse, Region, carry_on
+from .master import MAX_LISTED, Incumbent, Master, Proposal, rounding
 from .monitor import Interrupted
+from .neighbours import Climber
 from .relaxation import highest, mix
 
 MAX_VALUES = 20_000_000  # held for all boxes together: 160 MB, and some copies of that
@@ -44,12 +45,13 @@ class BoxMaster:
         self._frontiers = list(map(Frontier, regions))
         self._floor = -math.inf  # the frontiers hold every plan above this
         self._bound = math.inf
+        self._climber, self._was_crowded = Climber(self._frontiers), False
 
     def afresh(self) -> "BoxMaster":
         return BoxMaster(self._regions, self.max_modules)
 
     def holding(self, tariff: Options) -> "BoxMaster":
-        held = [each._replace(root=_box_of(tariff, each)) for each in self._regions]
+        held = [each._replace(root=each.box_of(tariff)) for each in self._regions]
         return BoxMaster(held, self.max_modules, self.cuts)
 
     def building_nothing(self) -> "BoxMaster":
@@ -70,9 +72,9 @@ class BoxMaster:
         return float((self._of_sizes(choice) + sum(self._entries_at(choice.tariff))).min())
 
     def propose(
-        self, floor: float, should_stop: ShouldStop = never, near: Choice | None = None
+        self, floor: float, should_stop: ShouldStop = never, near: Incumbent | None = None
     ) -> Proposal:
-        """`near` is the best plan known. Where boxes abound, a climb from it comes first."""
+        """Where boxes abound, a climb from the incumbent comes first."""
         self._bound = math.inf
         with suppress(Interrupted):
             return self._propose(floor, should_stop, near)
@@ -88,9 +90,7 @@ class BoxMaster:
             if scores is None or scores.bound <= floor:
                 return []
             chosen = [highest(each, MAX_LISTED) & (each > floor) for each in scores.by_frontier]
-            options = _Options(self, chosen)
-            found = options.master.plans_above(floor, options.positions(excluded), should_stop)
-            choices = list(filter(None, map(options.choice, found)))
+            choices = self._options(chosen).plans_above(floor, excluded, should_stop)
             if choices and max((each > floor).sum() for each in scores.by_frontier) > MAX_LISTED:
                 choices.append(self._lowered(min(choices), floor, pulse))
             return choices
@@ -103,8 +103,10 @@ class BoxMaster:
         choice, estimate, *_ = self._sizes(tariff).propose(floor)
         return Proposal(choice and choice._replace(tariff=tariff), estimate, max(bound, estimate))
 
-    def _propose(self, floor: float, should_stop: ShouldStop, near: Choice | None) -> Proposal:
+    def _propose(self, floor: float, should_stop: ShouldStop, near: Incumbent | None) -> Proposal:
         pulse = _pulse_of(should_stop)
+        if self._was_crowded and near and (climbed := self._climb(near.choice, floor, pulse)):
+            return climbed
         self._prepare(floor, pulse)
         self._floor = floor
         count = max(SHORTLIST // len(self._frontiers), _LEAST_SHORTLIST) + len(self.retired)
@@ -116,7 +118,8 @@ class BoxMaster:
                     return proposal
                 pulse()
                 count *= 4
-            if near and (climbed := self._climb(near, floor, pulse)):
+            self._was_crowded = True
+            if near and (climbed := self._climb(near.choice, floor, pulse)):
                 return climbed
         return Proposal(None, floor, self._bound, is_too_large=True)
 
@@ -126,7 +129,7 @@ class BoxMaster:
         count: int,
         floor: float,
         should_stop: ShouldStop,
-        near: Choice | None,
+        near: Incumbent | None,
     ) -> Proposal | None:
         """Among the shortlist if that has a better plan, and else among all boxes.
 
@@ -134,14 +137,14 @@ class BoxMaster:
         """
         listed = Proposal(None, floor, floor)
         if any(len(each) > count for each in scores.by_frontier):
-            shortlist = _Options(self, [highest(each, count) for each in scores.by_frontier])
-            listed = shortlist.propose(floor, should_stop, near, is_thorough=False)
+            shortlist = self._options([highest(each, count) for each in scores.by_frontier])
+            listed, _ = shortlist.propose(floor, should_stop, near, is_thorough=False)
             if listed.choice and _is_better(listed.estimate, floor):
                 return listed._replace(bound=max(self._bound, listed.estimate))
-        everything = _Options(self, [np.ones(len(each), np.bool_) for each in scores.by_frontier])
-        found = everything.propose(floor, should_stop, near, is_thorough=True)
+        everything = self._options([np.ones(len(each), np.bool_) for each in scores.by_frontier])
+        found, is_open = everything.propose(floor, should_stop, near, is_thorough=True)
         self._bound = min(self._bound, found.bound)
-        if found.choice or found.estimate <= floor:
+        if not is_open:
             return found._replace(bound=max(self._bound, found.estimate))
         if listed.choice and found.bound <= listed.estimate + rounding(listed.estimate):
             return listed._replace(bound=max(found.bound, listed.estimate))
@@ -153,7 +156,7 @@ class BoxMaster:
         bound = max(batteries) + max(slope, 0) * self.max_modules.max()
         for frontier in self._frontiers:
             frontier.learn(self.cuts)
-            bound += frontier.bounds(frontier.region.root, _pulse_of(never), newest=1).item()
+            bound += frontier.bounds(frontier.region.root, carry_on, np.s_[-1:]).item()
         return float(bound)
 
     def _prepare(self, floor: float, pulse: Pulse) -> None:
@@ -213,21 +216,8 @@ class BoxMaster:
         return _Scores(min(float(each.max()) for each in scores), scores)
 
     def _climb(self, start: Choice, floor: float, pulse: Pulse) -> Proposal | None:
-        """Step to the best neighbouring tariff, at the same sizes, for as long as that pays."""
-        tariff, entries = np.array(start.tariff), self._entries_at(start.tariff)
-        sums, has_moved = self._of_sizes(start) + sum(entries), True
-        while has_moved:
-            has_moved = False
-            for index, frontier in enumerate(self._frontiers):
-                region, rest = frontier.region, sums - entries[index]
-                near = region.root.neighbours(region.table, tariff[region.blocks])
-                trials = frontier.bounds(near, pulse)
-                values = np.append(sums.min(), (trials + rest[:, None]).min(axis=0))
-                if _is_better(values.max(), values[0]):
-                    best, has_moved = values.argmax() - 1, True
-                    tariff[region.blocks], entries[index] = near.low[best], trials[:, best]
-                    sums = rest + entries[index]
-        levels = tuple(tariff.tolist())
+        self._learn()
+        levels = self._climber.climb(start.tariff, self._of_sizes(start), pulse)
         sized = self.best_sizes(levels, floor, self._bound)
         if levels in self.retired or not sized.choice or not _is_better(sized.estimate, floor):
             return None
@@ -245,10 +235,12 @@ class BoxMaster:
 
     def _entries_at(self, tariff: Options) -> list[Floats]:
         """For each table, by cut."""
+        self._learn()
+        return [frontier.entries_at(tariff) for frontier in self._frontiers]
+
+    def _learn(self) -> None:
         for frontier in self._frontiers:
             frontier.learn(self.cuts)
-        pulse = _pulse_of(never)
-        return [each.bounds(_box_of(tariff, each.region), pulse)[:, 0] for each in self._frontiers]
 
     def _size_entries(self) -> Floats:
         """By cut: each battery option's entry, and then the slope in modules."""
@@ -262,49 +254,17 @@ class BoxMaster:
     def _sizes(self, tariff: Options) -> Master:
         return self._master_of([sum(self._entries_at(tariff), np.zeros(1))[:, None]])
 
+    def _options(self, chosen: list[Flags]) -> BoxOptions:
+        pairs = list(zip(self._frontiers, chosen, strict=True))
+        master = self._master_of([each.entries[:, which] for each, which in pairs])
+        boxes = [(each.region.blocks, each.boxes.taken(which)) for each, which in pairs]
+        return BoxOptions(master, boxes, self.retired)
+
     def _master_of(self, groups: list[Floats]) -> Master:
         sizes = self._size_entries()
         starts = np.cumsum([0, len(self.max_modules), *(group.shape[1] for group in groups)])
         cuts = np.hstack([sizes[:, :-1], *groups, sizes[:, -1:]])
         return Master(starts, self.max_modules, np.ones(starts[-1], dtype=np.bool_), cuts)
-
-
-class _Options:
-    """Some of each frontier's boxes, as the options of a `Master`."""
-
-    def __init__(self, owner: BoxMaster, chosen: list[Flags]) -> None:
-        pairs = list(zip(owner._frontiers, chosen, strict=True))
-        self._boxes = [(each.region, each.boxes.taken(which)) for each, which in pairs]
-        self.master = owner._master_of([each.entries[:, which] for each, which in pairs])
-        self.master.retired = self.positions(owner.retired)
-
-    def propose(
-        self, floor: float, should_stop: ShouldStop, near: Choice | None, is_thorough: bool
-    ) -> Proposal:
-        """Where the best options hold an open box, it has an estimate but no choice."""
-        found = self.master.propose(floor, should_stop, near, is_thorough)
-        return found._replace(choice=found.choice and self.choice(found.choice))
-
-    def choice(self, picked: Choice) -> Choice | None:
-        levels: list[int] = []
-        for (_, boxes), box in zip(self._boxes, picked.tariff, strict=True):
-            if (boxes.low[box] != boxes.high[box]).any():
-                return None
-            levels += boxes.low[box].tolist()
-        return picked._replace(tariff=tuple(levels))
-
-    def positions(self, tariffs: Collection[Options]) -> list[Options]:
-        """The options of those tariffs that are among these."""
-        if not tariffs:
-            return []
-        levels = np.array(list(tariffs))
-        found = np.array([boxes.find(levels[:, region.blocks]) for region, boxes in self._boxes]).T
-        return list(map(tuple, found[(found >= 0).all(axis=1)].tolist()))
-
-
-def _box_of(tariff: Options, region: Region) -> Boxes:
-    levels = np.array([tariff[region.blocks]])
-    return Boxes(levels, levels)
 
 
 def _is_better(value: float, floor: float) -> bool:

@@ -9,9 +9,15 @@ from ..arrays import Flags, Floats, Ints
 from ..model.boxes import Boxes, Table, add_best_levels
 from ..model.ledger import Contract, Ledger
 from ..model.margins import Margins
+from .cut_table import Options
 
-Pulse = Callable[[], None]
+Pulse = Callable[[], None]  # called often during long work, which it may interrupt
+ALL = slice(None)
 _MOST_LOWERING_ROUNDS, _LOWERING_BOXES = 500, 128
+
+
+def carry_on() -> None:
+    pass
 
 
 class BoxCut(NamedTuple):
@@ -30,6 +36,10 @@ class Region(NamedTuple):
     entries: slice
     contracts: dict[int, Contract]  # by position in a cut's ledgers
     hours: Floats  # by block: a guide to how much its price matters
+
+    def box_of(self, tariff: Options) -> Boxes:
+        levels = np.array([tariff[self.blocks]])
+        return Boxes(levels, levels)
 
 
 class Frontier:
@@ -52,7 +62,9 @@ class Frontier:
         """Bound the boxes under the new cuts too."""
         self.learn(cuts)
         if missing := len(cuts) - len(self.entries):
-            self.entries = np.vstack([self.entries, self.bounds(self.boxes, pulse, missing)])
+            self.entries = np.vstack(
+                [self.entries, self.bounds(self.boxes, pulse, np.s_[-missing:])]
+            )
 
     def reset(self) -> None:
         self.boxes, self.entries = self.region.root, np.empty((0, 1))
@@ -74,14 +86,19 @@ class Frontier:
         self.boxes = self.boxes.taken(~which).followed_by(parts).taken(order)
         self.entries = entries.take(order, axis=1)
 
-    def bounds(self, boxes: Boxes, pulse: Pulse, newest: int | None = None) -> Floats:
-        """By [cut, box], for all cuts or the newest. For a box of one tariff they are exact."""
-        table, by_level = self.region.table, self._by_level[-(newest or 0) :]
+    def bounds(self, boxes: Boxes, pulse: Pulse, cuts: slice = ALL) -> Floats:
+        """By [cut, box]. For a box of one tariff they are exact."""
+        table, by_level = self.region.table, self._by_level[cuts]
         sums = np.zeros((len(by_level), len(boxes.low)))
         add_best_levels(by_level, table.starts, boxes.low, boxes.high, sums)
         for margins in self._margins.values():
-            margins.add_bounds(table.prices_at(boxes.low), table.prices_at(boxes.high), sums, pulse)
+            low, high = table.prices_at(boxes.low), table.prices_at(boxes.high)
+            margins.add_bounds(low, high, range(len(self._by_level))[cuts], sums, pulse)
         return sums
+
+    def entries_at(self, tariff: Options) -> Floats:
+        """By cut, for this table's part of a tariff."""
+        return self.bounds(self.region.box_of(tariff), carry_on)[:, 0]
 
     def lowest_above(self, needed: Floats, pulse: Pulse) -> Ints | None:
         """The first tariff, in order of prices, whose entries are all above those needed."""

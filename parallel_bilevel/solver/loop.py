@@ -6,7 +6,7 @@ from collections.abc import Callable
 from .. import defaults
 from ..model.problem import Choice
 from ..results.records import GAP_CLOSED, NUMERICAL_LIMIT, TOO_LARGE, Iteration
-from .master import Proposal, rounding
+from .master import Incumbent, Proposal, rounding
 from .masters import new_master
 from .monitor import Aside, Clock, Observer
 from .passes import Evaluation, Passes
@@ -93,7 +93,7 @@ class Search:
             cutoff = last if len(best) == goal.top else -math.inf
             proposal = Proposal(None, cutoff, state.open_bound)  # a resumed proof may be whole
             if state.open_bound > cutoff + goal.tolerance(last):
-                proposal = self._propose(self._floor(cutoff), best[0])
+                proposal = self._propose(self._floor(cutoff), Incumbent(best[0], cutoff))
             state.open_bound = min(state.open_bound, proposal.bound)
             if proposal.choice and self._sizes_are_proven(proposal):
                 state.master.retire(proposal.choice.tariff)
@@ -118,7 +118,7 @@ class Search:
             with self.passes.abandoned_if(self._should_stop):
                 self._try(self._damped(proposal.choice, best[0], cutoff), cutoff, worth_a_pass)
 
-    def _propose(self, floor: float, best: Choice) -> Proposal:
+    def _propose(self, floor: float, best: Incumbent) -> Proposal:
         if proposal := self._queue.next(floor, self.state.open_bound):
             return proposal
         proposal = self.state.master.propose(floor, self._should_stop, best)

@@ -24,6 +24,11 @@ class Proposal(NamedTuple):
     is_too_large: bool = False
 
 
+class Incumbent(NamedTuple):
+    choice: Choice  # the best plan known, whose sizes are likely to be good
+    value: float  # what a plan must beat to count
+
+
 def rounding(value: float) -> float:
     """Values closer than this are equal."""
     return max(1e-11 * abs(value), 1e-8)
@@ -82,21 +87,24 @@ class Master:
         self,
         floor: float,
         should_stop: ShouldStop = never,
-        near: Choice | None = None,
+        near: Incumbent | None = None,
         is_thorough: bool = True,
     ) -> Proposal:
         """A plan whose cuts are all above the floor: the best, unless that takes long to find.
 
-        `near` has sizes that are likely to be good. Unless `is_thorough`, it may miss every plan.
+        Unless `is_thorough`, it may miss every plan.
         """
         table = self._table_above(floor)
         climbs = len(self.group_starts) - 2 >= MANY_GROUPS and floor > -math.inf
         steps = PATIENCE if climbs or not is_thorough else None
         found = table.search(self.retired, floor, 1, should_stop, steps)
         if found.bound > found.value and climbs and near:
-            tariff, value = table.climb(near, floor, found)
-            if value > found.value + rounding(value) and tariff not in self.retired:
-                return self.best_sizes(tariff, floor, found.bound)
+            tariff, value = table.climb(near.choice, floor, found)
+            # With a loose gap, even a plan below the floor may raise it, and so shorten the proof.
+            is_last_chance = is_thorough and not found.choices
+            least = min(floor, (4 * near.value + floor) / 5) if is_last_chance else found.value
+            if value > least + rounding(value) and tariff not in self.retired:
+                return self.best_sizes(tariff, least, found.bound)
         if found.bound > found.value and not found.choices and climbs and is_thorough:
             steps = _STEPS_AN_ENTRY * int(found.alive.sum())
             found = table.search(self.retired, floor, 1, should_stop, steps)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from parallel_bilevel.solver import cut_table
-from parallel_bilevel.solver.master import Master
+from parallel_bilevel.solver.master import Incumbent, Master
 from parallel_bilevel.solver.mip import solve_by_mip
 
 
@@ -43,6 +43,6 @@ def test_with_many_groups_it_finds_a_plan_above_any_floor_that_has_one(seed, mon
     best = cuts[:, plans].sum(axis=2).min(axis=0).max()
     master = Master(starts, np.zeros(1, dtype=int), np.ones(starts[-1], dtype=bool), cuts)
     for floor in (best - 150, best - 0.01):
-        proposal = master.propose(floor, near=master.middling())
+        proposal = master.propose(floor, near=Incumbent(master.middling(), floor))
         assert floor < master.estimate(proposal.choice) <= best + 1e-9 <= proposal.bound + 1e-6
-    assert master.propose(best + 0.01, near=master.middling()).choice is None
+    assert master.propose(best + 0.01, near=Incumbent(master.middling(), best)).choice is None
