@@ -46,9 +46,9 @@ class Comparisons:
             )
             self.interruption = None if outcome.stop_reason in UNRESUMABLE else outcome.stop_reason
 
-    def flatten(self) -> None:
+    def flatten(self, objective: float) -> None:
         """It has no checkpoint: a run that is otherwise whole ends without it."""
-        found = best_flat(self.passes, self.goal, self.clock, self.observer)
+        found = best_flat(self.passes, self.goal, objective, self.clock, self.observer)
         if isinstance(found, BestFlat):
             self.flat = found
         elif not self.interruption:

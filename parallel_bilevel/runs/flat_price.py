@@ -4,6 +4,7 @@ Several prices can land nearer to a competitor's bill than one can on the same g
 money, but it is no merit of their shape.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -12,16 +13,20 @@ from ..case.blocks import Block
 from ..case.schema import Case
 from ..case.tariff import SMALLEST_STEP, Tariff
 from ..model.plan import ValuedPlan
+from ..model.problem import Choice
 from ..results.flat_price import FlatPrice, margin_of_objective
 from ..results.records import GAP_CLOSED
 from ..solver.loop import Search, new_state
 from ..solver.monitor import Aside, Clock, Observer
 from ..solver.passes import Passes
 from ..solver.state import Goal
+from ..solver.weighing import Weighing
 
 _FINER = (100, 50, 20, 10, 5)  # times; the first that stays within the levels, or else the last
 _LEVELS, _ALL_LEVELS = 3_000, 20_000  # of one tariff, and of all together
 _GAP = 1e-4
+# Where a pass is dear, a flat price that is far behind needs no close proof.
+_DEAR_SECONDS, _SHARE_OF_SHORTFALL = 0.02, 0.1
 
 
 class BestFlat(NamedTuple):
@@ -48,23 +53,43 @@ def has_shape(case: Case) -> bool:
     return any(len(each.tariff.blocks) > 1 for each in case.classes)
 
 
-def best_flat(passes: Passes, goal: Goal, clock: Clock, observer: Observer) -> BestFlat | str:
-    """Or the reason why its search stopped."""
+def best_flat(
+    passes: Passes, goal: Goal, rival: float, clock: Clock, observer: Observer
+) -> BestFlat | str:
+    """Or the reason why its search stopped. It will be compared with the objective `rival`."""
     goal = goal._replace(gap=max(goal.gap, _GAP), top=1)
     if reason := passes.stop_reason(clock):
         return reason
+    is_dear = passes.seconds(len(passes.probability)) > _DEAR_SECONDS
+    profits: dict[float, Floats] = {}  # of the best plan so far, by its objective
+
+    def keep_if_best(_: Choice, weighing: Weighing) -> None:
+        if weighing.value > max(profits, default=-math.inf):
+            profits.clear()
+            profits[weighing.value] = weighing.profits
+
+    def search(gap: float) -> Search:
+        return Search(passes, goal._replace(gap=gap), state, clock, aside, on_exact=keep_if_best)
+
+    def gap_needed(objective: float) -> float:
+        shortfall = (rival - objective) / max(abs(rival), abs(objective), 1)
+        return max(goal.gap, is_dear * _SHARE_OF_SHORTFALL * shortfall)
+
     with passes.restated(flattened(passes.problem.case)):
-        aside = Aside(observer, "the best flat price")
-        outcome = Search(passes, goal, new_state(passes), clock, aside).run()
-        if outcome.stop_reason != GAP_CLOSED:
-            return outcome.stop_reason
-        return flat_of(passes, outcome.best, outcome.bound)
+        state, aside = new_state(passes), Aside(observer, "the best flat price")
+        best, gap = search(goal.gap).open(), math.inf
+        while gap_needed(best.objective) < gap:  # a better plan needs a closer proof
+            gap = gap_needed(best.objective)
+            outcome = search(gap).run()
+            if outcome.stop_reason != GAP_CLOSED:
+                return outcome.stop_reason
+            best = outcome.best
+        return BestFlat(best, outcome.bound, step_of(passes), profits[best.objective])
 
 
-def flat_of(passes: Passes, plan: ValuedPlan, bound: float) -> BestFlat:
+def step_of(passes: Passes) -> float:
     """While the ranks hold the flattened case."""
-    step = float(passes.problem.menu.grid.step.max())
-    return BestFlat(plan, bound, step, passes.profits(plan)[0])
+    return float(passes.problem.menu.grid.step.max())
 
 
 def flattened(case: Case) -> Case:

@@ -88,7 +88,7 @@ def _solve(passes: Passes, settings: Settings, observer: Observer) -> Result:
             saved.restore_second(second)
         compared.build_nothing(second, outcome.choice, save_if_due)
         if has_shape(passes.problem.case) and not settings.constraints:  # those may name a block
-            compared.flatten()
+            compared.flatten(solution.objective)
     if compared.interruption:
         solution = replace(solution, status=STOPPED, stop_reason=compared.interruption)
     is_over = solution.stop_reason == GAP_CLOSED

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from .. import defaults
+from ..model.plan import ValuedPlan
 from ..model.problem import Choice
 from ..results.records import GAP_CLOSED, NUMERICAL_LIMIT, TOO_LARGE, Iteration
 from .master import Incumbent, Proposal, rounding
@@ -63,8 +64,7 @@ class Search:
         state = self.state
         has_start = bool(start or state.evaluated) or self.has_sample
         self._starts_near = self.screen.is_large and has_start
-        if not state.evaluated:
-            self._evaluate(start or self._opening())
+        self.open(start)
         reason = self._close_gap()
         plans = state.best(self.goal.top)
         if reason == GAP_CLOSED and self.goal.gap <= defaults.GAP:
@@ -73,6 +73,12 @@ class Search:
         outcome = state.outcome(plans, reason)
         self._log(outcome.bound)
         return outcome
+
+    def open(self, start: Choice | None = None) -> ValuedPlan:
+        """The best plan known. If there is none yet, a first one is valued."""
+        if not self.state.evaluated:
+            self._evaluate(start or self._opening())
+        return self.state.evaluated[self.state.best(1)[0]]
 
     def _opening(self) -> Choice:
         """The plan to try first: the best for a sample, or else a middling one."""

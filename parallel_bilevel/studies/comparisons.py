@@ -13,7 +13,7 @@ from ..model.plan import Plan
 from ..results.records import Solution
 from ..results.run import class_figures
 from ..runs.accounting import accounts_of, profiles_of
-from ..runs.flat_price import flat_of, flattened, with_tariffs
+from ..runs.flat_price import BestFlat, flattened, step_of, with_tariffs
 from ..solver.passes import Passes
 from .inquiry import Findings, Inquiry, percent_of
 
@@ -65,7 +65,8 @@ def offers(inquiry: Inquiry, findings: Findings) -> None:
         inquiry.observer.progress("offers", done / len(cases))
     flat, *others = findings.points
     with passes.restated(cases["flat"]):
-        best_flat = flat_of(passes, Solution.from_dict(flat).valued, flat["bound"])
+        plan = Solution.from_dict(flat).valued
+        best_flat = BestFlat(plan, flat["bound"], step_of(passes), passes.profits(plan)[0])
     for point in others:
         with passes.restated(cases[point["name"]]):
             profits, _ = passes.profits(Plan.from_dict(point))

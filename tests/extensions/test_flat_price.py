@@ -8,6 +8,7 @@ from support.processes import command
 from parallel_bilevel import load_case, read_result, solve, study
 from parallel_bilevel.model.risk import objective
 from parallel_bilevel.results.flat_price import margin_of_objective
+from parallel_bilevel.runs import flat_price
 
 FLAT = {"tariff.blocks": {"flat": {"hours": ["0-24"], "min": 0.14, "max": 0.41}}}
 
@@ -39,6 +40,18 @@ def test_where_customers_choose_by_the_hour_the_shape_pays():
     solve(case := load_case(ITALY, changes), output="run.h5")
     assert "The shape pays." in said("show", "run.h5")
     assert study("offers", case).to_dict()["best"] == "time-of-use"
+
+
+@pytest.mark.parametrize("rival", [0.27, {"F1": 0.36, "F2": 0.28, "F3": 0.18}])
+def test_a_looser_proof_on_a_large_case_is_counted_as_noise(rival, monkeypatch):
+    case = load_case(ITALY, {"tariff.step": 0.01, "competitor.fixed": rival})
+    close = solve(case).flat_price
+    monkeypatch.setattr(flat_price, "_DEAR_SECONDS", 0)
+    loose = solve(case).flat_price
+    assert loose.does_as_well == close.does_as_well
+    assert loose.gain - loose.grid_noise <= close.gain
+    assert loose.grid_noise <= close.grid_noise + 0.1 * max(loose.gain, 0)
+    assert loose.does_as_well or loose.grid_noise > close.grid_noise
 
 
 @pytest.mark.parametrize(("alpha", "mean_weight"), [(0, 0), (0.8, 0), (0.9, 0.5)])

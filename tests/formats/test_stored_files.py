@@ -47,6 +47,18 @@ def test_a_hedged_result_and_checkpoint_of_version_2_open():
         assert found["hedges"] == pytest.approx({"base": 0, "peak": 85.3657, "solar": 150})
 
 
+def test_a_result_and_a_checkpoint_with_shifting_and_boxes_open():
+    stored = Path(shutil.copytree(VERSION_2, "stored")) / "shifting"
+    result = read_result(stored / "result.h5")
+    write_report(result, "report.html")
+    ended = command("solve", stored, "-o", stored / "stopped.h5", "--resume", "--json")
+    assert "Resuming from" in ended.err
+    for found in (result.to_dict(), ended.json):
+        assert found["objective"] == pytest.approx(80098.98334)
+        assert found["shifting"]["moved_kwh"] == pytest.approx(132885.1917)
+        assert found["flat_price"]["gain"] == pytest.approx(780.16, abs=10)
+
+
 def test_seeded_draws_stay_the_same():
     assert solve(ITALY, scenarios=2).objective == pytest.approx(OBJECTIVE)
 
