@@ -11,6 +11,7 @@ from .master import MANY_GROUPS, Master
 from .masters import new_master
 from .monitor import Observer
 from .passes import Passes
+from .relaxation import mix
 from .search.climbing import climb
 from .search.clusters import add_to_clusters, empty_clusters
 from .worker import Worker
@@ -30,6 +31,7 @@ def warm_up(passes: Passes, observer: Observer) -> None:
     for slope in (-1.0, 1.0):
         master.add_cut(np.array([0, 0, slope]))
     master.propose(-np.inf)
+    mix(np.ones((3, 3)), np.array([0, 1, 3]), np.ones(3, dtype=np.bool_))
     add_to_clusters(one, 0, empty_clusters(0, 0, 1))
     if len(passes.problem.menu.groups) >= MANY_GROUPS:
         first = np.zeros(1, dtype=np.int64)
