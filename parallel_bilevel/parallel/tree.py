@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Callable
 from contextlib import redirect_stdout
+from importlib import import_module
 from itertools import pairwise
 from types import ModuleType
 from typing import Any
@@ -16,6 +17,7 @@ from .ranks import Ranks
 
 def import_mpisppy() -> ModuleType:
     """Import mpi-sppy without its greeting, and without starting MPI where nobody has."""
+    _import_pyomo()
     hide_mpi = "mpi4py.MPI" not in sys.modules and "mpisppy" not in sys.modules
     hidden = sys.modules.get("mpi4py")
     if hide_mpi:
@@ -30,6 +32,16 @@ def import_mpisppy() -> ModuleType:
             if hidden:
                 sys.modules["mpi4py"] = hidden
     return mpisppy
+
+
+def _import_pyomo() -> None:
+    """If it sees that Numba has imported SciPy, Pyomo spends a second on `scipy.stats` at once."""
+    scipy = sys.modules.pop("scipy", None)
+    try:
+        import_module("pyomo.common.dependencies")
+    finally:
+        if scipy:
+            sys.modules["scipy"] = scipy
 
 
 def owned_scenarios(ranks: Ranks, count: int, probability: Callable[[], Floats]) -> list[range]:
