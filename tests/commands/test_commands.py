@@ -168,6 +168,7 @@ def test_gather_makes_one_table():
     ]
 
 
+@pytest.mark.slow
 def test_every_method_works_without_an_mpi_library():
     no_mpi, case = {"MPI4PY_LIBMPI": "/no/such/libmpi.so"}, CASES / "nothing-pays/case.toml"
     assert run([*PROGRAM, "doctor", "--json"], env=no_mpi).json["mpi_library"] is None

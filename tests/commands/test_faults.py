@@ -71,6 +71,7 @@ def assert_resumes_to_the_optimum():
 
 @pytest.mark.mpi
 @pytest.mark.parametrize("victims", [(0, 1), (1, 0)])
+@pytest.mark.slow
 def test_kill_at_random_moments_then_resume_on_other_ranks(victims):
     solve(ITALY, output="run.h5")
     earlier, moments = Path("run.h5").read_bytes(), random.Random(victims[0])

@@ -47,6 +47,7 @@ def test_any_rank_count_gives_the_same_answer(ranks, case, options):
     )
 
 
+@pytest.mark.slow
 def test_the_papers_method_on_two_ranks():
     case = CASES / "sizing-after-response/case.toml"
     found = run(on_ranks(2, "solve", case, "--method", "paper", "--step", 0.16, "--json")).json
@@ -110,6 +111,7 @@ def test_doctor_reports_the_ranks_and_solves_across_them():
 
 
 @pytest.mark.parametrize("ranks", [["-n", 2], ["--hostfile", "hosts"]])
+@pytest.mark.slow
 def test_the_launcher_solves_the_example_and_names_the_report(ranks):
     command("scripts", ".")
     is_open_mpi = "HYDRA" not in run([mpiexec(1)[0], "--version"]).out

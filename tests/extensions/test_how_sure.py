@@ -29,6 +29,7 @@ def warning(result, words):
 @pytest.mark.parametrize(
     "more", [pytest.param({}, marks=pytest.mark.slow), HEDGED], ids=["unhedged", "hedged"]
 )
+@pytest.mark.slow
 def test_the_npv_interval_covers_the_npv_of_a_large_sample(more):
     """In 300 trials, a true coverage of 95% falls outside these limits once in a hundred."""
     changes = {"scenarios.price_level_sd": 0.03, "battery.sizes_kwh": [], "tariff.step": 0.08}

@@ -120,6 +120,7 @@ def generic_cylinders(*options):
     return ["-m", "mpisppy.generic_cylinders", "--module-name", module, "--case", ITALY, *options]
 
 
+@pytest.mark.slow
 def test_mpi_sppys_own_driver_solves_the_model():
     options = [
         "--num-scens",

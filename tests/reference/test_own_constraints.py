@@ -10,6 +10,7 @@ FILE = own_constraints.__file__
 
 
 @pytest.mark.mpi
+@pytest.mark.slow
 def test_two_ranks_agree_with_the_extensive_form():
     ours = run(on_ranks(2, "solve", CASE, "--constraints", FILE, "--json")).json
     theirs = solve(CASE, constraints=own_constraints.constraints, method="extensive")

@@ -80,6 +80,7 @@ def test_a_step_too_fine_to_list_is_no_worse_than_its_coarser_grid():
         solve(case, step=0.002, method="extensive")
 
 
+@pytest.mark.slow
 def test_six_hourly_blocks_with_a_ratio_agree_with_the_pyomo_model():
     changes = {"tariff.blocks": hourly_blocks(6), "tariff.step": 0.01, "tariff.max_ratio": 1.05}
     case = load_case(ITALY, changes | {"competitor.fixed": 0.27, "scenarios.count": 2})

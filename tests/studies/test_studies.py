@@ -108,6 +108,7 @@ def test_t_quantiles_match_the_tables():
     )
 
 
+@pytest.mark.slow
 def test_the_intervals_cover_the_truth_as_often_as_they_claim():
     """The truth is known: fresh scenarios resample a table, on which both figures are exact."""
     command("scenarios", ITALY, "-o", "table.h5", "--scenarios", 400)
