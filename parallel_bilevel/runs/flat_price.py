@@ -25,8 +25,7 @@ from ..solver.weighing import Weighing
 _FINER = (100, 50, 20, 10, 5)  # times; the first that stays within the levels, or else the last
 _LEVELS, _ALL_LEVELS = 3_000, 20_000  # of one tariff, and of all together
 _GAP = 1e-4
-# Where a pass is dear, a flat price that is far behind needs no close proof.
-_DEAR_SECONDS, _SHARE_OF_SHORTFALL = 0.02, 0.1
+_SHARE_OF_SHORTFALL = 0.1  # where a pass is dear, a flat price far behind needs no close proof
 
 
 class BestFlat(NamedTuple):
@@ -60,8 +59,8 @@ def best_flat(
     goal = goal._replace(gap=max(goal.gap, _GAP), top=1)
     if reason := passes.stop_reason(clock):
         return reason
-    is_dear = passes.seconds(len(passes.probability)) > _DEAR_SECONDS
-    profits: dict[float, Floats] = {}  # of the best plan so far, by its objective
+    is_dear = passes.is_dear(len(passes.probability))
+    profits: dict[float, Floats] = {}  # of the best plan so far, by its objective: it saves a pass
 
     def keep_if_best(_: Choice, weighing: Weighing) -> None:
         if weighing.value > max(profits, default=-math.inf):

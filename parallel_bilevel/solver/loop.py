@@ -18,7 +18,6 @@ from .ties import Ties
 from .weighing import Scope, Weighing
 
 _SAMPLE_GAP = 1e-4
-_DEAR_SECONDS = 0.02
 _GRACE_SECONDS = 1.0  # for the first step of a run whose time is up at once
 
 
@@ -50,7 +49,7 @@ class Search:
         self._queue = Queue(state.master)
         self._starts_near, self._holds_duals = False, passes.holds_duals
         # With contracts, adding up a cut costs as much as its duals, so a weak one is no saving.
-        is_dear = passes.seconds(len(self.screen.probability)) > _DEAR_SECONDS
+        is_dear = passes.is_dear(len(self.screen.probability))
         has_contracts = passes.problem.rules.followers.by_contract.any()
         self._refutes = is_dear and not has_contracts and on_exact is None
         self._earlier_passes = passes.count

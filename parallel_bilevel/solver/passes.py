@@ -22,6 +22,7 @@ from .weighing import Scope, Weighing, weigh
 from .worker import Worker
 
 _STRIPES, _RUN_PERIODS = 8, 2000
+_DEAR_SECONDS = 0.02
 
 
 class Evaluation(NamedTuple):
@@ -219,6 +220,10 @@ class Passes:
     def seconds(self, scenarios: int) -> float:
         """A rough cost of visiting so many scenarios on one rank. It never reads a clock."""
         return scenarios * len(self.problem.timeline) / self.team.worker.recourse.periods_a_second
+
+    def is_dear(self, scenarios: int) -> bool:
+        """Whether a pass over so many scenarios is worth some trouble to avoid."""
+        return self.seconds(scenarios) > _DEAR_SECONDS
 
     def rounds(self, scenarios: int) -> int:
         """Into how many rounds to split work, so that progress and errors show promptly."""

@@ -8,7 +8,7 @@ from support.processes import command
 from parallel_bilevel import load_case, read_result, solve, study
 from parallel_bilevel.model.risk import objective
 from parallel_bilevel.results.flat_price import margin_of_objective
-from parallel_bilevel.runs import flat_price
+from parallel_bilevel.solver import passes
 
 FLAT = {"tariff.blocks": {"flat": {"hours": ["0-24"], "min": 0.14, "max": 0.41}}}
 
@@ -46,7 +46,7 @@ def test_where_customers_choose_by_the_hour_the_shape_pays():
 def test_a_looser_proof_on_a_large_case_is_counted_as_noise(rival, monkeypatch):
     case = load_case(ITALY, {"tariff.step": 0.01, "competitor.fixed": rival})
     close = solve(case).flat_price
-    monkeypatch.setattr(flat_price, "_DEAR_SECONDS", 0)
+    monkeypatch.setattr(passes, "_DEAR_SECONDS", 0)
     loose = solve(case).flat_price
     assert loose.does_as_well == close.does_as_well
     assert loose.gain - loose.grid_noise <= close.gain

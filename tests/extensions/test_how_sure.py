@@ -26,9 +26,7 @@ def warning(result, words):
     return found[0] if found else None
 
 
-@pytest.mark.parametrize(
-    "more", [pytest.param({}, marks=pytest.mark.slow), HEDGED], ids=["unhedged", "hedged"]
-)
+@pytest.mark.parametrize("more", [{}, HEDGED], ids=["unhedged", "hedged"])
 @pytest.mark.slow
 def test_the_npv_interval_covers_the_npv_of_a_large_sample(more):
     """In 300 trials, a true coverage of 95% falls outside these limits once in a hundred."""

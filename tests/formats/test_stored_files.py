@@ -36,24 +36,22 @@ def test_a_case_its_scenarios_and_its_checkpoint_solve_as_before(stored):
     assert (ended.json["status"], ended.json["objective"]) == ("optimal", pytest.approx(OBJECTIVE))
 
 
-def test_a_hedged_result_and_checkpoint_of_version_2_open():
-    stored = Path(shutil.copytree(VERSION_2, "stored"))
+def opened_and_resumed(stored):
     result = read_result(stored / "result.h5")
     write_report(result, "report.html")
     ended = command("solve", stored, "-o", stored / "stopped.h5", "--resume", "--json")
     assert "Resuming from" in ended.err
-    for found in (result.to_dict(), ended.json):
+    return result.to_dict(), ended.json
+
+
+def test_a_hedged_result_and_checkpoint_of_version_2_open():
+    for found in opened_and_resumed(Path(shutil.copytree(VERSION_2, "stored"))):
         assert found["objective"] == pytest.approx(75379.64013)
         assert found["hedges"] == pytest.approx({"base": 0, "peak": 85.3657, "solar": 150})
 
 
 def test_a_result_and_a_checkpoint_with_shifting_and_boxes_open():
-    stored = Path(shutil.copytree(VERSION_2, "stored")) / "shifting"
-    result = read_result(stored / "result.h5")
-    write_report(result, "report.html")
-    ended = command("solve", stored, "-o", stored / "stopped.h5", "--resume", "--json")
-    assert "Resuming from" in ended.err
-    for found in (result.to_dict(), ended.json):
+    for found in opened_and_resumed(Path(shutil.copytree(VERSION_2, "stored")) / "shifting"):
         assert found["objective"] == pytest.approx(80098.98334)
         assert found["shifting"]["moved_kwh"] == pytest.approx(132885.1917)
         assert found["flat_price"]["gain"] == pytest.approx(780.16, abs=10)
