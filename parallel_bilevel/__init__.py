@@ -10,23 +10,22 @@ from .errors import InputError, RunError
 from .version import __version__
 
 if TYPE_CHECKING:
-    from .api import evaluate, solve, study, write_report
+    from .api.functions import evaluate, read_result, solve, study, write_report
+    from .api.result import Result
     from .case.loading import load_case
     from .case.schema import Case
     from .model.plan import Plan
-    from .results.result import Result
-    from .results.storage import read_result
 
 _HOMES = {
     "Case": "case.schema",
     "Plan": "model.plan",
-    "Result": "results.result",
-    "evaluate": "api",
+    "Result": "api.result",
+    "evaluate": "api.functions",
     "load_case": "case.loading",
-    "read_result": "results.storage",
-    "solve": "api",
-    "study": "api",
-    "write_report": "api",
+    "read_result": "api.functions",
+    "solve": "api.functions",
+    "study": "api.functions",
+    "write_report": "api.functions",
 }
 
 __all__ = [

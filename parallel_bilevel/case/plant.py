@@ -65,6 +65,11 @@ class Finance(Section):
         shares = enumerate(self.depreciation(equipment), start=1)
         return sum(share * (1 + self.discount_rate) ** -year for year, share in shares)
 
+    def yearly_share(self, equipment: Equipment) -> float:
+        """Of its price, what it costs a year, after its grant and its relief from tax."""
+        relief = self.tax_rate * self.present_depreciation(equipment) if self.tax_rate else 0.0
+        return self.recovery_factor(equipment) * (1 - equipment.grant_share) * (1 - relief)
+
     def mean_capacity(self, equipment: Equipment) -> float:
         """The share left, averaged over a life of L years: (1 - (1 - a)^L) / (a L)."""
         ageing, life = equipment.ageing_per_year, max(self.life(equipment), 1)

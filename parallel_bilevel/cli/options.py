@@ -48,7 +48,7 @@ Constraints = Annotated[
 Dispatch = Annotated[
     str, Option(metavar="sample|all|N", help="The scenarios whose hours the result keeps.")
 ]
-Finance = Annotated[bool, Option(help="Solve again without investment, for NPV and payback.")]
+Finance = Annotated[bool, Option(help="Work out the NPV, the payback and the break-even prices.")]
 PlanFile = Annotated[Path | None, Option(metavar="RUN.h5", help="Take the plan of this result.")]
 Tariffs = Annotated[list[str] | None, Option(metavar="BLOCK=PRICE", help="Once for each block.")]
 MoreTariffs = Annotated[list[str] | None, Argument(hidden=True)]  # --tariff F1=0.2 F2=0.1

@@ -107,6 +107,7 @@ def evaluate(
     changes: flag.Changes = None,
     constraints: flag.Constraints = None,
     dispatch: flag.Dispatch = defaults.DISPATCH,
+    finance: flag.Finance = defaults.FINANCE,
     quiet: flag.Quiet = False,
     json: flag.Json = False,
     json_file: flag.JsonFile = None,
@@ -126,7 +127,7 @@ def evaluate(
         raise InputError("give a plan: --plan RUN.h5, or --tariff BLOCK=PRICE for each block.")
     with keeping_stdout_clean():
         function = flag.constraints_of(ranks, constraints)
-        settings = Settings(output=output, constraints=function, dispatch=dispatch)
+        settings = Settings(output=output, constraints=function, dispatch=dispatch, finance=finance)
         out.check(lambda: [*settings.inputs(case), plan], *settings.targets)
         result = evaluate_plan(case, given, settings, ranks, observer(quiet))
     out.give(lambda: answer_of(result))  # type: ignore[arg-type]

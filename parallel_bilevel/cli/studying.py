@@ -8,7 +8,7 @@ from .. import defaults
 from . import options as flag
 from .output import Answer, Output, keeping_stdout_clean
 
-_NAMES = "frontier, value, baseline, stability, validate, sensitivity or offers."
+_NAMES = "frontier, value, baseline, stability, validate, sensitivity, offers or stress."
 
 
 def study(
@@ -41,9 +41,11 @@ def study(
     pv_modules: flag.PvModules = None,
     battery_kwh: flag.BatteryKwh = None,
     hedge: flag.Hedges = None,
-    key: Annotated[str | None, Option(help="sensitivity: a key such as pv.cost_per_kwp.")] = None,
+    key: Annotated[
+        str | None, Option(help="sensitivity, stress: a key such as pv.cost_per_kwp.")
+    ] = None,
     values: Annotated[
-        str | None, Option(metavar="X,Y,...", help="sensitivity: its values.")
+        str | None, Option(metavar="X,Y,...", help="sensitivity, stress: its values.")
     ] = None,
     alpha: flag.Alpha = None,
     mean_weight: flag.MeanWeight = None,

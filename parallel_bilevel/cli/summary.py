@@ -7,14 +7,14 @@ from textwrap import wrap
 from ..report import shape, words
 from ..report.grids import Grid, classes_grid, plans_grid
 from ..results.records import STOPPED, UNRESUMABLE
-from ..results.result import Result
+from ..results.run import Run
 from ..solver.checkpoint import checkpoint_path
 from .output import STOPPED_EARLY, Answer, aligned
 
 WIDTH = 100
 
 
-def answer_of(result: Result, is_new: bool = True) -> Answer:
+def answer_of(result: Run, is_new: bool = True) -> Answer:
     """`show` exits with 0 even for a run that stopped early."""
     return Answer(
         _lines(result, with_plan=not (result.study and is_new)),
@@ -31,7 +31,7 @@ def paragraph(text: str) -> list[str]:
     return wrap(text, WIDTH, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False)
 
 
-def _lines(result: Result, with_plan: bool) -> Iterator[str]:
+def _lines(result: Run, with_plan: bool) -> Iterator[str]:
     if with_plan:
         yield from _plan_lines(result)
     if result.study:
@@ -58,7 +58,7 @@ def _lines(result: Result, with_plan: bool) -> Iterator[str]:
             yield f"To go on, repeat the command with: -o {quote(str(result.path))} --resume"
 
 
-def _plan_lines(result: Result) -> Iterator[str]:
+def _plan_lines(result: Run) -> Iterator[str]:
     case = result.case
     pv, battery = words.plant(result, case)
     rows = [
@@ -93,7 +93,7 @@ def _plan_lines(result: Result) -> Iterator[str]:
         )
 
 
-def _profit_rows(result: Result) -> list[tuple[str, str, str]]:
+def _profit_rows(result: Run) -> list[tuple[str, str, str]]:
     weight, risk = result.case.risk.mean_weight, result.risk
     rows = [
         (

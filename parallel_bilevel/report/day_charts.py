@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from ..arrays import Flags, Floats
 from ..case.days import MONTHS, SEASONS, members, parse_days
 from ..case.timeline import Timeline
-from ..results.result import Result
+from ..results.run import Run
 from .charts import (
     BLUE,
     GREEN,
@@ -27,7 +27,7 @@ from .charts import (
 from .plan_charts import daily_shape
 
 
-def dispatch_charts(result: Result) -> list[Chart]:
+def dispatch_charts(result: Run) -> list[Chart]:
     """The middle day of the middle scenario, and the worst day of the worst, among those stored."""
     stored = np.flatnonzero(result.probability[result.dispatch_scenarios] > 0)
     if not len(stored):
@@ -47,7 +47,7 @@ def shifting_chart(shifting: dict[str, Any]) -> Chart:
     return chart("shifting", "The mean load that the retailer supplies.", axes)
 
 
-def input_charts(result: Result) -> list[Chart]:
+def input_charts(result: Run) -> list[Chart]:
     timeline, profiles, money = (
         result.outline.timeline,
         result.profiles,
@@ -84,7 +84,7 @@ def input_charts(result: Result) -> list[Chart]:
     return [*charts, _price_level_chart(result)]
 
 
-def _day_chart(result: Result, name: str, row: int, quantile: float) -> Chart:
+def _day_chart(result: Run, name: str, row: int, quantile: float) -> Chart:
     timeline = result.outline.timeline
     flows = {key: values[row] for key, values in result.dispatch.items()}
     trade = flows["exported"] * flows["sell_price"] - flows["bought"] * flows["buy_price"]
@@ -133,7 +133,7 @@ def _day_chart(result: Result, name: str, row: int, quantile: float) -> Chart:
     return chart(f"dispatch-{name}", caption, axes)
 
 
-def _price_level_chart(result: Result) -> Chart:
+def _price_level_chart(result: Run) -> Chart:
     timeline = result.outline.timeline
     groups = _by_months(timeline, MONTHS) if len(timeline.day_labels) > 12 else {}
     groups = groups or _day_groups(timeline)

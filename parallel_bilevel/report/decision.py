@@ -1,13 +1,13 @@
 """The decision in a few plain sentences."""
 
 from ..results.records import EVALUATED
-from ..results.result import Result
+from ..results.run import Run
 from . import words
 
 _MOST_SPELT_OUT = 4
 
 
-def decision(result: Result) -> list[str]:
+def decision(result: Run) -> list[str]:
     return [
         _what_to_do(result),
         _what_it_earns(result),
@@ -16,7 +16,7 @@ def decision(result: Result) -> list[str]:
     ]
 
 
-def _what_to_do(result: Result) -> str:
+def _what_to_do(result: Run) -> str:
     rows = words.tariff_rows(result)
     prices = _listed([f"{price} in {name}" for name, price, _ in rows])
     if len(rows) > _MOST_SPELT_OUT:
@@ -38,7 +38,7 @@ def _what_to_do(result: Result) -> str:
     return f"Charge {prices}. Build {what}.{hedging}"
 
 
-def _what_it_earns(result: Result) -> str:
+def _what_it_earns(result: Run) -> str:
     money, cvar = result.case.currency, words.yearly(result.risk["cvar"], result)
     tail = f" In the worst {100 * (1 - result.alpha):.6g}% of outcomes it averages {cvar} {money}."
     tail = {0.0: "", 1.0: f" In the worst scenario it is {cvar} {money}."}.get(result.alpha, tail)
@@ -55,7 +55,7 @@ def _what_it_earns(result: Result) -> str:
     )
 
 
-def _what_it_returns(result: Result) -> list[str]:
+def _what_it_returns(result: Run) -> list[str]:
     finance, money = result.finance, result.case.currency
     if not finance or not finance["investment"]:
         return []

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..model.plan import Plan
 from ..results.amounts import money
-from ..results.result import Result
+from ..results.run import Run
 from . import words
 
 
@@ -27,7 +27,7 @@ def _size_cells(plan: Plan) -> list[str]:
     return [f"{plan.pv_modules:,}", f"{plan.battery_kwh:,.10g}"]
 
 
-def plans_grid(result: Result) -> Grid:
+def plans_grid(result: Run) -> Grid:
     rows = [
         [
             str(place),
@@ -43,7 +43,7 @@ def plans_grid(result: Result) -> Grid:
     )
 
 
-def classes_grid(result: Result) -> Grid:
+def classes_grid(result: Run) -> Grid:
     rows = [
         [
             name,
@@ -58,7 +58,7 @@ def classes_grid(result: Result) -> Grid:
     return Grid(["Class", "Demand kWh", "Won", *paid], rows)
 
 
-def results_grid(results: Sequence[Result]) -> Grid:
+def results_grid(results: Sequence[Run]) -> Grid:
     rows = [
         [
             str(result.path),

@@ -11,7 +11,7 @@ from ..case.loading import as_json
 from ..errors import InputError
 from ..files import replacing
 from ..outputs import Target, check_outputs, kinds
-from ..results.result import Result
+from ..results.run import Run
 from ..results.tables import TABLES, Table, study_table
 from ..templating import template
 from . import shape, words
@@ -52,7 +52,7 @@ class Section:
 
 
 def write_report(
-    results: Sequence[Result],
+    results: Sequence[Run],
     path: Path,
     figures: Path | None = None,
     figure_format: str = defaults.FIGURE_FORMAT,
@@ -86,7 +86,7 @@ def write_report(
     return [*written, *charts]
 
 
-def _page(main: Result, results: Sequence[Result], sections: list[Section]) -> str:
+def _page(main: Run, results: Sequence[Run], sections: list[Section]) -> str:
     return template(Path(__file__).with_name("page.html.jinja")).render(
         result=main,
         decision=decision(main),
@@ -103,7 +103,7 @@ def _page(main: Result, results: Sequence[Result], sections: list[Section]) -> s
     )
 
 
-def _sections(main: Result, results: Sequence[Result]) -> Iterator[Section]:
+def _sections(main: Run, results: Sequence[Run]) -> Iterator[Section]:
     case = main.case
     tariffs = Grid(["Block", "Price", "Hours"], [list(row) for row in words.tariff_rows(main)])
     standing = [f"{name}: {terms}." for name, terms in words.standing_rows(main)]
@@ -165,7 +165,7 @@ def _sections(main: Result, results: Sequence[Result]) -> Iterator[Section]:
         yield Section("The proof", [words.verdict(main), effort], charts=[convergence_chart(main)])
 
 
-def _key_figures(result: Result) -> list[tuple[str, str]]:
+def _key_figures(result: Run) -> list[tuple[str, str]]:
     money, finance = result.case.currency, result.finance
     figures = [
         (words.yearly(result.expected_profit, result), f"expected profit, {money} a year"),
@@ -182,7 +182,7 @@ def _key_figures(result: Result) -> list[tuple[str, str]]:
     return figures
 
 
-def _assumptions(result: Result) -> list[tuple[str, str]]:
+def _assumptions(result: Run) -> list[tuple[str, str]]:
     """Every key of the case, defaults and flags included."""
 
     def flat(table: dict[str, Any], prefix: str) -> Iterator[tuple[str, str]]:
@@ -203,7 +203,7 @@ def _short_number(text: str) -> float:
     return int(float(text)) if float(text).is_integer() else float(text)
 
 
-def _tables(main: Result, results: Sequence[Result]) -> dict[str, Table]:
+def _tables(main: Run, results: Sequence[Run]) -> dict[str, Table]:
     tables = {name: make(main) for name, make in TABLES.items() if name != "study"}
     for number, result in enumerate(results, start=1):
         if result.study:

@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Flags, Floats
 from ..case.days import WORKING
 from ..case.timeline import Timeline
-from ..results.result import Result
+from ..results.run import Run
 from . import words
 from .charts import BLUE, GREY, ORANGE, RED, Chart, by_hour, chart, new_axes
 
@@ -19,7 +19,7 @@ def daily_shape(timeline: Timeline, values: Floats, days: Flags) -> tuple[Floats
     return means, np.linspace(0, 24, count + 1)
 
 
-def tariff_charts(result: Result) -> list[Chart]:
+def tariff_charts(result: Run) -> list[Chart]:
     timeline, profiles, charts = result.outline.timeline, result.profiles, []
     working = np.array([bool(kind.types >> WORKING & 1) for kind in timeline.day_kinds])
     days, when = (
@@ -58,7 +58,7 @@ def tariff_charts(result: Result) -> list[Chart]:
     return charts
 
 
-def profit_chart(result: Result) -> Chart:
+def profit_chart(result: Run) -> Chart:
     profits, chance, risk = result.profits, 100 * result.probability, result.risk
     edges = np.histogram_bin_edges(
         profits[chance > 0], int(np.clip(2 * np.sqrt(len(profits)), 8, 50))
@@ -81,7 +81,7 @@ def profit_chart(result: Result) -> Chart:
     )
 
 
-def breakdown_chart(result: Result) -> Chart:
+def breakdown_chart(result: Run) -> Chart:
     names, amounts = zip(*words.breakdown_rows(result), strict=True)
     axes = new_axes(f"{result.case.currency} a year", "")
     lefts = [0, *np.cumsum(amounts[:-1]), 0]
@@ -98,7 +98,7 @@ def breakdown_chart(result: Result) -> Chart:
     )
 
 
-def convergence_chart(result: Result) -> Chart:
+def convergence_chart(result: Run) -> Chart:
     rounds, _, bounds, best, _ = np.array(result.history).T
     axes = new_axes("Round of the search", f"Objective, {result.case.currency} a year")
     axes.plot(

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 from ..model.plan import Plan
 from ..results.flat_price import FlatPrice
-from ..results.result import Result
+from ..results.run import Run
 from . import shape, words
 from .grids import Grid, plan_cells, plan_headings
 
 Point = dict[str, Any]
-Column = tuple[str, Callable[[Point, Result], str]]
+Column = tuple[str, Callable[[Point, Run], str]]
 
 
 class Presentation(NamedTuple):
@@ -19,7 +19,7 @@ class Presentation(NamedTuple):
     grid: Grid
 
 
-def present(result: Result) -> Presentation:
+def present(result: Run) -> Presentation:
     study, money = result.study, result.case.currency
     assert study is not None
     title, columns, summarise = _STUDIES[study.name]
@@ -78,7 +78,7 @@ def _change(percent: float | None) -> str:
     )
 
 
-def _frontier(findings: Point, points: list[Point], result: Result) -> list[str]:
+def _frontier(findings: Point, points: list[Point], result: Run) -> list[str]:
     if len(points) < 2:
         return []
     bold, safe, money = points[0], points[-1], result.case.currency
@@ -93,7 +93,7 @@ def _frontier(findings: Point, points: list[Point], result: Result) -> list[str]
     ]
 
 
-def _value(findings: Point, points: list[Point], result: Result) -> list[str]:
+def _value(findings: Point, points: list[Point], result: Run) -> list[str]:
     money = result.case.currency
     return [
         f"At alpha {findings['alpha']:g}, planning for all scenarios rather than for their mean is "
@@ -102,7 +102,7 @@ def _value(findings: Point, points: list[Point], result: Result) -> list[str]:
     ]
 
 
-def _baseline(findings: Point, points: list[Point], result: Result) -> list[str]:
+def _baseline(findings: Point, points: list[Point], result: Run) -> list[str]:
     change = {key: _change(percent) for key, percent in findings["change_percent"].items()}
     return [
         f"With investment the objective {change['objective']}, and the expected profit "
@@ -111,7 +111,7 @@ def _baseline(findings: Point, points: list[Point], result: Result) -> list[str]
     ]
 
 
-def _stability(findings: Point, points: list[Point], result: Result) -> list[str]:
+def _stability(findings: Point, points: list[Point], result: Run) -> list[str]:
     most, same, near = (
         points[-1]["scenarios"],
         findings["enough_for_same_plan"],
@@ -131,7 +131,7 @@ def _stability(findings: Point, points: list[Point], result: Result) -> list[str
     ]
 
 
-def _validate(findings: Point, points: list[Point], result: Result) -> list[str]:
+def _validate(findings: Point, points: list[Point], result: Run) -> list[str]:
     amounts = *findings["interval"], findings["estimate"], findings["gap_interval"][1]
     low, high, estimate, gap = (words.yearly(each, result) for each in amounts)
     plan = Plan.from_dict(findings["plan"])
@@ -149,7 +149,7 @@ def _validate(findings: Point, points: list[Point], result: Result) -> list[str]
     ]
 
 
-def _sensitivity(findings: Point, points: list[Point], result: Result) -> list[str]:
+def _sensitivity(findings: Point, points: list[Point], result: Run) -> list[str]:
     names = {"pv_modules": "the PV", "battery_kwh": "the battery"}
     names |= {f"hedges.{name}": f"the hedge {name}" for name in result.hedges}
     changes = [
@@ -160,7 +160,7 @@ def _sensitivity(findings: Point, points: list[Point], result: Result) -> list[s
     return changes or [f"The plan is the same at all these values of {findings['key']}."]
 
 
-def _offers(findings: Point, points: list[Point], result: Result) -> list[str]:
+def _offers(findings: Point, points: list[Point], result: Run) -> list[str]:
     cheapest = min(points, key=lambda point: point["bill"])["name"]
     return [
         f"The {findings['best']} offer is best for the retailer. "
@@ -190,7 +190,7 @@ _OFFER: list[Column] = [
     _number("Battery kWh", "battery_kwh"),
     _HEDGES,
 ]
-_STUDIES: dict[str, tuple[str, list[Any], Callable[[Point, list[Point], Result], list[str]]]] = {
+_STUDIES: dict[str, tuple[str, list[Any], Callable[[Point, list[Point], Run], list[str]]]] = {
     "frontier": (
         "What safety costs",
         [_number("Alpha", "alpha"), "", _money("CVaR", "cvar"), *_PROFIT[1:]],

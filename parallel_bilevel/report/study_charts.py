@@ -6,13 +6,13 @@ import numpy as np
 
 from ..arrays import Floats
 from ..results.records import Study
-from ..results.result import Result
+from ..results.run import Run
 from .charts import BLUE, GREEN, ORANGE, Chart, chart, new_axes, printable
 
 _HATCHED = [(BLUE, ""), (ORANGE, "//"), (GREEN, "..")]
 
 
-def study_charts(result: Result) -> list[Chart]:
+def study_charts(result: Run) -> list[Chart]:
     study = result.study
     if study is None or study.stop_reason:
         return []

@@ -8,7 +8,7 @@ from ..case.timeline import Timeline
 from ..model.plan import Plan
 from ..results.amounts import money, rounding_unit
 from ..results.records import EVALUATED, OPTIMAL, WITHIN_GAP, Solution
-from ..results.result import Result
+from ..results.run import Run
 
 PART_NAMES = {
     "sales": "Sales to customers",
@@ -37,7 +37,7 @@ def whole(amount: float) -> str:
     return f"{round(amount):,}" if math.isfinite(amount) else "none"
 
 
-def yearly(amount: float, result: Result) -> str:
+def yearly(amount: float, result: Run) -> str:
     """A yearly amount, to the digits that the result's scenarios can tell."""
     return money(amount, result.profit_error)
 
@@ -104,7 +104,7 @@ def plant(plan: Plan, case: Case) -> tuple[str, str]:
     return pv, battery
 
 
-def tariff_rows(result: Result) -> list[tuple[str, str, str]]:
+def tariff_rows(result: Run) -> list[tuple[str, str, str]]:
     """Each block's name, price and hours."""
     rows = []
     for each in (each for each in result.case.classes if each.owner == each.name):
@@ -116,7 +116,7 @@ def tariff_rows(result: Result) -> list[tuple[str, str, str]]:
     return rows
 
 
-def hedge_rows(result: Result) -> list[tuple[str, str, str]]:
+def hedge_rows(result: Run) -> list[tuple[str, str, str]]:
     """Each hedge's name, its volume and price, and when it delivers."""
     rows = []
     for name, volume in result.hedges.items():
@@ -132,7 +132,7 @@ def kw(volume: float) -> str:
     return f"{volume:,.0f}" if abs(volume) >= 100 else f"{volume:.3g}"
 
 
-def standing_rows(result: Result) -> list[tuple[str, str]]:
+def standing_rows(result: Run) -> list[tuple[str, str]]:
     """The standing charges, which the case fixes and the plan does not choose."""
     per_head = f"{result.case.currency} a customer and year"
     return [
@@ -146,7 +146,7 @@ def standing_rows(result: Result) -> list[tuple[str, str]]:
     ]
 
 
-def breakdown_rows(result: Result) -> list[tuple[str, int]]:
+def breakdown_rows(result: Run) -> list[tuple[str, int]]:
     """Round amounts that add up to the rounded expected profit: the largest remainders round up."""
     unit = rounding_unit(result.expected_profit, result.profit_error)
     parts = {
@@ -194,7 +194,7 @@ def finance_rows(finance: dict[str, Any], case: Case) -> list[tuple[str, str]]:
     return rows
 
 
-def assumed_sentence(result: Result) -> str | None:
+def assumed_sentence(result: Run) -> str | None:
     """The values that the case still marks as assumed, table by table."""
     if not result.assumed:
         return None

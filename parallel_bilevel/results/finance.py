@@ -1,48 +1,59 @@
-"""The figures by which an investment is judged. Cash flows come at the end of each year."""
+"""A plan against the best plan that builds nothing. Cash flows come at the end of each year."""
 
-from typing import NamedTuple
+from typing import Any
 
-from ..case.plant import recovery_factor
-
-
-class Asset(NamedTuple):
-    price: float
-    lifetime_years: float
+from ..case.plant import Finance, recovery_factor
+from .cash_flows import Purchase
 
 
-def annuity(assets: list[Asset], rate: float) -> float:
-    return sum(asset.price * recovery_factor(rate, asset.lifetime_years) for asset in assets)
+def against_baseline(
+    purchases: list[Purchase], gain: float | None, margin: float | None, finance: Finance
+) -> dict[str, Any]:
+    """`gain` is in expected profit, and `margin` half the width of its interval."""
+    paid = [each for each in purchases if each.price]
+    outlay = sum(each.price - each.grant for each in paid)
+    horizon = max((finance.life(each.equipment) for each in paid), default=None)
+    cash_gain = None if gain is None else gain + sum(each.annuity(finance) for each in paid)
+    figures: dict[str, Any] = {
+        "investment": sum((each.price for each in paid), 0.0),
+        "yearly_gain": gain,
+        "yearly_cash_gain": cash_gain,
+        "npv": None,
+        "npv_interval": None,
+        "yearly_gain_margin": margin if paid else None,
+        "horizon_years": horizon,
+        "irr": None,
+        "payback_years": None,
+    }
+    if horizon and gain is not None:
+        # A shorter-lived asset is renewed, and paid for while it is used.
+        worth = 1 / recovery_factor(finance.discount_rate, horizon)
+        figures["npv"] = worth * gain
+        if margin is not None:
+            figures["npv_interval"] = [worth * (gain - margin), worth * (gain + margin)]
+    if outlay > 0 and cash_gain is not None and cash_gain > 0:
+        figures["irr"] = _rate_of_return(paid, cash_gain, outlay, finance)
+        figures["payback_years"] = outlay / cash_gain
+    return figures
 
 
-def horizon_years(assets: list[Asset]) -> float | None:
-    return max((asset.lifetime_years for asset in assets if asset.price), default=None)
+def _rate_of_return(
+    purchases: list[Purchase], cash_gain: float, outlay: float, finance: Finance
+) -> float:
+    """The rate at which the annuity takes the whole gain, by bisection: it rises with the rate."""
 
+    def annuity(rate: float) -> float:
+        return sum(
+            (each.price - each.grant) * recovery_factor(rate, finance.life(each.equipment))
+            for each in purchases
+        )
 
-def net_present_value(assets: list[Asset], cash_gain: float, rate: float) -> float | None:
-    """Over the longest life. A shorter-lived asset is renewed, and paid for while it is used."""
-    horizon = horizon_years(assets)
-    return horizon and (cash_gain - annuity(assets, rate)) / recovery_factor(rate, horizon)
-
-
-def internal_rate_of_return(assets: list[Asset], cash_gain: float) -> float | None:
-    """The rate at which the net present value is zero, by bisection: the annuity rises with it."""
-    investment = sum(asset.price for asset in assets)
-    if investment <= 0 or cash_gain <= 0:
-        return None
-    low, high = -1 + 1e-12, cash_gain / investment  # an annuity exceeds the interest alone
+    low, high = -1 + 1e-12, cash_gain / outlay  # an annuity exceeds the interest alone
     for _ in range(200):
         middle = (low + high) / 2
-        low, high = (middle, high) if annuity(assets, middle) < cash_gain else (low, middle)
+        low, high = (middle, high) if annuity(middle) < cash_gain else (low, middle)
     return low
 
 
-def payback_years(assets: list[Asset], cash_gain: float) -> float | None:
-    """Undiscounted."""
-    investment = sum(asset.price for asset in assets)
-    return investment / cash_gain if investment > 0 and cash_gain > 0 else None
-
-
-def levelised_cost(
-    asset: Asset, maintenance: float, kwh_a_year: float, rate: float
-) -> float | None:
-    return (annuity([asset], rate) + maintenance) / kwh_a_year if kwh_a_year > 0 else None
+def levelised_cost(pv: Purchase | None, kwh_a_year: float, finance: Finance) -> float | None:
+    return (pv.annuity(finance) + pv.upkeep) / kwh_a_year if pv and kwh_a_year > 0 else None

@@ -12,10 +12,11 @@ from ..case.assumed import assumed_values
 from ..case.schema import Case
 from ..model.accounts import PROFIT_PARTS, bills_of, over_classes, profit_of
 from ..model.plan import ValuedPlan
-from ..model.plant import Plant
 from ..model.risk import tail_at
 from ..scenarios.series import Outline
-from . import finance as formulas
+from .appraisal import PV, Figures, purchases_of
+from .cash_flows import cash_flows
+from .finance import against_baseline, levelised_cost
 from .flat_price import FlatPrice
 from .records import STOPPED, Iteration, RankTime, Solution, Study
 from .sampling import standard_error
@@ -43,6 +44,7 @@ class Run(Solution):
     objective_if_ties_leave: float | None = None
     without_investment: ValuedPlan | None = None
     gain_margin: float | None = None  # half the width of the 95% interval of the gain over it
+    appraisal: Figures | None = None  # the keys `project` and `assets` of `finance`
     flat_price: FlatPrice | None = None
     study: Study | None = None
     path: Path | None = field(default=None)
@@ -110,43 +112,35 @@ class Run(Solution):
 
     @cached_property
     def finance(self) -> dict[str, Any] | None:
-        if self.without_investment is None:
+        if self.without_investment is None and self.appraisal is None:
             return None
-        case, plant, rate = self.case, Plant(self.case), self.case.finance.discount_rate
-        pv = formulas.Asset(plant.investment(self.pv_modules, 0), case.finance.life(case.pv))
-        battery = formulas.Asset(
-            plant.battery_price(self.battery_kwh), case.finance.life(case.battery)
-        )
-        assets = [pv, battery]
-        gain = self.expected_profit - self.without_investment.expected_profit
-        cash_gain = gain + formulas.annuity(assets, rate)
-        margin = self.gain_margin if pv.price + battery.price else None
+        case, bought = self.case, purchases_of(self.case, self)
         new_share = _ratio(self.pv_kwp, self.pv_kwp + case.pv.existing_kwp) or 0.0
-        upkeep, pv_kwh = (
-            self.pv_kwp * case.pv.maintenance_per_kwp,
-            new_share * self.expected("pv_kwh"),
-        )
+        baseline = self.without_investment
+        gain = self.expected_profit - baseline.expected_profit if baseline else None
         return {
-            "investment": pv.price + battery.price,
-            "yearly_gain": gain,
-            "yearly_cash_gain": cash_gain,
-            "npv": formulas.net_present_value(assets, cash_gain, rate),
-            "npv_interval": None
-            if margin is None
-            else [
-                formulas.net_present_value(assets, cash_gain + each, rate)
-                for each in (-margin, margin)
-            ],
+            **against_baseline(list(bought.values()), gain, self.gain_margin, case.finance),
             "npv_interval_is_conservative": case.scenarios.sampling == "even",
-            "yearly_gain_margin": margin,
-            "horizon_years": formulas.horizon_years(assets),
-            "irr": formulas.internal_rate_of_return(assets, cash_gain),
-            "payback_years": formulas.payback_years(assets, cash_gain),
-            "pv_levelised_cost": formulas.levelised_cost(pv, upkeep, pv_kwh, rate),
+            "pv_levelised_cost": levelised_cost(
+                bought.get(PV), new_share * self.expected("pv_kwh"), case.finance
+            ),
             "chance_of_loss": self.risk["chance_of_loss"],
             "own_pv_share": _ratio(self.expected("pv_sold_kwh"), self.expected("sales_kwh")),
-            "without_investment": asdict(self.without_investment),
+            "without_investment": baseline and asdict(baseline),
+            **(self.appraisal or {"project": None, "assets": None}),
         }
+
+    @property
+    def project(self) -> Figures | None:
+        return self.appraisal and self.appraisal["project"]
+
+    @property
+    def cash_flows(self) -> dict[str, Floats]:
+        """Of the project. They have no columns where it was not appraised."""
+        if self.project is None:
+            return {}
+        bought = list(purchases_of(self.case, self).values())
+        return cash_flows(bought, self.project["yearly_operating_gain"], self.case.finance)
 
     def expected(self, account: str) -> float:
         if account not in self.accounts and account in PROFIT_PARTS:

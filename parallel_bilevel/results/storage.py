@@ -18,7 +18,7 @@ from ..scenarios.series import Outline
 from ..scenarios.stored import read_texts, read_timeline, series_units, write_texts, write_timeline
 from .flat_price import FlatPrice
 from .records import Iteration, RankTime, Solution, Study
-from .result import Result
+from .run import Run
 from .tables import study_table
 
 FORMAT_VERSION = 2
@@ -27,7 +27,7 @@ _EAGER_VALUES = 1_000_000
 _UNITS = {"kwh": "kWh/year", "kw": "kW", "periods": "periods"}  # of accounts, by their last word
 
 
-def write_result(path: Path, result: Result, dispatch: Iterable[dict[str, Floats]]) -> None:
+def write_result(path: Path, result: Run, dispatch: Iterable[dict[str, Floats]]) -> None:
     """`dispatch` comes in chunks of consecutive rows, so that it is never held whole."""
     case = result.case
     money = f"{case.currency}/year"
@@ -56,17 +56,16 @@ def write_result(path: Path, result: Result, dispatch: Iterable[dict[str, Floats
             _write_study(file.create_group("study"), result)
 
 
-def read_result(path: str | os.PathLike[str]) -> Result:
+def read_result(path: str | os.PathLike[str]) -> Run:
     """Read what `solve`, `evaluate` or a study wrote."""
     path = Path(path)
     with reading_hdf5(path, "result", FORMAT_VERSION) as file:
         summary = json.loads(file["summary"][()])
         solution = Solution.from_dict(summary)
         stated, scenarios = file["case"], file["scenarios"]
-        baseline = summary["finance"] and ValuedPlan.from_dict(
-            summary["finance"]["without_investment"]
-        )
-        return Result(
+        finance = summary["finance"] or {}
+        baseline = finance.get("without_investment")
+        return Run(
             **{each.name: getattr(solution, each.name) for each in fields(Solution)},
             case=restored(
                 stated["json"].asstr()[()], stated["text"].asstr()[()], stated.attrs["path"]
@@ -89,8 +88,10 @@ def read_result(path: str | os.PathLike[str]) -> Result:
             warnings=summary["warnings"],
             constraints=stated.attrs["constraints"] or None,
             objective_if_ties_leave=summary["objective_if_ties_leave"],
-            without_investment=baseline,
-            gain_margin=(summary["finance"] or {}).get("yearly_gain_margin"),
+            without_investment=baseline and ValuedPlan.from_dict(baseline),
+            gain_margin=finance.get("yearly_gain_margin"),
+            appraisal=finance.get("project")
+            and {key: finance[key] for key in ("project", "assets")},
             flat_price=(flat := summary.get("flat_price")) and FlatPrice.from_dict(flat),
             study=Study(**json.loads(file["study/json"][()])) if "study" in file else None,
             path=path,
@@ -119,7 +120,7 @@ class StoredArray:
             return file[self._name][index]
 
 
-def _write_plan(group: Any, result: Result) -> None:
+def _write_plan(group: Any, result: Run) -> None:
     write_texts(group, "blocks", result.tariffs)
     _put(group, "tariffs", list(result.tariffs.values()), f"{result.case.currency}/kWh")
     _put(group, "pv_modules", result.pv_modules, "modules")
@@ -129,7 +130,7 @@ def _write_plan(group: Any, result: Result) -> None:
     _put(group, "hedge_prices", list(result.hedge_prices.values()), f"{result.case.currency}/kWh")
 
 
-def _write_scenarios(group: Any, result: Result, money: str) -> None:
+def _write_scenarios(group: Any, result: Run, money: str) -> None:
     group.attrs["origin"] = result.outline.origin
     write_texts(group, "labels", result.outline.labels)
     _put(group, "probability", result.probability, "1")
@@ -138,7 +139,7 @@ def _write_scenarios(group: Any, result: Result, money: str) -> None:
         _put(group, f"accounts/{name}", values, _UNITS.get(name.rpartition("_")[2], money))
 
 
-def _write_dispatch(group: Any, result: Result, chunks: Iterable[dict[str, Floats]]) -> None:
+def _write_dispatch(group: Any, result: Run, chunks: Iterable[dict[str, Floats]]) -> None:
     count, start = len(result.dispatch_scenarios), 0
     _put(group, "scenario", result.dispatch_scenarios, "position in /scenarios")
     group.attrs["selection"] = "all" if count == result.scenarios else "evenly spaced by profit"
@@ -159,7 +160,7 @@ def _read_dispatch(path: Path, file: Any) -> dict[str, Any]:
     }
 
 
-def _write_study(group: Any, result: Result) -> None:
+def _write_study(group: Any, result: Run) -> None:
     assert result.study is not None
     group["json"], group.attrs["name"] = to_json(asdict(result.study)), result.study.name
     table = group.create_group("table", track_order=True)

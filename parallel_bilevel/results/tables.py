@@ -97,6 +97,7 @@ TABLES: dict[str, Callable[[Run], Table]] = {
     "summary": _summary,
     "plans": _plans,
     "breakdown": _breakdown,
+    "cash_flows": lambda result: result.cash_flows,
     "classes": _classes,
     "scenarios": _scenarios,
     "profiles": _profiles,

@@ -1,16 +1,18 @@
-"""The further searches that a proven plan is compared with: no investment, and a flat price."""
+"""What a plan is compared with: no investment, itself without its plant, and a flat price."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ..errors import InputError
-from ..model.plan import ValuedPlan
+from ..model.plan import Plan, ValuedPlan
 from ..model.problem import Choice
+from ..results.appraisal import Figures
 from ..results.records import GAP_CLOSED, UNRESUMABLE
 from ..solver.loop import Search
-from ..solver.monitor import Aside, Clock, Observer
+from ..solver.monitor import Aside, Clock, Observer, Stopped
 from ..solver.passes import Passes
 from ..solver.state import Goal, State
+from .appraising import Appraiser
 from .flat_price import BestFlat, best_flat
 
 
@@ -21,6 +23,7 @@ class Comparisons:
     clock: Clock
     observer: Observer
     without_investment: ValuedPlan | None = None
+    appraisal: Figures | None = None
     flat: BestFlat | None = None
     warnings: list[str] = field(default_factory=list)
     interruption: str | None = None  # why the run must be resumed for its finance figures
@@ -41,10 +44,22 @@ class Comparisons:
         if outcome.stop_reason == GAP_CLOSED:
             self.without_investment = outcome.best
         else:
-            self.warnings.append(
-                f"No finance figures: their second solve met {outcome.stop_reason}."
-            )
-            self.interruption = None if outcome.stop_reason in UNRESUMABLE else outcome.stop_reason
+            self._give_up("No finance figures: their second solve", outcome.stop_reason)
+
+    def appraise(self, plan: Plan, is_best: bool) -> None:
+        appraiser = Appraiser(
+            self.passes, plan, self.goal, self.clock, self.observer, is_best=is_best
+        )
+        try:
+            self.appraisal = appraiser.appraisal()
+        except InputError as error:
+            self.warnings.append(f"No figures for the plant itself, as {error}")
+        except Stopped as stop:
+            self._give_up("No figures for the plant itself: their calculation", stop.args[0])
+
+    def _give_up(self, what: str, reason: str) -> None:
+        self.warnings.append(f"{what} met {reason}.")
+        self.interruption = None if reason in UNRESUMABLE else reason
 
     def flatten(self, objective: float) -> None:
         """It has no checkpoint: a run that is otherwise whole ends without it."""

@@ -1,7 +1,6 @@
 """Warnings that a plan's figures lean on its customers more than they seem to."""
 
 from collections.abc import Iterator
-from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -10,14 +9,12 @@ from ..arrays import Floats, Ints
 from ..model.accounts import over_classes
 from ..model.follower import retention
 from ..model.plan import Plan, ValuedPlan
-from ..model.problem import Problem
 from ..model.recourse import KernelRecourse
-from ..model.rules import RIVAL_CHARGE
 from ..results.amounts import money
-from ..scenarios.loading import OwnScenarios
-from ..scenarios.series import Series, batches, take
+from ..scenarios.shocks import Shock
 from ..solver.passes import Passes
 from ..solver.worker import Worker
+from .shocking import profits_under, shocked_batches, some_scenarios
 
 UNDERCUT = 0.01
 LARGE_LOSS = 0.10  # of the kWh sold
@@ -38,8 +35,11 @@ def about_cheaper_competitor(
     )
     if not now - then > LARGE_LOSS * now:
         return
-    changes = np.concatenate(passes.team.ask(_profit_changes, plan, judged))
-    change = (1 - passes.problem.tax.rate) * float(changes @ probability)
+    before, after = (  # by the kernel, and so without any constraints of the user's
+        profits_under(passes, Shock(competitor=factor), [plan], judged, KernelRecourse)[0]
+        for factor in (1.0, 1 - UNDERCUT)
+    )
+    change = float((after - before) @ probability)
     currency = passes.problem.case.currency
     demand = over_classes(accounts["demand_kwh"])[judged] @ probability
     yield (
@@ -81,12 +81,8 @@ def about_baseline(
 
 
 def _judged(passes: Passes) -> tuple[Ints, Floats]:
-    """Some scenarios, and their probabilities rescaled. The first are as good a sample as any."""
-    possible = np.flatnonzero(passes.probability)
     count = max(_FEWEST_JUDGED, _PERIODS_JUDGED // len(passes.problem.timeline))
-    is_drawn = bool(passes.team.worker.scenarios.outline.recipe)
-    judged = possible[:count] if is_drawn else possible[:: -(-len(possible) // count)].copy()
-    return judged, passes.probability[judged] / passes.probability[judged].sum()
+    return some_scenarios(passes, count)
 
 
 def _kwh_won(
@@ -98,34 +94,7 @@ def _kwh_won(
 
 def _retention(worker: Worker, plan: Plan, judged: Ints, factor: float) -> Floats:
     parts = [
-        retention(series, plan.prices, problem.rules)
-        for problem, series in _with_rival(worker, judged, factor)
+        retention(batch.series, plan.prices, problem.rules)
+        for problem, batch in shocked_batches(worker, Shock(competitor=factor), judged)
     ]
     return np.concatenate([np.empty((0, len(worker.problem.case.classes))), *parts])
-
-
-def _profit_changes(worker: Worker, plan: Plan, judged: Ints) -> Floats:
-    """By the kernel, and so without any constraints of the user's."""
-
-    def profits(factor: float) -> Iterator[Floats]:
-        for problem, series in _with_rival(worker, judged, factor):
-            rows, found = np.arange(len(series.demand)), np.empty(len(series.demand))
-            own = OwnScenarios(worker.scenarios.outline, range(len(rows)), series)
-            KernelRecourse(problem, own).evaluate(plan, rows, True, found)
-            yield found
-
-    return np.concatenate([[], *profits(1 - UNDERCUT)]) - np.concatenate([[], *profits(1.0)])
-
-
-def _with_rival(worker: Worker, judged: Ints, factor: float) -> Iterator[tuple[Problem, Series]]:
-    """The rank's judged scenarios in batches, with all that the competitor charges scaled."""
-    problem, rows = copy(worker.problem), worker.rows(judged)
-    followers = problem.rules.followers
-    standing = followers.standing.copy()
-    standing[:, RIVAL_CHARGE] *= factor
-    problem.rules = problem.rules._replace(followers=followers._replace(standing=standing))
-    for some in batches(len(rows), len(problem.timeline)):
-        series = take(worker.scenarios.series, rows[some])
-        prices = series.competitor_price
-        prices -= (1 - factor) * np.abs(prices)
-        yield problem, series

@@ -13,7 +13,7 @@ from ..model.accounts import profit_of
 from ..model.plan import Plan
 from ..model.risk import objective
 from ..results.records import EVALUATED, Iteration, RankTime, Solution
-from ..results.result import Result
+from ..results.run import Run
 from ..results.storage import read_result, write_result
 from ..solver.passes import Passes
 from ..solver.state import Goal
@@ -37,7 +37,7 @@ from .unit_slips import about_units
 
 def finish(
     passes: Passes, solution: Solution, history: list[Iteration], settings: Settings, **more: Any
-) -> Result:
+) -> Run:
     """Account for the solution in every scenario, and write the result where that is asked for."""
     problem, outline = passes.problem, passes.team.worker.scenarios.outline
     case, plan = problem.case, solution.plan
@@ -56,7 +56,7 @@ def finish(
     profiles = profiles_of(passes) | load_profiles(passes, plan)
     flat, sold_kwh = more.pop("flat", None), passes.probability @ accounts["sales_kwh"].sum(axis=1)
     baseline = more.get("without_investment") if plan.pv_modules or plan.battery_kwh else None
-    result = Result(
+    result = Run(
         **vars(solution),
         case=case,
         outline=outline,
@@ -74,6 +74,7 @@ def finish(
             *about_units(problem, profiles),
             *about_cheaper_competitor(passes, plan, accounts),
             *(about_baseline(passes, solution, baseline, accounts) if baseline else ()),
+            *warnings.about_assets(more.get("appraisal"), case.currency),
             *about_plan(problem, plan),
             *warnings.about_operation(accounts),
             *more.pop("warnings", []),

@@ -9,7 +9,7 @@ from ..model.problem import Choice
 from ..model.risk import mean_and_sd, objective
 from ..parallel.ranks import Ranks
 from ..results.records import EVALUATED, GAP_CLOSED, STOPPED, Solution
-from ..results.result import Result
+from ..results.run import Run
 from ..solver.checkpoint import Checkpoint
 from ..solver.loop import Search, new_state
 from ..solver.monitor import Clock, Observer
@@ -25,7 +25,7 @@ from .settings import Settings
 from .teams import lead_team
 
 
-def solve_case(case: Case, settings: Settings, ranks: Ranks, observer: Observer) -> Result | None:
+def solve_case(case: Case, settings: Settings, ranks: Ranks, observer: Observer) -> Run | None:
     return lead_team(
         case, settings, ranks, observer, lambda passes: _solve(passes, settings, observer)
     )
@@ -33,9 +33,14 @@ def solve_case(case: Case, settings: Settings, ranks: Ranks, observer: Observer)
 
 def evaluate_plan(
     case: Case, plan: Plan, settings: Settings, ranks: Ranks, observer: Observer
-) -> Result | None:
-    def lead(passes: Passes) -> Result:
-        return finish(passes, evaluated(passes, plan), [], settings)
+) -> Run | None:
+    def lead(passes: Passes) -> Run:
+        solution = evaluated(passes, plan)
+        compared = Comparisons(passes, settings.goal(case), Clock(), observer)
+        if settings.finance:
+            compared.appraise(solution.plan, is_best=False)
+        found = {"appraisal": compared.appraisal, "warnings": compared.warnings}
+        return finish(passes, solution, [], settings, **found)
 
     return lead_team(case, settings, ranks, observer, lead)
 
@@ -61,7 +66,7 @@ def evaluated(passes: Passes, plan: Plan) -> Solution:
     )
 
 
-def _solve(passes: Passes, settings: Settings, observer: Observer) -> Result:
+def _solve(passes: Passes, settings: Settings, observer: Observer) -> Run:
     goal, decomposes = settings.goal(passes.problem.case), settings.method == defaults.DECOMPOSITION
     warm_up(passes, observer)
     checkpoint = settings.checkpoint(passes, {}) if decomposes else None
@@ -87,6 +92,8 @@ def _solve(passes: Passes, settings: Settings, observer: Observer) -> Result:
         if saved:
             saved.restore_second(second)
         compared.build_nothing(second, outcome.choice, save_if_due)
+        if compared.without_investment:
+            compared.appraise(solution.plan, is_best=True)
         if has_shape(passes.problem.case) and not settings.constraints:  # those may name a block
             compared.flatten(solution.objective)
     if compared.interruption:
@@ -100,6 +107,7 @@ def _solve(passes: Passes, settings: Settings, observer: Observer) -> Result:
         outcome.history,
         settings,
         without_investment=compared.without_investment,
+        appraisal=compared.appraisal,
         flat=compared.flat,
         warnings=compared.warnings,
     )

@@ -7,6 +7,8 @@ import numpy as np
 from ..arrays import Floats
 from ..model.plan import Plan
 from ..model.problem import Problem
+from ..results.amounts import money
+from ..results.appraisal import ASSET_NAMES, Figures
 from ..results.records import TOO_LARGE, Solution
 
 
@@ -30,6 +32,19 @@ def about_case(problem: Problem) -> Iterator[str]:
             f"The day weights add up to {days:,.6g} days, not a year, yet a whole year's annuity "
             "is charged against them."
         )
+
+
+def about_assets(appraisal: Figures | None, currency: str) -> Iterator[str]:
+    for name, figures in (appraisal["assets"] if appraisal else {}).items():
+        if figures["npv"] < 0:
+            safety = (
+                f" It is there for safety: it raises the CVaR by {money(figures['cvar_gain'])} "
+                f"{currency} a year."
+            )
+            yield (
+                f"The {ASSET_NAMES[name]} loses money on average: its own NPV is "
+                f"{money(figures['npv'])} {currency}.{safety * (figures['cvar_gain'] > 0)}"
+            )
 
 
 def about_edges(problem: Problem, plan: Plan) -> Iterator[str]:

@@ -7,11 +7,11 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case.schema import Case
-from ..case.tariff import Tariff
 from ..case.timeline import Timeline
-from ..case.uncertainty import Competitor, Demand, PriceRule, Scenarios
+from ..case.uncertainty import Competitor, Demand, Scenarios
 from .series import Series, empty_series
-from .year_draws import COMPETITOR, DEMAND, PRICE_LEVEL, YearDraws
+from .spot_rules import SpotRule, SpotRules
+from .year_draws import COMPETITOR, DEMAND, PRICE_LEVEL, YearDraws, lognormal
 
 # Scenarios are drawn in packets of about this many periods, each from its own random stream.
 # Changing it changes every drawn scenario.
@@ -65,11 +65,6 @@ class Drawer:
         return (lognormal(level, settings.price_level_sd, shocks) / own_means)[:, None]
 
 
-def lognormal(mean: Floats | float, deviation: Floats | float, shocks: Floats) -> Floats:
-    variance = np.log1p((deviation / mean) ** 2)
-    return mean * np.exp(np.sqrt(variance) * shocks - variance / 2)
-
-
 def packet_size(timeline: Timeline) -> int:
     return max(1, _PACKET_PERIODS // len(timeline))
 
@@ -86,10 +81,24 @@ class Drawing:
         self._case, self._timeline, self._parts, self._with_spot = case, timeline, parts, with_spot
         self._classes = case.classes
         tariff = self._classes[0].tariff
-        self._buy = _Rule.of(case.market.buy, tariff, timeline)
-        self._sell = _Rule.of(case.market.sell, tariff, timeline)
+        self._buy = SpotRule.of(case.market.buy, tariff, timeline)
+        self._sell = SpotRule.of(case.market.sell, tariff, timeline)
         self._charge = timeline.by_period(case.market.network_charge, tariff)
-        self._rivals = [_Rule.of(each.competitor, each.tariff, timeline) for each in self._classes]
+        self._rivals = [
+            SpotRule.of(each.competitor, each.tariff, timeline) for each in self._classes
+        ]
+
+    def spot_rules(self, mean_price: float) -> SpotRules:
+        """`mean_price` is the source's own, which the case's `price_level` replaces."""
+        settings, parts = self._case.scenarios, self._parts
+        return SpotRules(
+            self._buy._replace(fixed=self._buy.fixed + self._charge).split(parts),
+            self._sell.split(parts),
+            [rival.split(parts) for rival in self._rivals],
+            settings.price_level or mean_price,
+            settings,
+            packet_size(self._timeline),
+        )
 
     def read(self, draw: Callable[[Drawer], Weather], start: int, stop: int) -> Series:
         periods, size = len(self._timeline) * self._parts, packet_size(self._timeline)
@@ -127,16 +136,3 @@ class Drawing:
             return values
         repeated = np.repeat(values, self._parts, axis=-1)
         return repeated if name.endswith("price") else repeated / self._parts
-
-
-class _Rule(NamedTuple):
-    spot_factor: float
-    fixed: Floats
-
-    @staticmethod
-    def of(rule: PriceRule | None, tariff: Tariff, timeline: Timeline) -> "_Rule":
-        assert rule is not None
-        return _Rule(rule.spot_factor, timeline.by_period(rule.fixed, tariff))
-
-    def price(self, spot_price: Floats) -> Floats:
-        return self.spot_factor * spot_price + self.fixed

@@ -53,6 +53,7 @@ class HistorySource:
             recipe=digest(*(each for table in tables for each in (table.values, table.dates.days))),
             has_spot_price=with_spot,
             warnings=list(dict.fromkeys(warnings)),
+            spot_rules=self._drawing.spot_rules(self._mean_price),
         )
 
     def read(self, start: int, stop: int) -> Series:
@@ -93,6 +94,7 @@ class HistorySource:
         daily = prices.values[:, : round(24 / timeline.period_hours)].mean(axis=1)
         means = [[daily[pool].mean() for pool in pools] for pools in self._pools]
         self._year_means: Floats = np.average(means, axis=1, weights=timeline.day_weights)
+        self._mean_price = float(self._year_shares @ self._year_means)
         sets_level = self._settings.price_level or self._settings.price_level_sd is not None
         if sets_level and self._year_means.min() <= 0:
             raise InputError(f"{case.path}: scenarios.price_level needs mean prices above zero.")
@@ -119,6 +121,5 @@ class HistorySource:
             drawn = [each.on_days(days, drawer.random) for each in self._aligned]
         spot_price, *loads = drawn
         pv_yield = loads.pop() if self._has_pv else np.zeros_like(spot_price)
-        mean = float(self._year_shares @ self._year_means)
-        level = drawer.level_factors(self._settings, mean, self._year_means[years])
+        level = drawer.level_factors(self._settings, self._mean_price, self._year_means[years])
         return Weather(spot_price * level, pv_yield, loads)

@@ -10,9 +10,10 @@ from ..case.schema import Case
 from ..case.timeline import Timeline, whole_year
 from ..errors import InputError
 from ..readers.columns import read_columns
-from .drawing import Drawer, Drawing, Weather, lognormal
+from .drawing import Drawer, Drawing, Weather
 from .layout import TIME_COLUMNS, row_order, timeline_of
 from .series import Outline, Series, digest, value_rules
+from .year_draws import lognormal
 
 DEFAULT_YEAR = 2021
 
@@ -47,6 +48,7 @@ class ProfileSource:
             recipe=digest(*self._profile.values()),
             has_spot_price=with_spot,
             warnings=warnings,
+            spot_rules=self._drawing.spot_rules(self._mean_price),
         )
 
     def read(self, start: int, stop: int) -> Series:

@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Flags, Floats
 from ..case.section import LARGEST
 from ..case.timeline import Timeline
+from .spot_rules import SpotRules
 
 PER_CLASS = ("demand", "competitor_price")
 PROBABILITY_TOLERANCE = 1e-4  # allows for rounded cells; the rest is rescaled
@@ -78,6 +79,7 @@ class Outline:
     recipe: str = ""  # identifies drawn scenarios without their numbers
     has_spot_price: bool = False
     warnings: list[str] = field(default_factory=list)
+    spot_rules: SpotRules | None = None  # of drawn scenarios
 
     def probability(self) -> Floats:
         if self.stated_probability is None:

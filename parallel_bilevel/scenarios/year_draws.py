@@ -52,6 +52,11 @@ class YearDraws:
         return np.concatenate(parts)
 
 
+def lognormal(mean: Floats | float, deviation: Floats | float, shocks: Floats) -> Floats:
+    variance = np.log1p((deviation / mean) ** 2)
+    return mean * np.exp(np.sqrt(variance) * shocks - variance / 2)
+
+
 @lru_cache(maxsize=1)
 def _sobol_points(seed: int, scramble: int, count: int) -> Floats:
     """The first points of one scramble, strictly between 0 and 1."""

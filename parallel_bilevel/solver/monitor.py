@@ -12,6 +12,10 @@ class Interrupted(Exception):  # noqa: N818
     """The time was up, or a signal came, in the middle of a step."""
 
 
+class Stopped(Exception):  # noqa: N818
+    """The work cannot go on. `args` are the reason, and any unproven solution with its history."""
+
+
 class Observer:
     """Hears how a run goes, on rank 0. The library itself never prints."""
 

@@ -14,7 +14,6 @@ from ..results.records import Solution
 from ..results.run import class_figures
 from ..runs.accounting import accounts_of, profiles_of
 from ..runs.flat_price import BestFlat, flattened, step_of, with_tariffs
-from ..solver.passes import Passes
 from .inquiry import Findings, Inquiry, percent_of
 
 _CHANGES = ("objective", "expected_profit", "mean_tariff", "bill")
@@ -27,7 +26,7 @@ def baseline(inquiry: Inquiry, findings: Findings) -> None:
         "without_investment": inquiry.solve_without_investment(),
     }
     for name, solution in plans.items():
-        point = inquiry.once(f"bills {name}", partial(_with_bills, inquiry.passes, solution))
+        point = inquiry.once(f"bills {name}", partial(_with_bills, inquiry, solution))
         findings.headline[name] = point
         findings.points.append({"name": name.replace("_", " ")} | point)
     invested, bare = findings.points
@@ -57,7 +56,7 @@ def offers(inquiry: Inquiry, findings: Findings) -> None:
 
     def solve(case: Case) -> dict[str, Any]:
         with passes.restated(case):
-            return _with_bills(passes, inquiry.search(passes))
+            return _with_bills(inquiry, inquiry.search(passes))
 
     for done, (name, case) in enumerate(cases.items(), start=1):
         key = "fine flat" if name == "flat" else name  # a checkpoint's "flat" is of a coarse grid
@@ -78,7 +77,8 @@ def offers(inquiry: Inquiry, findings: Findings) -> None:
     findings.headline["best"] = max([flat, *better], key=lambda point: point["objective"])["name"]
 
 
-def _with_bills(passes: Passes, solution: Solution) -> dict[str, Any]:
+def _with_bills(inquiry: Inquiry, solution: Solution) -> dict[str, Any]:
+    passes = inquiry.passes
     problem, probability = passes.problem, passes.probability
     plan = solution.plan
     accounts = accounts_of(passes, plan)
@@ -90,7 +90,7 @@ def _with_bills(passes: Passes, solution: Solution) -> dict[str, Any]:
     )
     demand = profiles["demand_mean"] * problem.timeline.weight
     total = max(float(demand.sum()), 1e-300)
-    return solution.to_dict() | {
+    return inquiry.point_of(passes, solution) | {
         "bill": float(probability @ bills),
         "bill_sd": float(np.sqrt(probability @ (bills - probability @ bills) ** 2)),
         "mean_tariff": float((tariff * demand).sum() / total),  # weighted by demand, won or not

@@ -10,5 +10,6 @@ TENTHS = tuple(tenth / 10 for tenth in range(11))
 def frontier(inquiry: Inquiry, findings: Findings, alphas: Sequence[float] = TENTHS) -> None:
     rising = sorted(set(map(float, alphas)))
     for done, alpha in enumerate(rising, start=1):
-        findings.points.append(inquiry.solve(alpha).to_dict())
+        solution = inquiry.solve(alpha)
+        findings.points.append(solution.to_dict() | {"finance": inquiry.finance(solution, alpha)})
         inquiry.observer.progress("frontier", done / len(rising))

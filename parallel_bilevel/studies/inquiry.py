@@ -9,14 +9,17 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
+from ..model.plan import Plan
 from ..model.problem import Choice
 from ..parallel import signals
+from ..results.appraisal import Figures
 from ..results.records import GAP_CLOSED, Iteration, Solution
+from ..runs.appraising import Appraiser
 from ..runs.plans import solution_of
 from ..runs.settings import Settings
 from ..solver.checkpoint import Checkpoint
 from ..solver.loop import Search, new_state
-from ..solver.monitor import Aside, Clock, Observer
+from ..solver.monitor import Aside, Clock, Observer, Stopped
 from ..solver.passes import Passes
 from ..solver.state import State
 from ..solver.weighing import Weighing
@@ -24,10 +27,6 @@ from ..solver.worker import Worker
 
 Job = TypeVar("Job")
 _ROUND_SECONDS = 1.0
-
-
-class Stopped(Exception):  # noqa: N818
-    """The time is up, or a signal came. `args` are the reason, and any unproven solution."""
 
 
 @dataclass
@@ -47,6 +46,7 @@ class Inquiry:
         self.case, self.clock = passes.problem.case, Clock(settings.time_limit)
         self._checkpoint, self._aside = checkpoint, Aside(observer, "a search")
         self._done: dict[str, Any] = {}
+        self.warnings: list[str] = []
         self._blank = new_state(passes).master
         self._states: dict[float, State] = {}  # by alpha
         self._last_profits: Floats | None = None
@@ -92,6 +92,33 @@ class Inquiry:
         return self._run(
             Search(passes, goal, state or new_state(passes), self.clock, self._aside), start
         )
+
+    def appraiser(self, passes: Passes, plan: Plan, alpha: float, **more: Any) -> Appraiser:
+        goal = self.settings.goal(passes.problem.case)._replace(alpha=alpha)
+        return Appraiser(passes, plan.plan, goal, self.clock, self.observer, **more)
+
+    def finance(self, plan: Plan, alpha: float, is_best: bool = False) -> Figures | None:
+        """What a plan's plant earns by itself, in the study's own case."""
+        if not self.settings.finance:
+            return None
+        return self.once(
+            f"finance {alpha!r} {plan.plan!r} {is_best}",
+            lambda: self.finance_by(self.appraiser(self.passes, plan, alpha, is_best=is_best)),
+        )
+
+    def finance_by(self, appraiser: Appraiser) -> Figures | None:
+        if not self.settings.finance:
+            return None
+        try:
+            return appraiser.appraisal()
+        except InputError as error:  # a user's constraints may need some plant
+            self.warnings = self.warnings or [f"No finance figures, as {error}"]
+            return None
+
+    def point_of(self, passes: Passes, solution: Solution) -> dict[str, Any]:
+        """A solution of the case that the ranks hold, with its finance figures."""
+        appraiser = self.appraiser(passes, solution, solution.alpha)
+        return solution.to_dict() | {"finance": self.finance_by(appraiser)}
 
     def _run(self, search: Search, start: float) -> Solution:
         outcome = search.run()

@@ -9,24 +9,26 @@ from ..case.schema import Case
 from ..errors import InputError, suggest
 from ..parallel.ranks import Ranks
 from ..results.records import Study
-from ..results.result import Result
+from ..results.run import Run
 from ..runs.finishing import finish
 from ..runs.settings import Settings
+from ..runs.solving import evaluated
 from ..runs.teams import lead_team
-from ..solver.monitor import Observer
+from ..solver.monitor import Observer, Stopped
 from ..solver.passes import Passes
 from ..solver.warming import warm_up
 from .comparisons import baseline, offers
 from .frontier import frontier
-from .inquiry import Findings, Inquiry, Stopped
+from .inquiry import Findings, Inquiry
 from .sensitivity import sensitivity
 from .stability import stability
+from .stress import stress
 from .validate import validate
 from .value import value
 
 STUDIES: dict[str, Callable[..., None]] = {
     each.__name__: each
-    for each in (frontier, value, baseline, stability, validate, sensitivity, offers)
+    for each in (frontier, value, baseline, stability, validate, sensitivity, offers, stress)
 }
 
 
@@ -37,7 +39,7 @@ def run_study(
     settings: Settings,
     ranks: Ranks,
     observer: Observer,
-) -> Result | None:
+) -> Run | None:
     """Collective. `options` are the keywords of the study's function."""
     if name not in STUDIES:
         raise InputError(f"there is no study '{name}'. {suggest(name, STUDIES)}")
@@ -46,7 +48,7 @@ def run_study(
         takes = f"Its own are: {', '.join(known)}" if known else "It has none of its own"
         raise InputError(f"the study {name} has no option {unknown[0]}. {takes}.")
 
-    def lead(passes: Passes) -> Result:
+    def lead(passes: Passes) -> Run:
         warm_up(passes, observer)
         stated = {"study": name, **json.loads(json.dumps(options, default=repr))}
         checkpoint = settings.checkpoint(passes, stated)
@@ -65,15 +67,22 @@ def _defaults(name: str) -> dict[str, Any]:
     return {option.name: option.default for option in options}
 
 
-def _conduct(name: str, options: dict[str, Any], inquiry: Inquiry) -> Result:
+def _conduct(name: str, options: dict[str, Any], inquiry: Inquiry) -> Run:
     alpha, findings = inquiry.case.risk.alpha, Findings()
-    solution, history, bare, reason = None, [], None, None
+    solution, history, bare, appraisal, reason = None, [], None, None, None
     try:
-        # The case's own alpha comes first, so that even an early stop has a plan to show.
-        inquiry.expect(options.get("alphas", _defaults(name).get("alphas", [])))
-        solution, history = inquiry.solve(alpha), inquiry.history(alpha)
-        STUDIES[name](inquiry, findings, **options)
-        bare = inquiry.solve_without_investment() if inquiry.settings.finance else None
+        if name == stress.__name__ and options.get("plan"):  # it needs no search at all
+            solution = evaluated(inquiry.passes, options["plan"])
+            stress(inquiry, findings, **options)
+            appraisal = findings.headline["base"]["finance"]
+        else:
+            # The case's own alpha comes first, so that even an early stop has a plan to show.
+            inquiry.expect(options.get("alphas", _defaults(name).get("alphas", [])))
+            solution, history = inquiry.solve(alpha), inquiry.history(alpha)
+            STUDIES[name](inquiry, findings, **options)
+            if inquiry.settings.finance:
+                bare = inquiry.solve_without_investment()
+                appraisal = inquiry.finance(solution, alpha, is_best=True)
     except Stopped as stop:
         reason = stop.args[0]
         if solution is None:
@@ -88,4 +97,6 @@ def _conduct(name: str, options: dict[str, Any], inquiry: Inquiry) -> Result:
         inquiry.settings,
         study=study,
         without_investment=bare and bare.valued,
+        appraisal=appraisal,
+        warnings=inquiry.warnings,
     )

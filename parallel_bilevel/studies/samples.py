@@ -11,7 +11,9 @@ from ..model.plan import Plan, ValuedPlan
 from ..parallel.memory import usable_memory
 from ..parallel.ranks import Ranks
 from ..parallel.team import Team
+from ..results.appraisal import Figures
 from ..results.records import GAP_CLOSED
+from ..runs.appraising import Appraiser
 from ..scenarios.loading import OwnScenarios, open_source
 from ..scenarios.series import Outline, Series, Source, bytes_per_scenario, take
 from ..scenarios.year_draws import SCRAMBLE_SCENARIOS
@@ -38,11 +40,12 @@ class Sample:
         local = worker.on(OwnScenarios(outline, range(count), series), Ranks())
         self._passes = Passes(Team(local.ranks, local), lambda share: None, heeds_signals=False)
         self._passes.book = self._passes.book.at_prices(hedge_prices)
+        risk = worker.problem.case.risk
+        self._goal = Goal(risk.alpha, mean_weight=risk.mean_weight)
 
     def solve(self) -> tuple[ValuedPlan, float]:
         """The best plan, and the bound on it."""
-        passes, risk = self._passes, self._passes.problem.case.risk
-        goal = Goal(risk.alpha, mean_weight=risk.mean_weight)
+        passes, goal = self._passes, self._goal
         outcome = Search(passes, goal, new_state(passes), Clock(), Observer()).run()
         if outcome.stop_reason != GAP_CLOSED:
             raise RunError(f"a solve within the study met {outcome.stop_reason}.")
@@ -50,6 +53,13 @@ class Sample:
 
     def profits(self, plan: Plan) -> Floats:
         return self._passes.profits(plan)[0]
+
+    def appraisal(self, plan: Plan) -> Figures:
+        """Without the price level that breaks even: these scenarios have lost their rules."""
+        appraiser = Appraiser(
+            self._passes, plan, self._goal, Clock(), Observer(), moves_prices=False
+        )
+        return appraiser.appraisal()
 
 
 class FreshScenarios:

@@ -1,27 +1,12 @@
 """How the best plan moves with any one number of the case."""
 
 import math
-import re
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
-from .. import defaults
-from ..case.loading import changed
-from ..case.schema import Case
 from ..errors import InputError
-from ..parallel.team import OnRoot
-from ..runs.settings import Settings
-from ..runs.teams import lead_team
-from ..solver.monitor import Observer
-from ..solver.passes import Passes
-from ..solver.worker import Worker
-from .inquiry import Findings, Inquiry, Stopped
-
-# Keys that leave the scenarios as they are.
-_SAME_SCENARIOS = re.compile(r"(risk|finance|pv|battery|grid|hedges|(customers\.[^.]+\.)?tariff)\.")
+from .inquiry import Findings, Inquiry
+from .variants import vary
 
 
 def sensitivity(
@@ -31,15 +16,14 @@ def sensitivity(
         raise InputError(
             "sensitivity needs a key and values: --key pv.cost_per_kwp --values 900,1200"
         )
-    key = defaults.CASE_KEY_OF_FLAG.get(key, key)
-    cases = {value: changed(inquiry.case, {key: value}) for value in sorted(set(values))}
-    solve = _solve_restated if _SAME_SCENARIOS.match(key) else _solve_redrawn
-    findings.headline |= {"key": key, "changes": []}
-    for done, (value, case) in enumerate(cases.items(), start=1):
-        findings.points.append(
-            {"value": value} | inquiry.once(f"{key} {value}", partial(solve, inquiry, case))
-        )
-        inquiry.observer.progress("sensitivity", done / len(cases))
+    findings.headline["changes"] = []
+    vary(
+        inquiry,
+        findings,
+        key,
+        values,
+        lambda passes: inquiry.point_of(passes, inquiry.search(passes)),
+    )
     for before, after in pairwise(findings.points):
         moved = [
             name
@@ -56,37 +40,3 @@ def sensitivity(
             findings.headline["changes"].append(
                 {"from": before["value"], "to": after["value"], "what": moved}
             )
-
-
-def _solve_restated(inquiry: Inquiry, case: Case) -> dict[str, Any]:
-    with inquiry.passes.restated(case):
-        return inquiry.search(inquiry.passes).to_dict()
-
-
-def _solve_redrawn(inquiry: Inquiry, case: Case) -> dict[str, Any]:
-    """The ranks form a second team, for other scenarios."""
-
-    def lead(passes: Passes) -> dict[str, Any] | Stopped:
-        try:
-            return inquiry.search(passes).to_dict()
-        except Stopped as stop:  # or the team would take it for a fault
-            return stop
-
-    settings = replace(inquiry.settings, constraints=None, output=None, resume=False)
-    answer = inquiry.passes.team.ask(_join_team, case, settings, OnRoot(lead))[0]
-    if isinstance(answer, Stopped):
-        raise answer
-    return answer
-
-
-def _join_team(
-    worker: Worker, case: Case, settings: Settings, lead: OnRoot[Callable[[Passes], Any]]
-) -> Any:
-    return lead_team(
-        case,
-        settings,
-        worker.ranks,
-        Observer(),
-        lambda passes: lead.value(passes),
-        make_recourse=worker.make_recourse,
-    )

@@ -13,6 +13,7 @@ import numpy as np
 from .. import defaults
 from ..model.plan import Plan
 from ..model.risk import objective
+from ..runs.plans import checked_plan
 from ..runs.settings import check_count
 from ..solver.worker import Worker
 from .inquiry import Findings, Inquiry, percent_of
@@ -59,6 +60,8 @@ def stability(
         tariffs = Counter(str(plan.tariffs) for plan in read)
         volumes = {name: [plan.hedges[name] for plan in read] for name in read[0].hedges}
         losses = [max(values) - worth[plan] for plan in drawn]
+        usual_plan = json.loads(commonest) | {"hedges": _each(fmean, volumes)}
+        held = checked_plan(inquiry.passes, Plan.from_dict(usual_plan))
         findings.points.append(
             {
                 "scenarios": count,
@@ -68,8 +71,9 @@ def stability(
                 "objective_sd": stdev(objectives),
                 "mean_loss_percent": percent_of(fmean(losses), max(values)),
                 "worst_loss_percent": percent_of(max(losses), max(values)),
-                "plan": json.loads(commonest) | {"hedges": _each(fmean, volumes)},
+                "plan": usual_plan,
                 "hedges_sd": _each(stdev, volumes),
+                "finance": inquiry.finance(held, inquiry.case.risk.alpha),
             }
         )
     is_same = [point["same_plan_share"] >= AGREEMENT for point in findings.points]

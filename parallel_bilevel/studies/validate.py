@@ -8,7 +8,9 @@ plain mean: its estimate can only err low, and the gap's only high.
 import math
 from collections.abc import Sequence
 from dataclasses import asdict
+from functools import partial
 from statistics import fmean, stdev
+from typing import Any
 
 import numpy as np
 
@@ -50,10 +52,13 @@ def validate(
         jobs = [(plan, (batches + batch) * size, size) for batch in range(batches)]
         profits = np.concatenate(inquiry.spread("finding the threshold", _profits, jobs))
         threshold = tail_at(profits, np.full(len(profits), 1 / len(profits)), alpha)[0].threshold
+    has_finance = inquiry.finance(plan, alpha) is not None
     answers = inquiry.spread(
-        "batches", _batch, [(plan, threshold, batch * size, size) for batch in range(batches)]
+        "batches",
+        partial(_batch, has_finance),
+        [(plan, threshold, batch * size, size) for batch in range(batches)],
     )
-    values, optima, means = zip(*answers, strict=True)
+    values, optima, means = zip(*(answer[:3] for answer in answers), strict=True)
     gaps = [max(optimum - value, 0.0) for optimum, value in zip(optima, values, strict=True)]
     findings.points += [
         {"batch": batch, "objective": value, "optimum": optimum, "gap": gap}
@@ -61,6 +66,9 @@ def validate(
             zip(values, optima, gaps, strict=True), start=1
         )
     ]
+    for point, answer in zip(findings.points, answers, strict=True):
+        point["finance"] = answer[3] if answer[3:] else None  # an old checkpoint's batches lack it
+    npvs = [each["finance"]["project"]["npv"] for each in findings.points if each["finance"]]
     gap_bound = fmean(gaps) + margin(gaps, confidence)
     findings.headline |= {
         "plan": asdict(plan),
@@ -71,6 +79,7 @@ def validate(
         "estimate": fmean(values),
         "interval": interval(values, confidence),
         "expected_profit_interval": interval(means, confidence),
+        "npv_interval": interval(npvs, confidence) if len(npvs) > 1 else None,
         "gap_estimate": fmean(gaps),
         "gap_interval": [0.0, gap_bound],
         "gap_percent": percent_of(gap_bound, fmean(values)),
@@ -92,12 +101,15 @@ def _profits(worker: Worker, job: tuple[Plan, int, int]) -> list[float]:
     return fresh_sample(worker, start, count, plan.hedge_prices).profits(plan).tolist()
 
 
-def _batch(worker: Worker, job: tuple[Plan, float | None, int, int]) -> list[float]:
-    """The plan's objective at the fixed threshold, the batch's own optimum, and the plan's mean."""
+def _batch(
+    has_finance: bool, worker: Worker, job: tuple[Plan, float | None, int, int]
+) -> list[Any]:
+    """The plan's objective at the fixed threshold, the batch's optimum, the mean, and `finance`."""
     plan, threshold, start, count = job
     risk, sample = worker.problem.case.risk, fresh_sample(worker, start, count, plan.hedge_prices)
     profits = sample.profits(plan)
     cvar = mean = float(profits.mean())
     if threshold is not None:
         cvar = threshold - float(np.maximum(threshold - profits, 0).mean()) / (1 - risk.alpha)
-    return [(1 - risk.mean_weight) * cvar + risk.mean_weight * mean, sample.solve()[1], mean]
+    value = (1 - risk.mean_weight) * cvar + risk.mean_weight * mean
+    return [value, sample.solve()[1], mean, sample.appraisal(plan) if has_finance else None]

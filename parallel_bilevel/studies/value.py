@@ -48,7 +48,7 @@ def value(inquiry: Inquiry, findings: Findings, alphas: Sequence[float] = (0, 0.
             "evpi_percent": percent_of(evpi, best.objective),
             "plan": asdict(best.plan),
         }
-        findings.points.append(point)
+        findings.points.append(point | {"finance": inquiry.finance(best, alpha)})
         if alpha == risk.alpha:
             findings.headline |= point | {"plan_for_the_mean": asdict(mean_plan)}
 

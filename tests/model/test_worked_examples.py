@@ -1,37 +1,9 @@
 """One day of 1 kWh an hour, bought at 0.10, with figures worked out on paper."""
 
 import pytest
-from support.cases import write_case
-from support.series import write
+from support.one_day import IDEAL, KWH, PV, one_day
 
-from parallel_bilevel import InputError, Plan, evaluate, load_case, solve
-from parallel_bilevel.results.finance import Asset, internal_rate_of_return, net_present_value
-
-KWH = 24 * 365
-PV = {"module_kwp": 1, "module_area_m2": 1, "available_area_m2": 10, "cost_per_kwp": 1000}
-IDEAL = dict.fromkeys(
-    ["charge_efficiency", "discharge_efficiency", "max_level", "charge_rate", "discharge_rate"], 1
-)
-IDEAL |= {"min_level": 0, "wear_cost_per_kwh": 0}
-
-
-def one_day(tariff=None, buy=lambda hour: 0.1, rival=lambda hour: 0.25, **tables):
-    """PV gives 1 kWh per kWp at noon, and exports earn 0.05 less than the buying price."""
-    header = "scenario,day,day_weight,hour,spot_price,"
-    header += "buy_price,sell_price,pv_yield,demand,competitor_price"
-    rows = [
-        f"1,1,365,{h},{buy(h)},{buy(h)},{buy(h) - 0.05},{int(h == 12)},1,{rival(h)}"
-        for h in range(24)
-    ]
-    write("day.csv", [header, *rows])
-    blocks = {"all": {"hours": ["0-24"], "min": 0.05, "max": 0.4}}
-    stated = {
-        "risk": {"alpha": 0},
-        "finance": {"discount_rate": 0, "lifetime_years": 20},
-        "tariff": {"step": 0.05, "blocks": blocks} | (tariff or {}),
-        "scenarios": {"file": "day.csv"},
-    }
-    return load_case(write_case(stated | tables))
+from parallel_bilevel import InputError, Plan, evaluate, solve
 
 
 @pytest.mark.parametrize("choice", ["hourly", "contract"])
@@ -134,14 +106,6 @@ def test_finance_of_one_module():
     assert (finance["own_pv_share"], finance["chance_of_loss"]) == pytest.approx((1 / 24, 0))
     assert evaluate(one_day(), Plan({"all": 0.05})).to_dict()["chance_of_loss"] == 1
     assert solve(one_day(), finance=False).finance is None
-
-
-def test_net_present_value_renews_the_shorter_lived_asset():
-    assets = [Asset(1000, 20), Asset(300, 10)]
-    flows = sum(150 * 1.04**-year for year in range(1, 21)) - 1300 - 300 * 1.04**-10
-    assert net_present_value(assets, 150, 0.04) == pytest.approx(flows)
-    assert internal_rate_of_return([Asset(100, 1)], 80) == pytest.approx(-0.2)
-    assert internal_rate_of_return(assets, -5) is None
 
 
 def test_between_equal_plans_it_builds_less_and_charges_less():

@@ -1,21 +1,22 @@
-"""The functions that `import parallel_bilevel` offers. docs/python.md lists them."""
+"""Solving, valuing, studying, reading and reporting."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from . import defaults
-from .case.loading import changed, load_case
-from .case.schema import Case
-from .model.plan import Plan
-from .outputs import check_outputs
-from .parallel.ranks import Ranks
-from .results.result import Result
-from .runs.plans import as_plan
-from .runs.settings import Settings
-from .runs.solving import evaluate_plan, solve_case
-from .solver.monitor import Observer
+from .. import defaults
+from ..case.loading import changed, load_case
+from ..case.schema import Case
+from ..model.plan import Plan
+from ..outputs import check_outputs
+from ..parallel.ranks import Ranks
+from ..results import storage
+from ..runs.plans import as_plan
+from ..runs.settings import Settings
+from ..runs.solving import evaluate_plan, solve_case
+from ..solver.monitor import Observer
+from .result import Result
 
 Location = str | os.PathLike[str]
 
@@ -61,7 +62,7 @@ def solve(
     )
     case = _case(case, ranks, alpha=alpha, scenarios=scenarios, seed=seed, step=step)
     _check_files(case, settings, ranks)
-    return ranks.broadcast(solve_case(case, settings, ranks, Observer()))
+    return Result.of(ranks.broadcast(solve_case(case, settings, ranks, Observer())))
 
 
 def evaluate(
@@ -75,13 +76,18 @@ def evaluate(
     constraints: Callable[[Any], object] | None = None,
     output: Location | None = None,
     dispatch: int | str = defaults.DISPATCH,
+    finance: bool = defaults.FINANCE,
 ) -> Result:
     """Value a `Plan`, a `Result`'s plan, or a dict with the same keys, on the case's scenarios."""
     ranks = Ranks(comm)
-    settings = Settings(constraints=constraints, output=_path(output), dispatch=dispatch)
+    settings = Settings(
+        constraints=constraints, output=_path(output), dispatch=dispatch, finance=finance
+    )
     case = _case(case, ranks, alpha=alpha, scenarios=scenarios, seed=seed)
     _check_files(case, settings, ranks, plan)
-    return ranks.broadcast(evaluate_plan(case, as_plan(plan), settings, ranks, Observer()))
+    return Result.of(
+        ranks.broadcast(evaluate_plan(case, as_plan(plan), settings, ranks, Observer()))
+    )
 
 
 def study(
@@ -105,7 +111,7 @@ def study(
     The result is that of the case itself. `result.table("study")` has the study's points, and
     `result.to_dict()` its findings too.
     """
-    from .studies.running import run_study
+    from ..studies.running import run_study
 
     ranks = Ranks(comm)
     settings = Settings(
@@ -122,12 +128,17 @@ def study(
         options["plan"] = as_plan(plan)
     case = _case(case, ranks, alpha=alpha, scenarios=scenarios, seed=seed, step=step)
     _check_files(case, settings, ranks, plan)
-    return ranks.broadcast(run_study(name, case, options, settings, ranks, Observer()))
+    return Result.of(ranks.broadcast(run_study(name, case, options, settings, ranks, Observer())))
+
+
+def read_result(path: Location) -> Result:
+    """Read what `solve`, `evaluate` or a study wrote."""
+    return Result.of(storage.read_result(path))
 
 
 def write_report(results: Result | Sequence[Result], output: Location) -> None:
     """Write one self-contained HTML page."""
-    from .report import page
+    from ..report import page
 
     page.write_report([results] if isinstance(results, Result) else list(results), Path(output))
 

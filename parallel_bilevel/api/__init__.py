@@ -1,0 +1,1 @@
+"""What `import parallel_bilevel` offers. docs/python.md lists it."""

@@ -1,0 +1,116 @@
+"""A plan against itself without its plant or one asset, at the same tariff and hedges."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ..arrays import Floats
+from ..model.plan import Plan, ValuedPlan
+from ..model.risk import objective
+from ..results.appraisal import ASSETS, BATTERY, PV, Figures, figures_of, purchases_of
+from ..results.cash_flows import Purchase
+from ..results.records import GAP_CLOSED
+from ..scenarios.shocks import NO_SHOCK, Shock
+from ..solver.loop import Search, new_state
+from ..solver.monitor import Aside, Clock, Observer, Stopped
+from ..solver.passes import Passes
+from ..solver.state import Goal
+from .break_even import break_even_factor, price_level_of
+from .build_price import indifferent_price, proven_price, with_smallest
+from .shocking import profits_under
+
+_LEAST_SECONDS = 2.0
+_TASK = "the plant's own figures"
+_SIZE_KEYS = {PV: "pv_modules", BATTERY: "battery_kwh"}
+
+
+@dataclass
+class Appraiser:
+    """It raises `Stopped` when the time is up, or a signal has come."""
+
+    passes: Passes
+    plan: Plan
+    goal: Goal
+    clock: Clock
+    observer: Observer
+    shock: Shock = NO_SHOCK
+    is_best: bool = False  # then a `build_price` is proven by searches
+    moves_prices: bool = True  # to find the price level that breaks even
+
+    def __post_init__(self) -> None:
+        # It has no checkpoint, so without some time of its own no resumed run might get past it.
+        self.clock = Clock(max(self.clock.remaining, _LEAST_SECONDS))
+
+    def appraisal(self) -> Figures:
+        """The keys `project` and `assets` of `finance`."""
+        bought = purchases_of(self.passes.problem.case, self.plan)
+        project, assets = self._figures(bought), {}
+        for name in ASSETS:
+            own = {name: bought[name]} if name in bought else {}
+            figures = project if own == bought else self._figures(own)
+            assets[name] = {"is_built": bool(own), **figures, **self._build_price(name, bool(own))}
+        return {"project": project, "assets": assets}
+
+    @cached_property
+    def profits(self) -> Floats:
+        return self._profits_of(self.plan)
+
+    def _figures(self, bought: dict[str, Purchase]) -> Figures:
+        case, probability = self.passes.problem.case, self.passes.probability
+        bare = replace(self.plan, **{_SIZE_KEYS[name]: 0 for name in bought})  # type: ignore[arg-type]
+        without = self._profits_of(bare) if bought else self.profits
+        gains, factor = self.profits - without, None
+        figures = figures_of(bought, gains, probability, case.finance)
+        if bought and self._price_level:
+            cost = sum(
+                each.annuity_after_tax(case.finance) + (1 - case.finance.tax_rate) * each.upkeep
+                for each in bought.values()
+            )
+            factor = break_even_factor(
+                self.passes, self.shock, [self.plan, bare], gains, cost, self._check_stop
+            )
+        level = factor and self._price_level and factor * self._price_level
+        figures["break_even"] |= {"price_level": level, "price_level_factor": factor}
+        return figures | {
+            "cvar_gain": self._worth(self.profits, 0.0) - self._worth(without, 0.0),
+            "objective_gain": self._worth(self.profits) - self._worth(without),
+        }
+
+    def _build_price(self, asset: str, is_built: bool) -> Figures:
+        case = self.passes.problem.case
+        if is_built or not (larger := with_smallest(asset, self.plan, case)):
+            return {"build_price": None, "build_price_is_proven": None}
+        before = self._worth(self.profits)
+        price = indifferent_price(
+            asset, larger, self._worth(self._profits_of(larger)) - before, case
+        )
+        if self.is_best:
+            price = proven_price(self.passes, asset, before, price, self._solve)
+        return {
+            "build_price": price if price > 0 else None,
+            "build_price_is_proven": self.is_best,
+        }
+
+    def _solve(self) -> ValuedPlan:
+        goal, aside = self.goal._replace(top=1), Aside(self.observer, _TASK)
+        outcome = Search(self.passes, goal, new_state(self.passes), self.clock, aside).run()
+        if outcome.stop_reason != GAP_CLOSED:
+            raise Stopped(outcome.stop_reason)
+        return outcome.best
+
+    @cached_property
+    def _price_level(self) -> float | None:
+        level = price_level_of(self.passes) if self.moves_prices else None
+        return level and level * self.shock.price_level
+
+    def _profits_of(self, plan: Plan) -> Floats:
+        self._check_stop()
+        return profits_under(self.passes, self.shock, [plan])[0]
+
+    def _worth(self, profits: Floats, mean_weight: float | None = None) -> float:
+        weight = self.goal.mean_weight if mean_weight is None else mean_weight
+        return objective(profits, self.passes.probability, self.goal.alpha, weight)
+
+    def _check_stop(self) -> None:
+        self.observer.busy(_TASK)
+        if reason := self.passes.stop_reason(self.clock):
+            raise Stopped(reason)

@@ -1,0 +1,88 @@
+"""The price level at which an investment is worth nothing."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..arrays import Floats
+from ..model.plan import Plan
+from ..scenarios.shocks import Shock, has_price_level
+from ..solver.passes import Passes
+from ..solver.worker import Worker
+from .shocking import profits_under, some_scenarios
+
+LOWEST_FACTOR, HIGHEST_FACTOR = 0.01, 10.0
+_CLOSE_ENOUGH = 0.004  # of the factor, for a step; what is left after that step is far less
+_MOST_STEPS = 14
+_SECONDS_A_PASS = 0.07  # a million periods, by the kernel
+_FEWEST_SCENARIOS = 10
+
+
+def price_level_of(passes: Passes) -> float | None:
+    """The mean spot price that scenarios are drawn around. For a table, its mean buying price."""
+    outline = passes.team.worker.scenarios.outline
+    if outline.spot_rules:
+        return outline.spot_rules.level if has_price_level(outline) else None
+    level = float(np.concatenate(passes.team.ask(_mean_buy_prices)) @ passes.probability)
+    return level if level > 0 else None
+
+
+def break_even_factor(
+    passes: Passes,
+    shock: Shock,
+    plans: list[Plan],
+    gains: Floats,
+    cost: float,
+    check_stop: Callable[[], None],
+) -> float | None:
+    """On the price level, at which the first plan earns as much as the second on average.
+
+    `gains` are its lead today, after the yearly `cost`. In a large case only some scenarios are
+    moved, and their earnings are scaled to match those of all at today's level.
+    """
+    count = max(_FEWEST_SCENARIOS, int(_SECONDS_A_PASS / passes.seconds(1)))
+    some, probability = some_scenarios(passes, count)
+    today = float(passes.probability @ gains)
+    earned, sampled = today + cost, float(probability @ gains[some]) + cost
+    scale = earned / sampled if min(earned, sampled) > 0 else 1.0
+
+    def gain_at(factor: float) -> float:
+        check_stop()
+        moved = shock._replace(price_level=shock.price_level * factor)
+        first, second = profits_under(passes, moved, plans, some)
+        return today + scale * (float(probability @ (first - second)) + cost - sampled)
+
+    return root_near_one(gain_at, today, cost / earned if earned > 0 else 2.0)
+
+
+def root_near_one(function: Callable[[float], float], at_one: float, guess: float) -> float | None:
+    """By secants, as the function is nearly straight. Once it has changed sign they stay between.
+
+    Each value costs two passes, and no bracket is known at first, so Brent's method is no help.
+    """
+    if at_one == 0:
+        return 1.0
+    before, point = (1.0, at_one), guess if abs(guess - 1) > 0.01 else 1.01
+    ends, tried = {at_one > 0: 1.0}, {1.0}  # the latest point of each sign
+    for _ in range(_MOST_STEPS):
+        if (point := min(max(point, LOWEST_FACTOR), HIGHEST_FACTOR)) in tried:
+            untried = {LOWEST_FACTOR, HIGHEST_FACTOR} - tried
+            if len(ends) == 2 or not untried:
+                break
+            point = min(untried)
+        tried.add(point)
+        value = function(point)
+        ends[value > 0] = point
+        slope = (value - before[1]) / (point - before[0])
+        before, step = (point, value), -value / slope if slope else 0.0
+        if slope and abs(step) < _CLOSE_ENOUGH * point:
+            return point + step
+        point += step
+        if len(ends) == 2 and not min(ends.values()) < point < max(ends.values()):
+            point = sum(ends.values()) / 2
+    return sum(ends.values()) / 2 if len(ends) == 2 else None
+
+
+def _mean_buy_prices(worker: Worker) -> Floats:
+    weight = worker.problem.timeline.weight
+    return np.einsum("st,t->s", worker.scenarios.series.buy_price, weight) / weight.sum()

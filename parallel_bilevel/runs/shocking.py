@@ -1,0 +1,91 @@
+"""Plans valued in a changed world. The ranks change a batch of their scenarios at a time."""
+
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..model.accounts import over_classes
+from ..model.hedging import deliveries_in
+from ..model.plan import Plan
+from ..model.problem import Problem
+from ..model.rules import RIVAL_CHARGE
+from ..scenarios.loading import OwnScenarios
+from ..scenarios.series import batches, take
+from ..scenarios.shocks import NO_SHOCK, Shock, shocked
+from ..solver.passes import Passes
+from ..solver.worker import RecourseMaker, Worker
+
+
+def some_scenarios(passes: Passes, count: int) -> tuple[Ints, Floats]:
+    """With their probabilities rescaled. Of drawn ones, the first are as good a sample as any."""
+    possible = np.flatnonzero(passes.probability)
+    is_drawn = bool(passes.team.worker.scenarios.outline.recipe)
+    chosen = possible[:count] if is_drawn else possible[:: -(-len(possible) // count)].copy()
+    return chosen, passes.probability[chosen] / passes.probability[chosen].sum()
+
+
+def profits_under(
+    passes: Passes,
+    shock: Shock,
+    plans: list[Plan],
+    subset: Ints | None = None,
+    make_recourse: RecourseMaker | None = None,
+) -> Floats:
+    """By [plan, scenario], after hedges and tax. The hedges keep the plans' own prices."""
+    if shock == NO_SHOCK and make_recourse is None:
+        return np.array([passes.profits(plan, subset)[0] for plan in plans])
+    return np.hstack(passes.team.ask(_profits, shock, plans, subset, make_recourse))
+
+
+def demand_won_under(passes: Passes, shock: Shock, plan: Plan) -> float | None:
+    sold, wanted = np.hstack(passes.team.ask(_kwh, shock, plan)) @ passes.probability
+    return float(sold / wanted) if wanted else None
+
+
+def shocked_batches(
+    worker: Worker, shock: Shock, subset: Ints | None
+) -> Iterator[tuple[Problem, OwnScenarios]]:
+    problem, rows, outline = copy(worker.problem), worker.rows(subset), worker.scenarios.outline
+    followers = problem.rules.followers
+    standing = followers.standing.copy()
+    standing[:, RIVAL_CHARGE] *= shock.competitor
+    problem.rules = problem.rules._replace(followers=followers._replace(standing=standing))
+    for some in batches(len(rows), len(problem.timeline), 50_000):
+        numbers = rows[some] + worker.scenarios.owned.start
+        series = shocked(take(worker.scenarios.series, rows[some]), outline, numbers, shock)
+        labelled = replace(outline, labels=tuple(map(outline.label, numbers.tolist())))
+        yield problem, OwnScenarios(labelled, range(len(numbers)), series)
+
+
+def _profits(
+    worker: Worker,
+    shock: Shock,
+    plans: list[Plan],
+    subset: Ints | None,
+    make_recourse: RecourseMaker | None,
+) -> Floats:
+    parts = [np.empty((len(plans), 0))]
+    for problem, batch in shocked_batches(worker, shock, subset):
+        recourse = (make_recourse or worker.make_recourse)(problem, batch)
+        kwh, spot_value = deliveries_in(batch.series, problem.case, problem.timeline)
+        parts.append(np.empty((len(plans), len(batch.owned))))
+        for plan, profits in zip(plans, parts[-1], strict=True):
+            recourse.evaluate(plan, np.arange(len(profits)), True, profits)
+            for row, name in enumerate(problem.case.hedges):
+                profits += plan.hedges[name] * (
+                    spot_value[row] - plan.hedge_prices[name] * kwh[row]
+                )
+            profits -= problem.tax.due(profits, plan)
+    return np.hstack(parts)
+
+
+def _kwh(worker: Worker, shock: Shock, plan: Plan) -> Floats:
+    """The sales and the demand of each scenario."""
+    parts = [np.empty((2, 0))]
+    for problem, batch in shocked_batches(worker, shock, None):
+        _, accounts = worker.make_recourse(problem, batch).operate(plan, np.array(batch.owned))
+        parts.append(np.array([over_classes(accounts[key]) for key in ("sales_kwh", "demand_kwh")]))
+    return np.hstack(parts)
