@@ -4,12 +4,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, StrictUndefined, Template
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 
 def template(path: Path, **filters: Callable[..., Any]) -> Template:
     """In an HTML template, every value is escaped."""
     environment = Environment(
+        loader=FileSystemLoader(path.parent),
         autoescape=".html" in path.suffixes,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -17,4 +18,4 @@ def template(path: Path, **filters: Callable[..., Any]) -> Template:
         keep_trailing_newline=True,
     )
     environment.filters.update(filters)
-    return environment.from_string(path.read_text(encoding="utf-8"))
+    return environment.get_template(path.name)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import defaults
-from ..case.loading import changed, load_case
+from ..case.loading import load_case
 from ..case.schema import Case
 from ..model.plan import Plan
 from ..outputs import check_outputs
@@ -19,10 +19,11 @@ from ..solver.monitor import Observer
 from .result import Result
 
 Location = str | os.PathLike[str]
+AnyCase = Case | Mapping[str, Any] | Location
 
 
 def solve(
-    case: Case | Location,
+    case: AnyCase,
     comm: Any = None,
     *,
     alpha: float | None = None,
@@ -66,7 +67,7 @@ def solve(
 
 
 def evaluate(
-    case: Case | Location,
+    case: AnyCase,
     plan: Plan | Mapping[str, Any],
     comm: Any = None,
     *,
@@ -92,7 +93,7 @@ def evaluate(
 
 def study(
     name: str,
-    case: Case | Location,
+    case: AnyCase,
     comm: Any = None,
     *,
     alpha: float | None = None,
@@ -143,11 +144,9 @@ def write_report(results: Result | Sequence[Result], output: Location) -> None:
     page.write_report([results] if isinstance(results, Result) else list(results), Path(output))
 
 
-def _case(case: Case | Location, ranks: Ranks, **flags: float | None) -> Case:
+def _case(case: AnyCase, ranks: Ranks, **flags: float | None) -> Case:
     changes = defaults.case_changes(**flags)
-    return ranks.from_root(
-        lambda: changed(case, changes) if isinstance(case, Case) else load_case(case, changes)
-    )
+    return ranks.from_root(lambda: load_case(case, changes))
 
 
 def _check_files(case: Case, settings: Settings, ranks: Ranks, plan: object = None) -> None:

@@ -1,13 +1,19 @@
 """A run's findings as users get them."""
 
-from dataclasses import dataclass, fields
+import os
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from ..errors import InputError, suggest
+from ..outputs import Target, check_outputs, kinds
+from ..results import storage
 from ..results.run import Run
 from ..results.tables import TABLES
+from ..scenarios.series import batches
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from pandas import DataFrame
 
 
@@ -27,6 +33,47 @@ class Result(Run):
         if name not in TABLES:
             raise InputError(f"a result has no table '{name}'. {suggest(name, TABLES)}")
         return DataFrame(TABLES[name](self))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the HDF5 file that `read_result` and the commands open."""
+        path = Path(path)
+        check_outputs([Target(path, kinds.RESULT)], self.case.input_files)
+        periods = len(self.outline.timeline)
+        chunks = (
+            {name: values[rows] for name, values in self.dispatch.items()}
+            for rows in batches(len(self.dispatch_scenarios), periods)
+        )
+        storage.write_result(path, replace(self, path=path), chunks)
+
+    @property
+    def charts(self) -> list[str]:
+        """The names that `plot` takes."""
+        return list(self._charts())
+
+    def plot(self, name: str | None = None) -> "Figure":
+        """One of the report's charts. By default a study's own, or else that of the profit."""
+        from ..report.charts import styled
+        from ..report.study_charts import study_charts
+
+        if name is None:
+            with styled():
+                own = study_charts(self)
+            return own[0].figure if own else self.plot("profit")
+        if name not in (charts := self._charts()):
+            raise InputError(f"the result has no chart '{name}'. {suggest(name, charts)}")
+        return charts[name]
+
+    def _charts(self) -> dict[str, "Figure"]:
+        from ..report.charts import styled
+        from ..report.page import charts_of
+
+        with styled():
+            return {chart.name: chart.figure for chart in charts_of(self, [self])}
+
+    def _repr_html_(self) -> str:
+        from ..report.page import notebook_html
+
+        return notebook_html(self)
 
     def __repr__(self) -> str:
         return f"<Result: {self.status}, objective {self.objective:,.2f}, {self.plan}>"

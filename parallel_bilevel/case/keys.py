@@ -25,6 +25,7 @@ def in_lower_case(stated: Any, kind: Any) -> Any:
         return {name: in_lower_case(each, section) for name, each in stated.items()}
     lowered = {}
     for key, value in stated.items():
+        key = str(key)
         key = key if key.lower() in stated or key.lower() in lowered else key.lower()
         field = section.model_fields.get(key)
         lowered[key] = in_lower_case(value, field.annotation) if field else value

@@ -4,6 +4,7 @@ import json
 import os
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from copy import deepcopy
 from pathlib import Path
 from typing import Any
@@ -14,25 +15,36 @@ from .. import defaults
 from ..errors import InputError, suggest
 from ..readers.text import read_text
 from .customers import OWN, SHARED
+from .from_python import plain
 from .keys import assign, in_lower_case, is_known, keys_at, keys_meant, nearest_key
 from .schema import Case
 
 MAX_CASE_BYTES = 1_000_000
+_FROM_PYTHON = Path("case from Python")  # its name in messages and reports
 
 
-def load_case(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Case:
-    """Read and check a case file, or the case.toml of a folder.
+def load_case(
+    path: str | os.PathLike[str] | Mapping[str, Any] | Case,
+    changes: Mapping[str, Any] | None = None,
+) -> Case:
+    """Read and check a case: a file, the case.toml of a folder, a dict of its tables, or a `Case`.
 
-    `changes` replaces values before the check: `{"pv.cost_per_kwp": 900}`.
+    `changes` replaces values before the check: `{"pv.cost_per_kwp": 900}`. In a dict and in
+    `changes`, a pandas Series or DataFrame may stand wherever a case names a file.
     """
-    path = _case_file(Path(path))
-    text = read_text(path, MAX_CASE_BYTES)
-    try:
-        stated = _parse(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: is not valid TOML: {error}.{_line_of(error, text)}") from None
-    case = _validate_with(in_lower_case(stated, Case), changes or {}, path)
-    case._path, case._folder, case._text = path, path.absolute().parent, text
+    if isinstance(path, Case):
+        return changed(path, changes or {})
+    held: dict[str, bytes] = {}
+    if isinstance(path, Mapping):
+        file, text, stated = _FROM_PYTHON, "", plain(path, "", held)
+    elif isinstance(path, str | os.PathLike):
+        file = _case_file(Path(path))
+        text = read_text(file, MAX_CASE_BYTES)
+        stated = _parse(text, file)
+    else:
+        raise InputError(f"a case is a path, a dict or a Case, and not a {type(path).__name__}.")
+    case = _validate_with(in_lower_case(stated, Case), changes or {}, file, held)
+    case._path, case._folder, case._text, case._held = file, file.absolute().parent, text, held
     return case
 
 
@@ -40,8 +52,9 @@ def changed(case: Case, changes: Mapping[str, Any]) -> Case:
     """A copy of the case with new values at the given dotted keys. `None` changes nothing."""
     if all(value is None for value in changes.values()):
         return case
-    copy = _validate_with(case.model_dump(exclude_unset=True), changes, case.path)
-    copy._path, copy._folder, copy._text = case._path, case._folder, case._text
+    held = dict(case._held)
+    copy = _validate_with(case.model_dump(exclude_unset=True), changes, case.path, held)
+    copy._path, copy._folder, copy._text, copy._held = case._path, case._folder, case._text, held
     return copy
 
 
@@ -63,16 +76,20 @@ def _case_file(path: Path) -> Path:
     return path / defaults.CASE_NAME if os.path.isdir(path) else path  # noqa: PTH112
 
 
-def _parse(text: str) -> dict[str, Any]:
+def _parse(text: str, path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError:
+        with suppress(tomllib.TOMLDecodeError):
+            return tomllib.loads(text)
         return tomllib.loads(text.replace("\u00a0", " "))  # as pasted from a page
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: is not valid TOML: {error}.{_line_of(error, text)}") from None
 
 
-def _validate_with(stated: dict[str, Any], changes: Mapping[str, Any], path: Path) -> Case:
+def _validate_with(
+    stated: dict[str, Any], changes: Mapping[str, Any], path: Path, held: dict[str, bytes]
+) -> Case:
     changes = {
-        each: value.tolist() if hasattr(value, "tolist") else value
+        each: plain(value, each, held)
         for key, value in changes.items()
         for each in keys_meant(stated, key)
         if value is not None

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from pydantic import Field, PrivateAttr
 
+from ..readers.held import HeldFile
 from .calendar import Calendar
 from .customers import SOLE_CLASS, CustomerClass, Customers, resolve_tariff
 from .hedges import Hedges
@@ -42,6 +43,7 @@ class CaseTables(Section):
     _path: Path = PrivateAttr(default=Path("case.toml"))
     _folder: Path = PrivateAttr(default=Path())
     _text: str = PrivateAttr(default="")
+    _held: dict[str, bytes] = PrivateAttr(default_factory=dict)  # tables that stand for files
 
     @property
     def path(self) -> Path:
@@ -88,10 +90,12 @@ class CaseTables(Section):
         if self.history:
             series = [self.history.prices, self.history.pv, *(each.load for each in self.classes)]
             paths += [path for files in series if files for path in self.paths_of(files)]
-        return paths
+        return [path for path in paths if not isinstance(path, HeldFile)]
 
     def resolve(self, name: str) -> Path:
         """Where a file that the case names is."""
+        if name in self._held:
+            return HeldFile.of(name, self._held[name])
         path = self._folder / Path(name.replace("\\", "/")).expanduser()
         return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
 
@@ -99,6 +103,7 @@ class CaseTables(Section):
         """The files named, with patterns such as `prices/*.xml` expanded."""
         paths: list[Path] = []
         for path in map(self.resolve, files.files):
-            matches = [] if path.exists() else sorted(path.parent.glob(path.name or "?"))
+            is_there = isinstance(path, HeldFile) or path.exists()
+            matches = [] if is_there else sorted(path.parent.glob(path.name or "?"))
             paths += matches or [path]
         return paths

@@ -98,9 +98,10 @@ def report(
 
         results = list(map(read_result, paths))
         page = output or defaults.report_path(paths[0])
-        files = write_report(results, page, figures, figure_format, tables, out.targets)
-        lines = [*(f"Wrote {file}" for file in files), f"Report: {page}"]
-        return Answer(lines, {"report": str(page), "files": list(map(str, files))})
+        files, warnings = write_report(results, page, figures, figure_format, tables, out.targets)
+        lines = [*(f"Wrote {file}" for file in files), *(f"Warning: {each}" for each in warnings)]
+        data = {"report": str(page), "files": list(map(str, files)), "warnings": warnings}
+        return Answer([*lines, f"Report: {page}"], data)
 
     out = Output(context.obj, json, json_file)
     out.give(answer)

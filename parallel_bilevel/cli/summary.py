@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from shlex import quote
 from textwrap import wrap
 
-from ..report import shape, words
+from ..report import investment, shape, words
 from ..report.grids import Grid, classes_grid, plans_grid
 from ..results.records import STOPPED, UNRESUMABLE
 from ..results.run import Run
@@ -62,7 +62,7 @@ def _plan_lines(result: Run) -> Iterator[str]:
     case = result.case
     pv, battery = words.plant(result, case)
     rows = [
-        (f"Tariff {name}", f"{price}  (hours {hours})")
+        (f"Tariff {name}", f"{price}  ({hours})")
         for name, price, hours in words.tariff_rows(result)
     ]
     yield words.verdict(result)
@@ -82,15 +82,36 @@ def _plan_lines(result: Run) -> Iterator[str]:
         yield from (*aligned(shape.shifting_rows(result.shifting, case.currency), left=2), "")
     if result.flat_price:
         yield from (*paragraph(shape.flat_price_sentence(result.flat_price, case.currency)), "")
-    if result.finance:
-        yield "Finance, against the best plan without investment"
-        yield from (*aligned(words.finance_rows(result.finance, case), left=2), "")
+    yield from _finance_lines(result)
     if result.alternatives:
         yield from (
             "The best tariffs, each with its best sizes",
             *grid_lines(plans_grid(result)),
             "",
         )
+
+
+def _finance_lines(result: Run) -> Iterator[str]:
+    if not (finance := result.finance):
+        return
+    rows = words.plant_rows(finance, result.case)
+    if result.project and investment.built_assets(result):
+        grid = investment.investment_grid(result)
+        grid.rows.extend([name, value, *[""] * len(grid.headings[2:])] for name, value in rows)
+        yield f"What the plant earns by itself, {investment.terms(result.project, result)}"
+        yield from (*grid_lines(grid), "")
+        rows = []
+    for sentence in investment.not_built(result):
+        yield from (*paragraph(sentence), "")
+    if finance["npv"] is not None:
+        invested = "Investment", f"{words.whole(finance['investment'])} {result.case.currency}"
+        rows = [
+            *[invested] * (not result.project),
+            *words.baseline_rows(finance, result.case),
+            *rows,
+        ]
+        yield "Against the best plan without investment, which sets its own tariff"
+        yield from (*aligned(rows, left=2), "")
 
 
 def _profit_rows(result: Run) -> list[tuple[str, str, str]]:

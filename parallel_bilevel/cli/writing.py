@@ -28,13 +28,13 @@ def example(
     out = Output(context.obj, json, json_file)
 
     def answer() -> Answer:
-        names = sorted(
-            path.parent.name for path in bundled_folder("data").glob(f"*/{defaults.CASE_NAME}")
-        )
+        names = sorted(path.parent.name for path in bundled_folder("data").glob("*/README.md"))
         if name not in names:
             raise InputError(f"--name {name}: there is no such example. {suggest(name, names)}")
         files = copy_bundled({bundled_folder("data") / name: folder}, out.targets)
         case = folder / defaults.CASE_NAME
+        if case not in files:  # the raw files that `init` makes a case from
+            return Answer([f"Wrote {file}" for file in files], {"files": list(map(str, files))})
         lines = [f"Wrote {case} and its data.", f"Next: parallel-bilevel solve {quote(str(case))}"]
         return Answer(lines, {"case": str(case), "files": list(map(str, files))})
 

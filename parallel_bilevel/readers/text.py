@@ -5,6 +5,7 @@ import stat
 from pathlib import Path
 
 from ..errors import InputError, reason
+from .held import HeldFile
 
 _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,6 +16,8 @@ _BYTE_ORDER_MARKS = [
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    if isinstance(path, HeldFile):
+        return path.content
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):

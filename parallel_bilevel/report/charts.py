@@ -9,7 +9,10 @@ from typing import Any, NamedTuple
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
+
+from . import fonts
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, SKY, PINK, GREY = (
@@ -43,6 +46,19 @@ _STYLE: dict[Any, Any] = {
 }
 
 
+class StyledFigure(Figure):
+    """It keeps its look wherever it is saved, and a notebook shows it without pyplot."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with styled():
+            if options.get("format") == "svg":
+                warnings.filterwarnings("ignore", "Glyph")  # the browser has more fonts
+            super().savefig(*arguments, **options)
+
+    def _repr_svg_(self) -> str:
+        return Chart("", "", self).svg
+
+
 class Chart(NamedTuple):
     name: str  # of its file
     caption: str
@@ -63,12 +79,12 @@ class Chart(NamedTuple):
 @contextmanager
 def styled() -> Iterator[None]:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|constrained_layout")  # the browser has more fonts
+        warnings.filterwarnings("ignore", "constrained_layout")
         yield
 
 
 def new_axes(x_label: str, y_label: str, height: float = 3.1) -> Axes:
-    axes = Figure((4.7, height), layout="constrained").subplots()
+    axes = StyledFigure((4.7, height), layout="constrained").subplots()
     label(axes, x_label, y_label)
     return axes
 
@@ -89,10 +105,13 @@ def chart(name: str, caption: str, axes: Axes) -> Chart:
     assert isinstance(figure, Figure)
     if (entries := axes.get_legend_handles_labels())[0]:
         figure.legend(*entries, loc="outside upper center", ncols=3 if len(entries[0]) != 4 else 2)
+    for text in figure.findobj(Text):
+        if families := fonts.families_for(text.get_text()):
+            text.set_fontfamily(["sans-serif", *families])
     return Chart(name, caption, figure)
 
 
 def printable(text: str) -> str:
     """For a label: short, valid in XML, and not hidden by a leading underscore."""
-    text = "".join(letter if letter.isprintable() else "?" for letter in text)
+    text = fonts.drawable("".join(letter if letter.isprintable() else "?" for letter in text))
     return " " * text.startswith("_") + (text if len(text) <= 44 else text[:41] + "...")

@@ -1,9 +1,10 @@
 """Charts over the hours of a day: the dispatch, and the inputs (the paper's Figs. 2-4 and 9)."""
 
+from contextlib import suppress
+from datetime import date
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from ..arrays import Flags, Floats
 from ..case.days import MONTHS, SEASONS, members, parse_days
@@ -18,24 +19,26 @@ from .charts import (
     PINK,
     SKY,
     Chart,
+    StyledFigure,
     by_hour,
     chart,
     label,
     new_axes,
     printable,
 )
-from .plan_charts import daily_shape
+from .plan_charts import daily_shape, working_days
 
 
 def dispatch_charts(result: Run) -> list[Chart]:
-    """The middle day of the middle scenario, and the worst day of the worst, among those stored."""
+    """The middle working day of the middle scenario stored, and the worst day of the worst."""
     stored = np.flatnonzero(result.probability[result.dispatch_scenarios] > 0)
     if not len(stored):
         return []
     by_profit = stored[np.argsort(result.profits[result.dispatch_scenarios[stored]], kind="stable")]
+    working = working_days(result.outline.timeline)
     return [
-        _day_chart(result, "typical", int(by_profit[len(by_profit) // 2]), 0.5),
-        _day_chart(result, "bad", int(by_profit[0]), 0),
+        _day_chart(result, "typical", int(by_profit[len(by_profit) // 2]), working, 0.5),
+        _day_chart(result, "bad", int(by_profit[0]), np.ones_like(working), 0),
     ]
 
 
@@ -56,7 +59,7 @@ def input_charts(result: Run) -> list[Chart]:
     per_hour = 1 / timeline.period_hours
     inputs = [
         ("pv", "Mean PV output.", "kW per kWp", profiles["pv_yield_mean"] * per_hour),
-        ("prices", "The mean buying price.", money, profiles["buy_price_mean"]),
+        ("prices", "The mean buying price through the day.", money, profiles["buy_price_mean"]),
         (
             "demand",
             "The mean demand of all customers.",
@@ -84,12 +87,13 @@ def input_charts(result: Run) -> list[Chart]:
     return [*charts, _price_level_chart(result)]
 
 
-def _day_chart(result: Run, name: str, row: int, quantile: float) -> Chart:
+def _day_chart(result: Run, name: str, row: int, among: Flags, quantile: float) -> Chart:
     timeline = result.outline.timeline
     flows = {key: values[row] for key, values in result.dispatch.items()}
     trade = flows["exported"] * flows["sell_price"] - flows["bought"] * flows["buy_price"]
     margins = np.bincount(timeline.day, (flows["sales"] * flows["tariff"]).sum(axis=0) + trade)
-    day = int(np.argsort(margins, kind="stable")[int(quantile * len(margins))])
+    days = np.flatnonzero(among)
+    day = int(days[np.argsort(margins[days], kind="stable")[int(quantile * len(days))]])
     periods = np.flatnonzero(timeline.day == day)
     edges = timeline.hour[periods[0]] + np.arange(len(periods) + 1) * timeline.period_hours
 
@@ -99,7 +103,7 @@ def _day_chart(result: Run, name: str, row: int, quantile: float) -> Chart:
     axes = new_axes("Hour of the day", "kW", height=3.4)
     by_hour(axes)
     if flows["level"].any():
-        figure = Figure((4.7, 4.3), layout="constrained")
+        figure = StyledFigure((4.7, 4.3), layout="constrained")
         axes, lower = figure.subplots(2, sharex=True, height_ratios=[2.4, 1])
         # The period before the first is the last, which ends at the same minimum.
         lower.plot(edges, flows["level"][[periods[0] - 1, *periods]], color=GREY, lw=1.8)
@@ -126,11 +130,15 @@ def _day_chart(result: Run, name: str, row: int, quantile: float) -> Chart:
     axes.stairs(power("demand"), edges, baseline=None, color="black", ls=":", label="Their demand")
     axes.use_sticky_edges = False
     scenario = result.outline.label(int(result.dispatch_scenarios[row]))
-    caption = (
-        f"A {name} day: {timeline.day_labels[day]} in scenario {scenario}. Above zero is where "
-        "energy comes from; below it, where it goes besides the customers."
-    )
+    caption = f"A {name} day: {_day_name(timeline.day_labels[day])}, in scenario {scenario}."
     return chart(f"dispatch-{name}", caption, axes)
+
+
+def _day_name(label: str) -> str:
+    with suppress(ValueError):
+        day = date.fromisoformat(label)
+        return f"{day:%A} {day.day} {day:%B}"
+    return f"day {label}" if label.isdecimal() else label
 
 
 def _price_level_chart(result: Run) -> Chart:

@@ -2,18 +2,18 @@
 
 from ..results.records import EVALUATED
 from ..results.run import Run
-from . import words
+from . import investment, words
 
 _MOST_SPELT_OUT = 4
 
 
 def decision(result: Run) -> list[str]:
-    return [
+    paragraphs = [
         _what_to_do(result),
-        _what_it_earns(result),
-        *_what_it_returns(result),
-        words.verdict(result),
+        " ".join([*_what_it_returns(result), *investment.not_built(result)]),
+        f"{_what_it_earns(result)} {words.verdict(result)}",
     ]
+    return list(filter(None, paragraphs))
 
 
 def _what_to_do(result: Run) -> str:
@@ -21,7 +21,7 @@ def _what_to_do(result: Run) -> str:
     prices = _listed([f"{price} in {name}" for name, price, _ in rows])
     if len(rows) > _MOST_SPELT_OUT:
         prices = f"the {len(rows)} prices under Tariffs below"
-    pv = f"{result.pv_kwp:,.4g} kWp of PV ({words.counted(result.pv_modules, 'module')})"
+    pv = f"{result.pv_kwp:,.6g} kWp of PV ({words.counted(result.pv_modules, 'module')})"
     built = [pv] * bool(result.pv_modules) + [
         f"a battery of {result.battery_kwh:,.10g} kWh"
     ] * bool(result.battery_kwh)
@@ -39,36 +39,33 @@ def _what_to_do(result: Run) -> str:
 
 
 def _what_it_earns(result: Run) -> str:
-    money, cvar = result.case.currency, words.yearly(result.risk["cvar"], result)
-    tail = f" In the worst {100 * (1 - result.alpha):.6g}% of outcomes it averages {cvar} {money}."
-    tail = {0.0: "", 1.0: f" In the worst scenario it is {cvar} {money}."}.get(result.alpha, tail)
-    chance = result.risk["chance_of_loss"]
-    loss = (
-        f"The chance of a loss is {words.percent(chance)}" if chance else "No scenario makes a loss"
-    )
-    won = f", and the plan wins {words.percent(result.demand_won, 0)} of the demand" * (
-        result.demand_won is not None
-    )
-    return (
-        f"The expected profit is {words.yearly(result.expected_profit, result)} {money} a year, "
-        f"after the yearly cost of the plant.{tail} {loss}{won}."
-    )
+    profit = f"{words.yearly(result.expected_profit, result)} {result.case.currency} a year"
+    net = ", after the yearly cost of the plant" * bool(result.pv_modules or result.battery_kwh)
+    won = f", and the plan wins {words.percent(result.demand_won, 0)} of the demand"
+    return f"The expected profit is {profit}{net}{won * (result.demand_won is not None)}."
 
 
 def _what_it_returns(result: Run) -> list[str]:
-    finance, money = result.finance, result.case.currency
-    if not finance or not finance["investment"]:
+    """A result without the plant's own figures gives those against the best plan without one."""
+    assets, currency = investment.built_assets(result), result.case.currency
+    figures = result.project if assets else result.finance
+    if not figures or figures["npv"] is None:
         return []
-    years = finance["payback_years"]
-    payback = "never pays back" if years is None else f"pays back in {years:.1f} years"
-    npv = f"{words.finance_money(finance['npv'], finance)} {money}"
-    sure = (
-        f" Its sampling interval is {words.npv_range(finance)}." if finance["npv_interval"] else ""
-    )
-    return [
-        f"The investment of {words.whole(finance['investment'])} {money} {payback} on average, "
-        f"with a net present value of {npv}.{sure}"
+    years = figures["payback_years"]
+    pays = "does not pay back" if years is None else f"pays back in {years:.1f} years"
+    grant = f" ({words.whole(grant)} of it a grant)" if (grant := figures.get("grant")) else ""
+    sentences = [
+        f"The investment of {words.whole(figures['investment'])} {currency}{grant} {pays} on "
+        "average."
+        if figures["investment"] > figures.get("grant", 0)
+        else "The plant costs nothing.",
+        "Its net present value (NPV), which is its gains less its costs in today's money, is "
+        f"{investment.npv(figures)} {currency} {investment.terms(figures, result)}.",
     ]
+    if len(assets) > 1:
+        pv, battery = map(investment.npv, assets.values())
+        sentences.append(f"The PV's own NPV is {pv}, and the battery's is {battery}.")
+    return sentences
 
 
 def _listed(parts: list[str]) -> str:

@@ -12,6 +12,7 @@ from . import words
 class Grid(NamedTuple):
     headings: list[str]
     rows: list[list[str]]
+    is_worded: bool = False  # its cells are phrases, and not numbers
 
 
 def plan_headings(plan: Plan) -> list[str]:

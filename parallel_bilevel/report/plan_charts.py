@@ -19,12 +19,16 @@ def daily_shape(timeline: Timeline, values: Floats, days: Flags) -> tuple[Floats
     return means, np.linspace(0, 24, count + 1)
 
 
+def working_days(timeline: Timeline) -> Flags:
+    """All days, if none is a working day."""
+    working = np.array([bool(kind.types >> WORKING & 1) for kind in timeline.day_kinds])
+    return working if working.any() else ~working
+
+
 def tariff_charts(result: Run) -> list[Chart]:
     timeline, profiles, charts = result.outline.timeline, result.profiles, []
-    working = np.array([bool(kind.types >> WORKING & 1) for kind in timeline.day_kinds])
-    days, when = (
-        (working, "working day") if 0 < working.mean() < 1 else (np.ones_like(working), "day")
-    )
+    days = working_days(timeline)
+    when = "day" if days.all() else "working day"
     for position, each in enumerate(result.case.classes):
         owner = f"{each.owner}." if each.prefix else ""
         prices = np.array([result.tariffs[owner + name] for name in each.tariff.blocks])
@@ -53,8 +57,10 @@ def tariff_charts(result: Run) -> list[Chart]:
         axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
         by_hour(axes)
         whose = f" for {each.name}" if each.prefix else ""
-        caption = f"Prices{whose} on an average {when}. The band is one standard deviation."
-        charts.append(chart(f"tariffs-{position + 1}", caption, axes))
+        caption = (
+            f"Prices{whose} on an average {when}. The band shows the competitor's usual spread."
+        )
+        charts.append(chart("tariffs" + f"-{position + 1}" * bool(each.prefix), caption, axes))
     return charts
 
 
@@ -110,7 +116,8 @@ def convergence_chart(result: Run) -> Chart:
         label="Upper bound",
     )
     axes.plot(rounds, best, "o-", color=BLUE, ms=4, label="Best plan")
-    axes.locator_params(axis="x", integer=True)
+    axes.set_xlim(0.5, len(rounds) + 0.5)
+    axes.locator_params(axis="x", integer=True, min_n_ticks=1)
     return chart(
         "convergence",
         "No plan can beat the bound. Where the two meet, the best plan is proven.",

@@ -1,9 +1,13 @@
 """Tables as CSV or xlsx files, in which a user's text stays text."""
 
 import csv
+import io
+import math
+import re
 from collections.abc import Iterator
+from itertools import zip_longest
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..files import as_text, replacing
@@ -11,6 +15,13 @@ from ..outputs import Target, kinds
 from ..results.tables import Table
 
 MAX_SHEET_ROWS = 1_048_575
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
+
+
+class Formula(NamedTuple):
+    text: str
+    value: float  # for programs that read a workbook without calculating it
+    shown_as: str
 
 
 def is_workbook(path: Path) -> bool:
@@ -24,10 +35,10 @@ def table_targets(place: Path, tables: dict[str, Table]) -> list[Target]:
     return [Target(place / f"{name}.csv", kinds.csv_table(table)) for name, table in tables.items()]
 
 
-def write_tables(place: Path, tables: dict[str, Table]) -> list[Path]:
-    """`place` is a workbook, or a folder for CSV files."""
+def write_tables(place: Path, tables: dict[str, Table], sheets: dict[str, Table]) -> list[Path]:
+    """`place` is a workbook, where `sheets` replace some tables, or a folder for CSV files."""
     if is_workbook(place):
-        write_workbook(place, tables)
+        write_workbook(place, tables | sheets)
         return [place]
     files = {place / f"{name}.csv": table for name, table in tables.items()}
     for path, table in files.items():
@@ -49,32 +60,43 @@ def write_csv(path: Path, table: Table) -> None:
 
 
 def write_workbook(path: Path, tables: dict[str, Table]) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-
-    def text_cell(sheet: Any, text: str) -> Any:
-        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("?", text))
-        cell.data_type = "s"  # or a name that starts with "=" would be a formula
-        return cell
+    from xlsxwriter import Workbook
 
     for name, table in tables.items():
         if (count := max(map(len, table.values()), default=0)) > MAX_SHEET_ROWS:
             raise InputError(
                 f"{path}: {name} has {count:,} rows, more than a sheet holds. Use CSV."
             )
-    workbook = Workbook(write_only=True)
-    for name, table in tables.items():
-        sheet = workbook.create_sheet(name[:31])
-        for row in _rows(table):
-            sheet.append(
-                [text_cell(sheet, cell) if isinstance(cell, str) else cell for cell in row]
-            )
+    content = io.BytesIO()
+    with Workbook(content, {"constant_memory": True}) as workbook:
+        for name, table in tables.items():
+            sheet = workbook.add_worksheet(name[:31])
+            sheet.freeze_panes(1, 0)
+            for column, heading in enumerate(table):
+                sheet.set_column(
+                    column, column, 32 if heading == "key" else max(len(heading), 12) + 1
+                )
+            for row, cells in enumerate(_rows(table)):
+                for column, cell in enumerate(cells):
+                    _write_cell(workbook, sheet, (row, column), cell)
     with replacing(path) as temporary:
-        workbook.save(temporary)
+        temporary.write_bytes(content.getvalue())
+
+
+def _write_cell(workbook: Any, sheet: Any, place: tuple[int, int], cell: Any) -> None:
+    """By the cell's type, so that a name that starts with "=" is no formula."""
+    if isinstance(cell, Formula):
+        style = workbook.add_format({"num_format": cell.shown_as})
+        sheet.write_formula(*place, f"={cell.text}", style, cell.value)
+    elif isinstance(cell, str) and cell:
+        sheet.write_string(*place, _CONTROL_CHARACTERS.sub("?", cell))
+    elif isinstance(cell, bool):
+        sheet.write_boolean(*place, cell)
+    elif cell not in (None, "") and math.isfinite(cell):
+        sheet.write_number(*place, cell)
 
 
 def _rows(table: Table) -> Iterator[tuple[Any, ...]]:
     yield tuple(table)
     columns = (each.tolist() if hasattr(each, "tolist") else each for each in table.values())
-    yield from zip(*columns, strict=True)
+    yield from zip_longest(*columns)

@@ -4,10 +4,12 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ..model.plan import Plan
+from ..results.amounts import money as rounded
 from ..results.flat_price import FlatPrice
 from ..results.run import Run
 from . import shape, words
 from .grids import Grid, plan_cells, plan_headings
+from .stress import FACTOR_NAMES, change_in_words, stress_sentences
 
 Point = dict[str, Any]
 Column = tuple[str, Callable[[Point, Run], str]]
@@ -28,9 +30,10 @@ def present(result: Run) -> Presentation:
         if not study.stop_reason
         else [f"{words.stopped(study.stop_reason)}, so the study is not complete."]
     )
+    has_npv = any(map(_npv_of, study.points))
     headings, rows = [], [[] for _ in study.points]  # type: ignore[var-annotated]
     for column in columns:
-        if column is _HEDGES and not result.hedges:
+        if (column is _HEDGES and not result.hedges) or (column is _NPV and not has_npv):
             continue
         if isinstance(column, str):  # where the plan is in a point
             headings += plan_headings(result)
@@ -40,9 +43,19 @@ def present(result: Run) -> Presentation:
             headings.append(column[0].format(key=study.findings.get("key")))
             for row, point in zip(rows, study.points, strict=True):
                 row.append(column[1](point, result))
-    return Presentation(
-        f"{title} ({money} a year)", [*sentences, *study.notes], Grid(headings, rows)
-    )
+    key = study.findings.get("key")
+    title += f": {FACTOR_NAMES[key].lower() if key in FACTOR_NAMES else key}" if key else ""
+    unit = f"Amounts are in {money} a year" + f", and the plant's own NPV in {money}" * has_npv
+    return Presentation(title, [*sentences, *study.notes, f"{unit}."], Grid(headings, rows))
+
+
+def is_one_plan(points: list[Point]) -> bool:
+    """Whether they differ in nothing that their tables would show."""
+    return len({tuple(plan_cells(Plan.from_dict(point))) for point in points}) == 1
+
+
+def _npv_of(point: Point) -> float | None:
+    return (finance := point.get("finance")) and finance["project"]["npv"]
 
 
 def _money(heading: str, key: str) -> Column:
@@ -65,49 +78,71 @@ def _percent(heading: str, key: str) -> Column:
 
 
 def _as_percent(value: float | None) -> str:
-    return "n/a" if value is None else f"{value:.2f}%"
+    if value is None:
+        return "n/a"
+    return "over 100%" if value > 100 else f"{value:.2f}%"
 
 
-def _change(percent: float | None) -> str:
-    if percent is None:
-        return "moves away from zero"
-    return (
-        f"{'rises' if percent > 0 else 'falls'} by {abs(percent):.1f}%"
-        if percent
-        else "does not change"
-    )
+def _change(before: str, after: str, percent: float | None) -> str:
+    """A percentage of a tiny base says nothing, so the amounts come first."""
+    if before == after or percent == 0:
+        return f"stays at {after}"
+    share = f" ({percent:+.1f}%)" if percent is not None and abs(percent) < 100 else ""
+    return f"goes from {before} to {after}{share}"
 
 
 def _frontier(findings: Point, points: list[Point], result: Run) -> list[str]:
+    meaning = (
+        "The higher alpha is, the more a plan is judged by its bad years. Each row's CVaR is the "
+        "mean profit in the worst 1 - alpha of outcomes."
+    )
     if len(points) < 2:
-        return []
+        return [meaning]
     bold, safe, money = points[0], points[-1], result.case.currency
+    span = f"From alpha {bold['alpha']:g} to {safe['alpha']:g}"
+    if is_one_plan(points):
+        return [f"{span} the same plan is best, so there is no trade-off to make.", meaning]
     mean, sd = (
-        " to ".join(words.yearly(each[key], result) for each in (bold, safe))
+        _change(words.yearly(bold[key], result), words.yearly(safe[key], result), None)
         for key in ("expected_profit", "profit_sd")
     )
     return [
-        f"From alpha {bold['alpha']:g} to {safe['alpha']:g}, the expected profit goes from "
-        f"{mean} {money}, and its standard deviation from {sd}. "
-        "Each row's CVaR is at its own alpha."
+        f"{span}, the expected profit {mean} {money}, and its standard deviation {sd}.",
+        meaning,
     ]
 
 
 def _value(findings: Point, points: list[Point], result: Run) -> list[str]:
-    money = result.case.currency
+    vss, evpi = (words.yearly(findings[key], result) for key in ("vss", "evpi"))
+    vss, evpi = (
+        "nothing" if each == "0" else f"{each} {result.case.currency} a year"
+        for each in (vss, evpi)
+    )
     return [
-        f"At alpha {findings['alpha']:g}, planning for all scenarios rather than for their mean is "
-        f"worth {words.yearly(findings['vss'], result)} {money} a year (VSS). Knowing the "
-        f"scenario before deciding would add {words.yearly(findings['evpi'], result)} more (EVPI)."
+        "The value of the stochastic solution (VSS) is what planning for all scenarios gains over "
+        f"planning for their mean. At alpha {findings['alpha']:g} it gains {vss}.",
+        "The expected value of perfect information (EVPI) is what knowing the scenario before "
+        f"deciding would add. It would add {evpi}.",
     ]
 
 
 def _baseline(findings: Point, points: list[Point], result: Run) -> list[str]:
-    change = {key: _change(percent) for key, percent in findings["change_percent"].items()}
+    invested, bare = points
+    if not invested["pv_modules"] and not invested["battery_kwh"]:
+        return ["The best plan builds nothing, so the two are the same."]
+
+    def shown(key: str, point: Point) -> str:
+        value = point[key]
+        return words.level(value) if key == "mean_tariff" else words.yearly(value, result)
+
+    change = {
+        key: _change(shown(key, bare), shown(key, invested), percent)
+        for key, percent in findings["change_percent"].items()
+    }
     return [
         f"With investment the objective {change['objective']}, and the expected profit "
-        f"{change['expected_profit']}. The mean tariff {change['mean_tariff']}, and the customers' "
-        f"bill {change['bill']}."
+        f"{change['expected_profit']}. The mean price of a kWh {change['mean_tariff']}, and the "
+        f"customers' bill {change['bill']}."
     ]
 
 
@@ -146,6 +181,11 @@ def _validate(findings: Point, points: list[Point], result: Run) -> list[str]:
         f"between {low} and {high}, with {sure}.",
         f"With {sure}, no plan is better by more than {gap} "
         f"{money} ({_as_percent(findings['gap_percent'])}).",
+        *(
+            [f"On these batches the plant's own NPV is between {' and '.join(map(rounded, ends))}."]
+            if any(ends := findings.get("npv_interval") or [])
+            else []
+        ),
     ]
 
 
@@ -178,6 +218,7 @@ def _offers(findings: Point, points: list[Point], result: Run) -> list[str]:
 
 _NAME: Column = ("", lambda point, _: point["name"])
 _HEDGES: Column = ("Hedges kW", lambda point, _: " ".join(map(words.kw, point["hedges"].values())))
+_NPV: Column = ("NPV", lambda point, _: rounded(_npv_of(point) or 0))
 _PROFIT = [
     _money("Objective", "objective"),
     _money("Mean", "expected_profit"),
@@ -192,8 +233,8 @@ _OFFER: list[Column] = [
 ]
 _STUDIES: dict[str, tuple[str, list[Any], Callable[[Point, list[Point], Run], list[str]]]] = {
     "frontier": (
-        "What safety costs",
-        [_number("Alpha", "alpha"), "", _money("CVaR", "cvar"), *_PROFIT[1:]],
+        "The plan at each level of safety",
+        [_number("Alpha", "alpha"), "", _money("CVaR", "cvar"), *_PROFIT[1:], _NPV],
         _frontier,
     ),
     "value": (
@@ -203,12 +244,17 @@ _STUDIES: dict[str, tuple[str, list[Any], Callable[[Point, list[Point], Run], li
             _money("Plan for the mean", "mean_plan"),
             _money("Best plan", "stochastic"),
             _money("With foresight", "wait_and_see"),
-            _percent("VSS", "vss_percent"),
-            _percent("EVPI", "evpi_percent"),
+            _money("VSS", "vss"),
+            _money("EVPI", "evpi"),
+            _NPV,
         ],
         _value,
     ),
-    "baseline": ("With and without investment", [_NAME, "", *_PROFIT[:2], *_BILLS], _baseline),
+    "baseline": (
+        "With and without investment",
+        [_NAME, "", *_PROFIT[:2], *_BILLS, _NPV],
+        _baseline,
+    ),
     "stability": (
         "How many scenarios are enough",
         [
@@ -229,17 +275,29 @@ _STUDIES: dict[str, tuple[str, list[Any], Callable[[Point, list[Point], Run], li
             _money("The plan", "objective"),
             _money("The batch's best", "optimum"),
             _money("Gap", "gap"),
+            _NPV,
         ],
         _validate,
     ),
     "sensitivity": (
-        "How the plan moves with one number",
-        [_number("{key}", "value"), "", *_PROFIT[:2]],
+        "How the best plan moves",
+        [_number("{key}", "value"), "", *_PROFIT[:2], _NPV],
         _sensitivity,
     ),
     "offers": (
         "Flat, time-of-use and indexed offers",
-        [_NAME, *_OFFER, *_PROFIT, *_BILLS, _money("Its st. dev.", "bill_sd")],
+        [_NAME, *_OFFER, *_PROFIT, *_BILLS, _money("Its st. dev.", "bill_sd"), _NPV],
         _offers,
+    ),
+    "stress": (
+        "The plan under stress",
+        [
+            ("Change", lambda point, _: change_in_words(point)),
+            _money("Expected profit", "expected_profit"),
+            _money("CVaR", "cvar"),
+            _share("Demand won", "demand_won"),
+            _NPV,
+        ],
+        stress_sentences,
     ),
 }

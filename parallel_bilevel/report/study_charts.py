@@ -8,6 +8,9 @@ from ..arrays import Floats
 from ..results.records import Study
 from ..results.run import Run
 from .charts import BLUE, GREEN, ORANGE, Chart, chart, new_axes, printable
+from .money_charts import tornado_charts
+from .stress import FACTOR_NAMES
+from .studies import is_one_plan
 
 _HATCHED = [(BLUE, ""), (ORANGE, "//"), (GREEN, "..")]
 
@@ -68,12 +71,14 @@ def _bars(
 
 def _frontier(study: Study, money: str) -> list[Chart]:
     lines = {"expected_profit": "Expected profit", "cvar": "CVaR"}
-    caption = "The best plan's profit as the retailer grows more cautious."
+    caption = "The best plan's profit at each safety level."
     by_alpha = _lines(
         study, "frontier", caption, ("alpha", "Safety level alpha"), f"{money} a year", lines
     )
-    axes = new_axes(f"Standard deviation, {money} a year", f"Expected profit, {money} a year")
     risks, means = _column(study, "profit_sd"), _column(study, "expected_profit")
+    if is_one_plan(study.points):
+        return [by_alpha]
+    axes = new_axes(f"Standard deviation, {money} a year", f"Expected profit, {money} a year")
     axes.plot(risks, means, "o-", color=BLUE, ms=4)
     for end in {0, len(risks) - 1}:
         axes.annotate(
@@ -85,12 +90,12 @@ def _frontier(study: Study, money: str) -> list[Chart]:
         )
     axes.margins(0.15)
     axes.locator_params(axis="x", nbins=5)
-    return [by_alpha, chart("frontier-risk", "What a steadier profit costs.", axes)]
+    return [by_alpha, chart("frontier-risk", "The expected profit against its spread.", axes)]
 
 
 def _value(study: Study, money: str) -> list[Chart]:
     bars = {
-        "Over the plan for the mean (VSS)": _column(study, "vss"),
+        "Planning for all scenarios (VSS)": _column(study, "vss"),
         "Foresight (EVPI)": _column(study, "evpi"),
     }
     alphas = [f"{alpha:g}" for alpha in _column(study, "alpha")]
@@ -186,6 +191,17 @@ def _sensitivity(study: Study, money: str) -> list[Chart]:
     ]
 
 
+def _stress(study: Study, money: str) -> list[Chart]:
+    if not (key := study.findings["key"]):
+        return tornado_charts(study, money)
+    x = ("value", f"{FACTOR_NAMES[key]}, as a factor" if key in FACTOR_NAMES else key)
+    lines = {"expected_profit": "Expected profit", "cvar": "CVaR"}
+    charts = [_lines(study, "stress", "The fixed plan's profit.", x, f"{money} a year", lines)]
+    if any(point["npv"] for point in study.points):
+        charts.append(_lines(study, "stress-npv", "The plant's own NPV.", x, money, {"npv": "NPV"}))
+    return charts
+
+
 _CHARTS: dict[str, Callable[[Study, str], list[Chart]]] = {
     "frontier": _frontier,
     "value": _value,
@@ -194,4 +210,5 @@ _CHARTS: dict[str, Callable[[Study, str], list[Chart]]] = {
     "validate": _validate,
     "sensitivity": _sensitivity,
     "offers": _comparison,
+    "stress": _stress,
 }

@@ -3,12 +3,14 @@
 import math
 from typing import Any
 
+from ..case.loading import as_json
 from ..case.schema import Case
 from ..case.timeline import Timeline
 from ..model.plan import Plan
 from ..results.amounts import money, rounding_unit
 from ..results.records import EVALUATED, OPTIMAL, WITHIN_GAP, Solution
 from ..results.run import Run
+from . import hours
 
 PART_NAMES = {
     "sales": "Sales to customers",
@@ -52,6 +54,40 @@ def percent(share: float | None, digits: int = 1) -> str:
     return "n/a" if share is None else f"{share:.{digits}%}"
 
 
+def rate(share: float | None) -> str:
+    if share is None:
+        return "none"
+    return "over 1,000%" if share > 10 else percent(share)
+
+
+def level(per_kwh: float) -> str:
+    """A market price that was worked out, and so has no last digit of its own."""
+    return price(float(f"{per_kwh:.3g}"))
+
+
+def unit_price(amount: float) -> str:
+    return money(amount) if amount >= 100 else f"{amount:.3g}"
+
+
+def relative(factor: float) -> str:
+    """Stands before what the factor multiplies."""
+    if factor >= 2:
+        return f"{factor:,.1f} times"
+    return f"{abs(factor - 1):.{int(abs(factor - 1) < 0.1)}%} {'above' if factor > 1 else 'below'}"
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def uncapitalised(text: str) -> str:
+    return text if text[1:2].isupper() else text[:1].lower() + text[1:]
+
+
+def is_same_case(one: Run, other: Run) -> bool:
+    return as_json(one.case) == as_json(other.case)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"
 
@@ -68,6 +104,20 @@ def risk_measure(alpha: float, mean_weight: float = 0.0) -> str:
         parts = f"{100 * mean_weight:.6g}% the mean profit and {100 * (1 - mean_weight):.6g}%"
         return f"{parts} {meaning.get(alpha, tail)}"  # type: ignore[call-overload]
     return meaning.get(alpha, tail)  # type: ignore[call-overload]
+
+
+def objective_name(solution: Solution) -> str:
+    return "Objective" if solution.mean_weight else "CVaR"
+
+
+def objective_meaning(solution: Solution) -> str:
+    cvar = f"CVaR (conditional value at risk) is {risk_measure(solution.alpha)}"
+    if solution.alpha == 0:
+        return f"Plans are judged by their expected profit alone. So the {cvar}."
+    if weight := solution.mean_weight:
+        parts = f"{100 * weight:.6g}% the expected profit and {100 * (1 - weight):.6g}% the CVaR"
+        return f"Plans are judged by an objective that is {parts}. The {cvar}."
+    return f"The {cvar}. It is the objective by which plans are judged."
 
 
 def stopped(reason: str) -> str:
@@ -112,7 +162,7 @@ def tariff_rows(result: Run) -> list[tuple[str, str, str]]:
             value = result.tariffs[each.prefix + name]
             spot = f"spot {'-' if value < 0 else '+'} {price(abs(value))}"
             shown = f"{spot if each.tariff.indexed else price(value)} {result.case.currency}/kWh"
-            rows.append((each.prefix + name, shown, ", ".join(block.hours)))
+            rows.append((each.prefix + name, shown, hours.in_words(block.hours)))
     return rows
 
 
@@ -122,8 +172,7 @@ def hedge_rows(result: Run) -> list[tuple[str, str, str]]:
     for name, volume in result.hedges.items():
         hedge, struck = result.case.hedges[name], price(round(result.hedge_prices[name], 4))
         deal = f"{'sell' if volume < 0 else 'buy'} {kw(abs(volume))} kW" if volume else "none"
-        hours = "all hours" if hedge.hours == ["0-24"] else f"hours {', '.join(hedge.hours)}"
-        when = hours + ", following the sun" * (hedge.shape == "pv")
+        when = hours.in_words(hedge.hours) + ", following the sun" * (hedge.shape == "pv")
         rows.append((name, f"{deal} at {struck} {result.case.currency}/kWh", when))
     return rows
 
@@ -173,25 +222,36 @@ def finance_money(amount: float, finance: dict[str, Any]) -> str:
     return money(amount, interval and (interval[1] - interval[0]) / 4)
 
 
-def finance_rows(finance: dict[str, Any], case: Case) -> list[tuple[str, str]]:
+def baseline_rows(finance: dict[str, Any], case: Case) -> list[tuple[str, str]]:
+    """The gain over the best plan without investment, for a plan that invests."""
     currency = case.currency
-    rows = [("Investment", f"{whole(finance['investment'])} {currency}")]
-    if finance["investment"]:
-        error = finance["yearly_gain_margin"] and finance["yearly_gain_margin"] / 2
-        after, before = (money(finance[key], error) for key in ("yearly_gain", "yearly_cash_gain"))
-        terms = f"over {finance['horizon_years']:g} years at {100 * case.finance.discount_rate:g}%"
-        payback = finance["payback_years"]
-        rows += [
-            ("Yearly gain", f"{after} {currency} after the annuity, {before} before it"),
-            ("Net present value", f"{finance_money(finance['npv'], finance)} {currency} {terms}"),
-            ("Its sampling interval", npv_range(finance)),
-            ("Internal rate of return", percent(finance["irr"])),
-            ("Payback", "never" if payback is None else f"{payback:.1f} years"),
-        ]
-    if finance["pv_levelised_cost"] is not None:
-        rows.append(("Levelised cost of PV", f"{finance['pv_levelised_cost']:.3f} {currency}/kWh"))
-    rows.append(("Sales covered by own PV", percent(finance["own_pv_share"])))
+    error = finance["yearly_gain_margin"] and finance["yearly_gain_margin"] / 2
+    after, before = (money(finance[key], error) for key in ("yearly_gain", "yearly_cash_gain"))
+    terms = f"over {finance['horizon_years']:g} years at {100 * case.finance.discount_rate:g}%"
+    payback = finance["payback_years"]
+    return [
+        ("Yearly gain", f"{after} {currency} after the annuity, {before} before it"),
+        ("Net present value", f"{finance_money(finance['npv'], finance)} {currency} {terms}"),
+        ("Its sampling interval", npv_range(finance)),
+        ("Internal rate of return", rate(finance["irr"])),
+        ("Payback", "never" if payback is None else f"{payback:.1f} years"),
+    ]
+
+
+def plant_rows(finance: dict[str, Any], case: Case) -> list[tuple[str, str]]:
+    rows = []
+    if (cost := finance["pv_levelised_cost"]) is not None:
+        rows.append(("Levelised cost of PV", f"{cost:.3f} {case.currency}/kWh"))
+    if finance["own_pv_share"]:
+        rows.append(("Sales covered by own PV", percent(finance["own_pv_share"])))
     return rows
+
+
+def still_assumed(count: int) -> str:
+    return (
+        f"{counted(count, 'value')} {'is' if count == 1 else 'are'} still marked as assumed, and "
+        f"the plan is no better than {'it is' if count == 1 else 'they are'}"
+    )
 
 
 def assumed_sentence(result: Run) -> str | None:
@@ -205,8 +265,4 @@ def assumed_sentence(result: Run) -> str | None:
     listed = "; ".join(
         f"[{table}] " * bool(table) + ", ".join(keys) for table, keys in tables.items()
     )
-    count = len(result.assumed)
-    return (
-        f"{counted(count, 'value')} {'is' if count == 1 else 'are'} still marked as assumed, and "
-        f"the plan is no better than {'it is' if count == 1 else 'they are'}: {listed}."
-    )
+    return f"{still_assumed(len(result.assumed))}: {listed}."

@@ -1,11 +1,9 @@
 import csv
-import shutil
 from pathlib import Path
 
 import openpyxl
 import pytest
-from playwright.sync_api import sync_playwright
-from support import CASES, ITALY, ROOT, require
+from support import CASES, ITALY, ROOT
 from support.cases import copy_case, edit
 from support.processes import command
 
@@ -20,24 +18,8 @@ STUDIES = {
     "validate": {"batches": 3, "tail_scenarios": 4},
     "sensitivity": {"key": "pv.cost_per_kwp", "values": [900, 9000]},
     "offers": {},
+    "stress": {},
 }
-
-
-@pytest.fixture
-def page():
-    program = (
-        shutil.which("chromium")
-        or shutil.which("chromium-browser")
-        or shutil.which("google-chrome")
-    )
-    require(program, "Chromium is not installed")
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=program).new_page()
-        page.errors, page.requested = [], []
-        page.on("pageerror", lambda error: page.errors.append(error))
-        page.on("console", lambda message: page.errors.append(message.text))
-        page.on("request", lambda request: page.requested.append(request.url))
-        yield page
 
 
 def test_the_whole_report_in_a_browser(page):
@@ -51,20 +33,30 @@ def test_the_whole_report_in_a_browser(page):
     decision = page.inner_text("#decision")
     assert decision.startswith(f"Charge {plan.tariffs['F1']} EUR/kWh in F1")
     assert f"{round(plan.expected_profit, -2):,.0f} EUR" in decision
-    assert len(page.locator("h2").all_inner_texts()) == 9 + len(STUDIES)
-    for width in (1200, 360):
+    titles = page.locator("h2").all_inner_texts()
+    assert len(set(titles)) == len(titles) == 15 + len(STUDIES)
+    order = ["Main risks", "Cash flows, in EUR", "Tariffs", "How the customers are supplied"]
+    assert sorted(order, key=titles.index) == order and titles[-1] == "The solver's proof"
+    for width in (1200, 980, 360):
         page.set_viewport_size({"width": width, "height": 800})
         charts = page.eval_on_selector_all(
             "figure svg",
             "all => all.map(svg => [svg.getBoundingClientRect().width, "
             "svg.querySelectorAll('path').length, svg.textContent])",
         )
-        assert len(charts) == 20
+        assert len(charts) == 23
         for drawn_width, paths, text in charts:
             assert 300 < drawn_width <= width and paths > 10
             assert any(unit in text for unit in ("EUR", "kW", "%"))
         assert page.evaluate("document.documentElement.scrollWidth") <= width
-    assert page.pdf().startswith(b"%PDF")
+    text = page.inner_text("main")
+    for term, meaning in {
+        "CVaR": "conditional value at risk",
+        "VSS": "stochastic solution",
+        "EVPI": "perfect information",
+        "NPV": "net present value",
+    }.items():
+        assert text.index(meaning) < text.index(term) + 40
 
 
 def test_a_users_names_stay_text(page):

@@ -1,0 +1,121 @@
+"""The plant's own figures, in words."""
+
+from collections.abc import Callable, Iterator
+from itertools import groupby
+
+from ..results.amounts import money
+from ..results.appraisal import ASSET_NAMES, BATTERY, PRICE_KEYS, PV, Figures
+from ..results.run import Run
+from . import words
+from .grids import Grid
+
+PER = {PV: "kWp", BATTERY: "kWh"}
+FLOW_NAMES = {
+    "investment": "Investment",
+    "grant": "Grant",
+    "renewals": "Renewals",
+    "gain": "Gain",
+    "upkeep": "Upkeep",
+    "tax": "Tax",
+    "residual_value": "Value left",
+    "net": "Net",
+}
+
+
+def built_assets(result: Run) -> dict[str, Figures]:
+    assets = result.appraisal["assets"] if result.appraisal else {}
+    return {name: figures for name, figures in assets.items() if figures["is_built"]}
+
+
+def terms(figures: Figures, result: Run) -> str:
+    finance = result.case.finance
+    tax = f", after {100 * finance.tax_rate:g}% tax" if finance.tax_rate else ", before any tax"
+    return f"over {figures['horizon_years']:g} years at {100 * finance.discount_rate:g}%{tax}"
+
+
+def npv(figures: Figures) -> str:
+    return words.finance_money(figures["npv"], figures)
+
+
+def npv_interval(figures: Figures) -> str:
+    ends = figures["npv_interval"] or []
+    return " to ".join(words.finance_money(each, figures) for each in ends) or "not known"
+
+
+def payback(figures: Figures) -> str:
+    if (years := figures["payback_years"]) is not None:
+        return f"{years:.1f} years"
+    return "never" if figures["investment"] > figures["grant"] else "at once"
+
+
+def investment_grid(result: Run) -> Grid:
+    """A column for the plant, and one for each asset if it has both."""
+    assert result.project is not None
+    assets, currency = built_assets(result), result.case.currency
+    columns = {"PV and battery": result.project} if len(assets) > 1 else {}
+    columns |= {words.capitalised(ASSET_NAMES[name]): each for name, each in assets.items()}
+
+    def amount(key: str) -> Callable[[Figures], str]:
+        return lambda figures: money(figures[key])
+
+    def even(key: str, show: Callable[[float], str]) -> Callable[[Figures], str]:
+        return lambda figures: show(value) if (value := figures["break_even"][key]) else "none"
+
+    rows: dict[str, Callable[[Figures], str]] = {
+        f"Investment, {currency}": lambda figures: words.whole(figures["investment"]),
+        **({f"Grant, {currency}": amount("grant")} if result.project["grant"] else {}),
+        "Years counted": lambda figures: f"{figures['horizon_years']:g}",
+        f"Net present value (NPV), {currency}": npv,
+        "Its 95% sampling interval": npv_interval,
+        "Internal rate of return": lambda figures: words.rate(figures["irr"]),
+        "Payback": payback,
+        f"Mean cash gain, {currency} a year": amount("yearly_cash_gain"),
+        "Beaten in 9 years of 10": amount("yearly_cash_gain_p90"),
+        "Beaten in 5 years of 10": amount("yearly_cash_gain_p50"),
+        "Beaten in 1 year of 10": amount("yearly_cash_gain_p10"),
+        f"Gain in CVaR, {currency} a year": amount("cvar_gain"),
+        f"Break-even price level, {currency}/kWh": even("price_level", words.level),
+    }
+    for name in assets:
+        heading = f"Break-even {ASSET_NAMES[name]} price, {currency}/{PER[name]}"
+        rows[heading] = lambda figures, name=name: (  # type: ignore[misc]
+            even(PRICE_KEYS[name], words.unit_price)(figures)
+            if figures is result.project or figures is assets[name]
+            else ""
+        )
+    cells = [[name, *map(cell, columns.values())] for name, cell in rows.items()]
+    return Grid(["", *columns], cells)
+
+
+def not_built(result: Run) -> Iterator[str]:
+    """For each asset that is on offer and left out, the price at which that would change."""
+    case = result.case
+    for name, figures in (result.appraisal["assets"] if result.appraisal else {}).items():
+        if figures["build_price_is_proven"] is None:
+            continue
+        what, unit = {PV: "PV", BATTERY: "a battery"}[name], f"{case.currency}/{PER[name]}"
+        verb = "would be built" if figures["build_price_is_proven"] else "would improve this plan"
+        if (price := figures["build_price"]) is None:
+            yield f"There is no price at which {what} {verb}: it adds nothing even if it is free."
+            continue
+        offers = (cost / size for size, cost in case.battery.prices.items() if size)
+        today = case.pv.cost_per_kwp if name == PV else min(offers)
+        yield (
+            f"{words.capitalised(what)} {verb} at a price below {words.unit_price(price)} {unit}. "
+            f"The case assumes {words.unit_price(today)}."
+        )
+
+
+def cash_flow_grid(result: Run) -> Grid:
+    """Years that look alike share a row."""
+    flows = result.cash_flows
+    names = [name for name in FLOW_NAMES if flows[name].round().any() or name == "net"]
+
+    def cells(year: int) -> list[str]:
+        return [money(flows[name][year]) if round(flows[name][year]) else "" for name in names]
+
+    rows = []
+    for alike, years in groupby(range(len(flows["year"])), cells):
+        first, *later = years
+        rows.append([f"{first} to {later[-1]}, each" if later else str(first), *alike])
+    return Grid(["Year", *(FLOW_NAMES[name] for name in names)], rows)

@@ -1,0 +1,51 @@
+"""Charts of the investment: its cash flows, and what moves its worth."""
+
+import numpy as np
+
+from ..results.records import Study
+from ..results.run import Run
+from .charts import BLUE, ORANGE, Chart, chart, new_axes
+from .stress import FACTOR_NAMES, factor_in_words
+
+
+def cash_flow_chart(result: Run) -> Chart:
+    flows, rate = result.cash_flows, result.case.finance.discount_rate
+    years, net = flows["year"], flows["net"]
+    axes = new_axes("Year", result.case.currency)
+    axes.bar(years, net, color=[BLUE if each >= 0 else ORANGE for each in net])
+    running = np.cumsum(net * (1 + rate) ** -years.astype(np.float64))
+    axes.plot(years, running, color="black", lw=1.8, label="Discounted sum so far")
+    axes.axhline(0, color="black", lw=0.6)
+    axes.locator_params(axis="x", integer=True)
+    caption = "Each year's net cash flow. The line ends at the net present value."
+    return chart("cash-flows", caption, axes)
+
+
+def tornado_charts(study: Study, currency: str) -> list[Chart]:
+    base = study.findings["base"]
+    measures = {"expected_profit": ("profit", "the expected profit", f"{currency} a year")}
+    if base["finance"] and base["finance"]["project"]["horizon_years"]:
+        measures = {"npv": ("npv", "the plant's NPV", currency)} | measures
+    return [_tornado(study, key, *words) for key, words in measures.items()]
+
+
+def _tornado(study: Study, measure: str, name: str, what: str, unit: str) -> Chart:
+    base = study.findings["base"][measure]
+    ends: dict[str, list[tuple[float, float]]] = {}
+    for point in study.points:
+        ends.setdefault(point["key"], []).append((point["value"], point[measure]))
+    keys = sorted(ends, key=lambda key: np.ptp([base, *(value for _, value in ends[key])]))
+    axes = new_axes(unit, "")
+    for side, (label, colour, hatch) in enumerate([("Lower", ORANGE, "//"), ("Higher", BLUE, "")]):
+        widths = [ends[key][side][1] - base for key in keys]
+        rows = np.arange(len(keys)) + 0.18 - 0.36 * side  # side by side, as both may go one way
+        axes.barh(rows, widths, 0.36, base, color=colour, hatch=hatch, ec="white", label=label)
+    axes.axvline(base, color="black", lw=1)
+    factors = (" / ".join(factor_in_words(factor) for factor, _ in ends[key]) for key in keys)
+    labels = [f"{FACTOR_NAMES[key]}\n{each}" for key, each in zip(keys, factors, strict=True)]
+    axes.set_yticks(range(len(keys)), labels, fontsize=9)
+    axes.use_sticky_edges = False
+    axes.locator_params(axis="x", nbins=3)
+    axes.grid(axis="y", visible=False)
+    caption = f"How far each change moves {what}. The line is the case as it stands."
+    return chart(f"tornado-{name}", caption, axes)
