@@ -12,7 +12,7 @@ def main() -> None:
     times = pd.date_range("2023", "2024", freq="h", tz="Europe/Rome", inclusive="left")
     profiles = pd.read_csv(HERE / "retailer/profiles.csv")
     means = profiles.iloc[(times.quarter - 1) * 24 + times.hour]
-    random, day = np.random.default_rng(2023), times.dayofyear - 1
+    random, day = np.random.default_rng(2023), times.day_of_year - 1
 
     def factors(daily: float, hourly: float) -> np.ndarray:
         logs = random.normal(0, daily, 365)[day] + random.normal(0, hourly, len(times))

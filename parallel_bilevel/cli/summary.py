@@ -104,12 +104,7 @@ def _finance_lines(result: Run) -> Iterator[str]:
     for sentence in investment.not_built(result):
         yield from (*paragraph(sentence), "")
     if finance["npv"] is not None:
-        invested = "Investment", f"{words.whole(finance['investment'])} {result.case.currency}"
-        rows = [
-            *[invested] * (not result.project),
-            *words.baseline_rows(finance, result.case),
-            *rows,
-        ]
+        rows = [*words.baseline_rows(finance, result.case), *rows]
         yield "Against the best plan without investment, which sets its own tariff"
         yield from (*aligned(rows, left=2), "")
 

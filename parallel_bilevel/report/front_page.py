@@ -101,8 +101,9 @@ def _comparison_sentences(result: Run) -> list[str]:
     sentences, finance = [words.objective_meaning(result)], result.finance
     if finance and finance["npv"] is not None and result.project:
         sentences.append(
-            "The NPV above is against the second row below. Against the best plan that builds nothing, "
-            f"which sets its own tariff, it is {investment.npv(finance)} {result.case.currency}."
+            "The NPV above is against the second row below. Against the best plan that builds "
+            f"nothing, which sets its own tariff, it is {investment.npv(finance)} "
+            f"{result.case.currency}."
         )
     return sentences
 

@@ -92,7 +92,9 @@ def _investment(main: Run) -> Iterator[Section]:
         assert main.finance is not None
         others = [list(row) for row in words.plant_rows(main.finance, main.case)]
         grids = [investment.investment_grid(main), Grid([], others, is_worded=True)]
-        yield Section("What the plant earns by itself", [_OWN_FIGURES], grids)
+        caution = " As the sampling is even, it is wider than it need be."
+        sentence = _OWN_FIGURES + caution * main.finance["npv_interval_is_conservative"]
+        yield Section("What the plant earns by itself", [sentence], grids)
         renews = main.cash_flows["renewals"].any()
         yield Section(
             f"Cash flows, in {main.case.currency}",

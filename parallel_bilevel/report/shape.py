@@ -15,6 +15,8 @@ def flat_price_sentence(flat: FlatPrice, currency: str, rival: str = "this tarif
     best = f"The best flat price on a grid of {words.price(flat.step)}{at}"
     gain = f"an objective {money(abs(flat.gain))} {currency} a year"
     found = f"{best} has {gain} {'below' if flat.gain > 0 else 'above'} that of {rival}."
+    if not round(flat.gain):
+        return f"A flat price does as well. {best} earns the same as {rival}."
     noise = f"the {money(flat.noise)} {currency} that the grid and the sample can explain"
     if not flat.does_as_well:
         return f"The shape pays. {found} That is more than {noise}."

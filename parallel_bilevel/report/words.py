@@ -212,8 +212,8 @@ def npv_range(finance: dict[str, Any]) -> str:
     if finance["npv_interval"] is None:
         return "not known"
     low, high = (finance_money(each, finance) for each in finance["npv_interval"])
-    caution = " (conservative, as the sampling is even)" * finance["npv_interval_is_conservative"]
-    return f"{low} to {high}, with 95% confidence{caution}"
+    caution = "at least " * finance["npv_interval_is_conservative"]
+    return f"{low} to {high}, with {caution}95% confidence"
 
 
 def finance_money(amount: float, finance: dict[str, Any]) -> str:
@@ -228,11 +228,17 @@ def baseline_rows(finance: dict[str, Any], case: Case) -> list[tuple[str, str]]:
     error = finance["yearly_gain_margin"] and finance["yearly_gain_margin"] / 2
     after, before = (money(finance[key], error) for key in ("yearly_gain", "yearly_cash_gain"))
     terms = f"over {finance['horizon_years']:g} years at {100 * case.finance.discount_rate:g}%"
-    payback = finance["payback_years"]
-    return [
+    rows = [
         ("Yearly gain", f"{after} {currency} after the annuity, {before} before it"),
         ("Net present value", f"{finance_money(finance['npv'], finance)} {currency} {terms}"),
         ("Its sampling interval", npv_range(finance)),
+    ]
+    if finance["project"]:  # whose own rate and payback are shown, and two of each would confuse
+        return rows
+    payback = finance["payback_years"]
+    return [
+        ("Investment", f"{whole(finance['investment'])} {currency}"),
+        *rows,
         ("Internal rate of return", rate(finance["irr"])),
         ("Payback", "never" if payback is None else f"{payback:.1f} years"),
     ]

@@ -1,5 +1,6 @@
 """A plan against itself without its plant or one asset, at the same tariff and hedges."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -48,6 +49,10 @@ class Appraiser:
             own = {name: bought[name]} if name in bought else {}
             figures = project if own == bought else self._figures(own)
             assets[name] = {"is_built": bool(own), **figures, **self._build_price(name, bool(own))}
+        for name, figures in assets.items():
+            if self.is_best and figures["build_price_is_proven"] is False:
+                with suppress(Stopped):  # the price without the proof is worth keeping
+                    figures |= self._proven_build_price(name, figures["build_price"] or 0.0)
         return {"project": project, "assets": assets}
 
     @cached_property
@@ -83,12 +88,11 @@ class Appraiser:
         price = indifferent_price(
             asset, larger, self._worth(self._profits_of(larger)) - before, case
         )
-        if self.is_best:
-            price = proven_price(self.passes, asset, before, price, self._solve)
-        return {
-            "build_price": price if price > 0 else None,
-            "build_price_is_proven": self.is_best,
-        }
+        return {"build_price": price if price > 0 else None, "build_price_is_proven": False}
+
+    def _proven_build_price(self, asset: str, price: float) -> Figures:
+        price = proven_price(self.passes, asset, self._worth(self.profits), price, self._solve)
+        return {"build_price": price if price > 0 else None, "build_price_is_proven": True}
 
     def _solve(self) -> ValuedPlan:
         goal, aside = self.goal._replace(top=1), Aside(self.observer, _TASK)
@@ -112,5 +116,5 @@ class Appraiser:
 
     def _check_stop(self) -> None:
         self.observer.busy(_TASK)
-        if reason := self.passes.stop_reason(self.clock):
+        if self.clock.elapsed > _LEAST_SECONDS and (reason := self.passes.stop_reason(self.clock)):
             raise Stopped(reason)

@@ -47,13 +47,13 @@ def proven_price(
     """
     original = passes.problem.case
     while True:
-        case = _priced(original, asset, max(price, 0.0) * _JUST_ABOVE)
+        case = _priced(original, asset, price * _JUST_ABOVE)
         with passes.restated(case):
             best = solve()
         if asset not in purchases_of(case, best):
             return price
         higher = indifferent_price(asset, best, best.objective - objective, case)
-        if higher <= max(price, 0.0) * _JUST_ABOVE + 1e-9:
+        if higher <= price * _JUST_ABOVE + 1e-9:
             return max(price, higher)
         price = higher
 

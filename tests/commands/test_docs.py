@@ -1,5 +1,6 @@
 """The manual's examples run, and it names every key and flag."""
 
+import html
 import re
 import shlex
 import sys
@@ -16,6 +17,7 @@ from parallel_bilevel.case.section import Section
 from parallel_bilevel.cli.app import app
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL = ROOT / "docs/tutorial.md"
 MANUAL = "\n".join(page.read_text() for page in PAGES)
 
 
@@ -24,7 +26,9 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if "```" in page.read_text()], ids=lambda page: page.name
+    "page",
+    [page for page in PAGES if "```" in page.read_text() and page != TUTORIAL],
+    ids=lambda page: page.name,
 )
 @pytest.mark.slow
 def test_its_examples_run(page):
@@ -51,6 +55,33 @@ def test_its_examples_run(page):
             command(*words, status=3 if "exits with 3" in line else 0)
         elif program == "python":
             run([sys.executable, *words])
+
+
+@pytest.mark.slow
+def test_the_tutorial_prints_what_it_shows():
+    printed = ""
+    for language, block in re.findall(r"```(\w+)\n(.*?)```", TUTORIAL.read_text(), re.DOTALL):
+        if language == "sh":
+            commands = block.replace("\\\n", "").splitlines()
+            printed = "".join(command(*shlex.split(line)[1:]).out for line in commands)
+        elif language == "toml":
+            replace_lines(Path("acme/case.toml"), block)
+        else:
+            assert block in printed
+    quoted = re.findall(r"(?m)^> (.*)", (ROOT / "README.md").read_text().replace("**", ""))
+    page = html.unescape(Path("board.html").read_text())
+    assert len(quoted) > 3 and all(line in page for line in quoted)
+
+
+def replace_lines(path, block):
+    """As the reader is told to: each line takes the place of its key's, or is added."""
+    tables = re.split(r"(?m)^(?=\[)", path.read_text())
+    for heading, *lines in (part.splitlines() for part in block.strip().split("\n\n")):
+        place = next(index for index, table in enumerate(tables) if table.startswith(heading))
+        keys = tuple(line.split()[0] + " " for line in lines)
+        kept = [line for line in tables[place].splitlines()[1:] if not line.startswith(keys)]
+        tables[place] = "\n".join([heading, *lines, *kept, ""])
+    path.write_text("".join(tables))
 
 
 def test_it_names_every_key():

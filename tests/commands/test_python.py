@@ -1,5 +1,6 @@
 """Cases from dicts and pandas tables, and results in a notebook."""
 
+import sys
 import tomllib
 from pathlib import Path
 
@@ -128,7 +129,8 @@ def test_in_a_notebook_a_users_names_stay_text():
 
 
 @pytest.mark.slow
-def test_the_notebook_runs():
+def test_the_notebook_runs(monkeypatch):
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=":")
     notebook = nbformat.read(ROOT / "docs/notebook.ipynb", as_version=4)
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": "."}}).execute()
     outputs = [each for cell in notebook.cells for each in cell.get("outputs", [])]

@@ -127,4 +127,4 @@ def test_assumed_values_are_listed_until_they_are_replaced():
     assert "still marked as assumed" in command("show", "run.h5").out
     command("report", "run.h5")
     page = Path("run.html").read_text()
-    assert page.index("[scenarios] price_level, price_level_sd") < page.index("<h2>")
+    assert page.index("Scenarios: mean spot price; its spread") < page.index("<h2>What the plant")
