@@ -5,7 +5,7 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
-from . import cliffs, hedging, methods, ranks, scale, uses
+from . import cliffs, futures, hedging, methods, ranks, scale, uses
 from .measuring import DATA
 
 parser = argparse.ArgumentParser(prog="benchmarks/run.sh", description="Prints Markdown tables.")
@@ -16,7 +16,7 @@ parser.add_argument(
     "--case",
     type=Path,
     default=DATA / "retailer/case.toml",
-    help="the case of the sections cliffs, hedges, sampling and earlier",
+    help="the case of the sections cliffs, hedges, futures, sampling and earlier",
 )
 parser.add_argument("--earlier", type=Path, help="a checkout of another commit, to compare with")
 parser.add_argument(
@@ -34,6 +34,7 @@ SECTIONS = {
     "classes": uses.customer_classes,
     "cliffs": partial(cliffs.cliffs, options.case, options.hard_cases),
     "hedges": partial(hedging.hedges, options.case),
+    "futures": partial(futures.against_nodes, options.case),
     "sampling": partial(hedging.sampling, options.case),
     "earlier": partial(hedging.against_checkout, options.case, options.earlier),
     "frontier": uses.frontier,

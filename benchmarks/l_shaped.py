@@ -5,7 +5,7 @@ import time
 from typing import Any
 
 from parallel_bilevel import evaluate
-from parallel_bilevel.parallel.tree import import_mpisppy
+from parallel_bilevel.parallel.sppy import import_mpisppy
 from parallel_bilevel.reference.cylinders import Instance, scenario_creator, scenario_names_creator
 from parallel_bilevel.reference.first_stage import choice_in
 

@@ -1,5 +1,6 @@
 """The rules that span several tables of a case."""
 
+from .futures import check_tree
 from .tables import CaseTables
 from .tariff import Tariff
 from .uncertainty import BlockPrices, Demand
@@ -10,7 +11,11 @@ def check_tariff_tables(case: CaseTables) -> None:
         raise ValueError("[tariff] is missing; for several classes give [customers.NAME.tariff]")
     if case.tariff and case.customers:
         raise ValueError("[tariff] is for a case without classes; move it under [customers.NAME]")
-    for kind, names in (("class", case.customers), ("hedge", case.hedges)):
+    for kind, names in (
+        ("class", case.customers),
+        ("hedge", case.hedges),
+        ("future", case.futures),
+    ):
         for name in names:
             if not name.strip() or "." in name:
                 raise ValueError(f'the {kind} name "{name}" must not be empty or hold a dot')
@@ -18,6 +23,7 @@ def check_tariff_tables(case: CaseTables) -> None:
 
 def check_case(case: CaseTables) -> None:
     _check_one_source(case)
+    check_tree(case.futures, case.finance.lifetime_years)
     if case.scenarios.file is not None:
         _check_table_stands_alone(case)
     else:

@@ -8,30 +8,32 @@ from typing import Any
 from ..readers.held import as_csv, is_table
 
 _SERIES = r"(history\.(prices|pv|load)|customers\.[^.]+\.load)"
+_IN_A_FUTURE = re.compile(r"^futures\.[^.]+\.changes\.")
 _ONE_FILE = re.compile(rf"scenarios\.(file|profiles)|{_SERIES}\.files\.\d+", re.IGNORECASE)
 _FILE_LIST = re.compile(rf"{_SERIES}\.files", re.IGNORECASE)
 _FILES_TABLE = re.compile(_SERIES, re.IGNORECASE)
 
 
-def plain(value: Any, key: str, held: dict[str, bytes]) -> Any:
+def plain(value: Any, full_key: str, held: dict[str, bytes]) -> Any:
     """The value as TOML would give it. A table gets a name, and goes into `held` under it."""
+    key = _IN_A_FUTURE.sub("", full_key)
     is_file = is_table(value) or isinstance(value, os.PathLike | str)
     if is_file and _FILES_TABLE.fullmatch(key):
-        return {"files": plain(value, f"{key}.files", held)}
+        return {"files": plain(value, f"{full_key}.files", held)}
     if is_file and _FILE_LIST.fullmatch(key):
-        return plain([value], key, held)
+        return plain([value], full_key, held)
     if is_table(value) and _ONE_FILE.fullmatch(key):
-        name = f"<pandas table {key.removesuffix('.files.0')}>"
+        name = f"<pandas table {full_key.removesuffix('.files.0')}>"
         held[name] = as_csv(value)
         return name
     if isinstance(value, Mapping):
         return {
-            name: plain(each, f"{key}.{name}".lstrip("."), held)
+            name: plain(each, f"{full_key}.{name}".lstrip("."), held)
             for name, each in value.items()
             if each is not None
         }
     if isinstance(value, list | tuple | range):
-        return [plain(each, f"{key}.{index}", held) for index, each in enumerate(value)]
+        return [plain(each, f"{full_key}.{index}", held) for index, each in enumerate(value)]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     return value.tolist() if hasattr(value, "tolist") else value

@@ -14,8 +14,10 @@ from pydantic import ValidationError
 from .. import defaults
 from ..errors import InputError, suggest
 from ..readers.text import read_text
+from .common import faults_in
 from .customers import OWN, SHARED
 from .from_python import plain
+from .futures import from_the_root
 from .keys import assign, in_lower_case, is_known, keys_at, keys_meant, nearest_key
 from .schema import Case
 
@@ -43,19 +45,43 @@ def load_case(
         stated = _parse(text, file)
     else:
         raise InputError(f"a case is a path, a dict or a Case, and not a {type(path).__name__}.")
-    case = _validate_with(in_lower_case(stated, Case), changes or {}, file, held)
+    place = f"{file}, with the options given"
+    case = _validate_with(in_lower_case(stated, Case), changes or {}, file, held, place)
     case._path, case._folder, case._text, case._held = file, file.absolute().parent, text, held
-    return case
+    return _with_futures(case)
 
 
 def changed(case: Case, changes: Mapping[str, Any]) -> Case:
     """A copy of the case with new values at the given dotted keys. `None` changes nothing."""
     if all(value is None for value in changes.values()):
         return case
+    stated = case.model_dump(exclude_unset=True)
+    return _with_futures(_like(case, stated, changes, f"{case.path}, with the options given"))
+
+
+def _like(case: Case, stated: dict[str, Any], changes: Mapping[str, Any], place: str) -> Case:
+    """A case from the same file."""
     held = dict(case._held)
-    copy = _validate_with(case.model_dump(exclude_unset=True), changes, case.path, held)
+    copy = _validate_with(stated, changes, case.path, held, place)
     copy._path, copy._folder, copy._text, copy._held = case._path, case._folder, case._text, held
     return copy
+
+
+def _with_futures(case: Case) -> Case:
+    """Work out each future's own case, which checks its changes."""
+    if not case.futures:
+        return case
+    cases: dict[str, Case] = {}
+    for name in from_the_root(case.futures):
+        future = case.futures.get(name)
+        parent = cases[future.after] if future else case
+        stated = parent.model_dump(exclude_unset=True, exclude={"futures"})
+        place = f"{case.path}: futures.{name}.changes"
+        cases[name] = _like(case, stated, future.changes if future else {}, place)
+    if fault := next(faults_in(cases), None):
+        raise InputError(f"{case.path}: {fault}")
+    case._by_future = cases
+    return case
 
 
 def restored(stated: str, text: str, path: str) -> Case:
@@ -64,7 +90,7 @@ def restored(stated: str, text: str, path: str) -> Case:
     case._path, case._text = Path(path), text
     if os.path.exists(path):  # noqa: PTH110 (`Path.exists` raises on a folder that may not be read)
         case._folder = case.path.absolute().parent
-    return case
+    return _with_futures(case)
 
 
 def as_json(case: Case) -> str:
@@ -86,7 +112,11 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
 
 
 def _validate_with(
-    stated: dict[str, Any], changes: Mapping[str, Any], path: Path, held: dict[str, bytes]
+    stated: dict[str, Any],
+    changes: Mapping[str, Any],
+    path: Path,
+    held: dict[str, bytes],
+    place: str,
 ) -> Case:
     changes = {
         each: plain(value, each, held)
@@ -96,7 +126,7 @@ def _validate_with(
     }
     if not changes:
         return _validate(stated, str(path))
-    edited, place = deepcopy(stated), f"{path}, with the options given"
+    edited = deepcopy(stated)
     for key, value in changes.items():
         if not assign(edited, key, value):
             raise InputError(f"{place}: unknown key {key}. {nearest_key(stated, key)}")

@@ -23,6 +23,11 @@ def recovery_factor(rate: float, years: float) -> float:
     return rate / -math.expm1(min(-years * math.log1p(rate), 700))
 
 
+def present_worth(rate: float, years: float) -> float:
+    """Of one unit at the end of each year."""
+    return 1 / recovery_factor(rate, years) if years > 1e-9 else 0.0
+
+
 class Equipment(Section):
     lifetime_years: Years | None = None
     ageing_per_year: Annotated[float, Field(ge=0, le=0.5)] = 0.0

@@ -1,13 +1,14 @@
 """The tables of a case, each valid by itself."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Self
 
 from pydantic import Field, PrivateAttr
 
 from ..readers.held import HeldFile
 from .calendar import Calendar
 from .customers import SOLE_CLASS, CustomerClass, Customers, resolve_tariff
+from .futures import Future
 from .hedges import Hedges
 from .history import Files, History
 from .plant import Battery, Finance, Grid, Pv
@@ -39,11 +40,13 @@ class CaseTables(Section):
     market: Market | None = None
     competitor: Competitor | None = None
     demand: Demand | None = None
+    futures: dict[str, Future] = {}
 
     _path: Path = PrivateAttr(default=Path("case.toml"))
     _folder: Path = PrivateAttr(default=Path())
     _text: str = PrivateAttr(default="")
     _held: dict[str, bytes] = PrivateAttr(default_factory=dict)  # tables that stand for files
+    _by_future: dict[str, Self] = PrivateAttr(default_factory=dict)
 
     @property
     def path(self) -> Path:
@@ -53,6 +56,11 @@ class CaseTables(Section):
     def text(self) -> str:
         """The file as it was written, with its comments."""
         return self._text
+
+    @property
+    def by_future(self) -> dict[str, Self]:
+        """The plain case of now and of each future, parents first. It is empty without futures."""
+        return self._by_future
 
     @property
     def classes(self) -> list[CustomerClass]:
@@ -90,7 +98,8 @@ class CaseTables(Section):
         if self.history:
             series = [self.history.prices, self.history.pv, *(each.load for each in self.classes)]
             paths += [path for files in series if files for path in self.paths_of(files)]
-        return [path for path in paths if not isinstance(path, HeldFile)]
+        paths += [path for each in self._by_future.values() for path in each.input_files]
+        return [path for path in dict.fromkeys(paths) if not isinstance(path, HeldFile)]
 
     def resolve(self, name: str) -> Path:
         """Where a file that the case names is."""

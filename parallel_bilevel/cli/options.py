@@ -106,6 +106,7 @@ def plan_of(
         base.battery_kwh if kwh is None else kwh,
         base.hedges | _numbers_by_name("--hedge", hedges),
         base.hedge_prices,
+        base.futures,
     )
 
 

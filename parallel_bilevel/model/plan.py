@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..arrays import Floats
+from ..case.futures import NOW
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class Plan:
     battery_kwh: float = 0.0
     hedges: dict[str, float] = field(default_factory=dict)  # kW bought; below zero, sold
     hedge_prices: dict[str, float] = field(default_factory=dict)  # per kWh, as they were struck
+    # By name, what each future does, with the keys above. Its sizes are all that is built by then.
+    futures: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     @property
     def prices(self) -> Floats:
@@ -29,7 +32,13 @@ class Plan:
     @property
     def plan(self) -> "Plan":
         """The plan alone, without what is known of it."""
-        return Plan(**self._fields_of(Plan))
+        keys = [each.name for each in fields(Plan) if each.name != "futures"]
+        futures = {
+            name: {key: stated[key] for key in keys if key in stated}
+            for name, stated in self.futures.items()
+            if name != NOW
+        }
+        return Plan(**{key: getattr(self, key) for key in keys}, futures=futures)
 
     @classmethod
     def from_dict(cls, stated: dict[str, Any]) -> Self:

@@ -76,3 +76,23 @@ class Team(Generic[Worker]):
         except Exception as error:
             reply = None, self.ranks.portable(error)
         return self.ranks.gather(reply)
+
+
+class Detail(Team[Worker]):
+    """A team's work on one of several workers, which each of its ranks holds under one key."""
+
+    def __init__(self, whole: Team[Any], key: str) -> None:
+        super().__init__(whole.ranks, whole.worker[key])
+        self._whole, self._key = whole, key
+
+    def ask(
+        self,
+        task: Callable[Concatenate[Worker, Arguments], Value],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> list[Value]:
+        return self._whole.ask(_on_one, self._key, task, args, kwargs)
+
+
+def _on_one(workers: Any, key: str, task: Callable[..., Value], args: Any, kwargs: Any) -> Value:
+    return task(workers[key], *args, **kwargs)

@@ -1,87 +1,92 @@
-"""The scenario tree: mpi-sppy decides which rank owns which scenarios."""
+"""The scenario tree, in mpi-sppy's terms. It deals the scenarios out, and shapes the Pyomo model.
 
-import io
-import math
-import sys
-from collections.abc import Callable
-from contextlib import redirect_stdout
-from importlib import import_module
+A leaf is one scenario of one future: a year that is picked at random from the plant's discounted
+life. So the objective is an expectation over the leaves, and no year is modelled twice. A future
+with others after it has two nodes. The first decides its plant, and branches into those others and
+into the second, which decides the tariff of its own years. A plain case has the root alone.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
 from itertools import pairwise
-from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..arrays import Floats
-from ..errors import RunError
-from .ranks import Ranks
+from .sppy import import_mpisppy
 
-
-def import_mpisppy() -> ModuleType:
-    """Import mpi-sppy without its greeting, and without starting MPI where nobody has."""
-    _import_pyomo()
-    hide_mpi = "mpi4py.MPI" not in sys.modules and "mpisppy" not in sys.modules
-    hidden = sys.modules.get("mpi4py")
-    if hide_mpi:
-        # Its one-process mode waits for an ImportError, which a missing MPI library is not.
-        sys.modules["mpi4py"] = None  # type: ignore[assignment]
-    try:
-        with redirect_stdout(io.StringIO()):
-            import mpisppy.utils.sputils
-    finally:
-        if hide_mpi:
-            del sys.modules["mpi4py"]
-            if hidden:
-                sys.modules["mpi4py"] = hidden
-    return mpisppy
+ROOT = "ROOT"
 
 
-def _import_pyomo() -> None:
-    """If it sees that Numba has imported SciPy, Pyomo spends a second on `scipy.stats` at once."""
-    scipy = sys.modules.pop("scipy", None)
-    try:
-        import_module("pyomo.common.dependencies")
-    finally:
-        if scipy:
-            sys.modules["scipy"] = scipy
+class Branch(NamedTuple):
+    """A future, as far as the tree's shape goes."""
+
+    future: str
+    parent: str | None
+    weight: float  # of its own years
+    scenarios: int
 
 
-def owned_scenarios(ranks: Ranks, count: int, probability: Callable[[], Floats]) -> list[range]:
-    """Collective. The consecutive scenarios that each rank owns.
-
-    The tree has one bundle a rank, empty if need be: mpi-sppy refuses more ranks than
-    leaves, and can drop the last leaf unless their number is a multiple of the ranks'.
-    """
-    if ranks.size == 1:
-        return [range(count)]
-    ranks.together(import_mpisppy)
-    from mpisppy.spbase import SPBase
-
-    edges = [count * rank // ranks.size for rank in range(ranks.size + 1)]
-    bundles = {f"bundle{index}": range(*ends) for index, ends in enumerate(pairwise(edges))}
-
-    def create_bundle(name: str) -> Any:
-        return _bundle_model(float(probability()[bundles[name].start : bundles[name].stop].sum()))
-
-    tree = SPBase({"toc": False}, list(bundles), create_bundle, mpicomm=ranks.comm)
-    own = [
-        (bundles[name], leaf._mpisppy_probability) for name, leaf in tree.local_scenarios.items()
-    ]
-    by_rank = tree.comms["ROOT"].allgather(own)
-    slices = [scenarios for leaves in by_rank for scenarios, _ in leaves]
-    total = sum(share for leaves in by_rank for _, share in leaves)
-    one_each = all(len(leaves) == 1 for leaves in by_rank) and slices == list(bundles.values())
-    if not one_each or not math.isclose(total, 1):
-        raise RunError(f"mpi-sppy did not give each of the {count:,} scenarios one owner.")
-    return slices
+class Node(NamedTuple):
+    name: str
+    cond_prob: float
+    future: str
+    builds: bool  # it decides the future's plant
+    operates: bool  # it decides the future's tariff and hedges
 
 
-def _bundle_model(probability: float) -> Any:
-    """A leaf that holds no hours: the kernel works on arrays, not on Pyomo variables."""
-    from mpisppy.utils.sputils import attach_root_node
-    from pyomo.core import ConcreteModel, Objective, Var, maximize
+class ScenarioTree:
+    def __init__(self, branches: Sequence[Branch]) -> None:
+        """Parents come before their children."""
+        self.branches = {each.future: each for each in branches}
+        onward = {each.future: each.weight for each in branches}
+        for each in reversed(branches):
+            if each.parent:
+                onward[each.parent] += onward[each.future]
+        parents, born = {each.parent for each in branches}, Counter[str]()
+        self._paths: dict[str, list[Node]] = {}
+        for future, parent, weight, _ in branches:
+            name, share, before = ROOT, 1.0, []
+            if parent:
+                born[parent] += 1
+                before = self._paths[parent][:-1]
+                name, share = f"{before[-1].name}_{born[parent]}", onward[future] / onward[parent]
+            own = [Node(name, share, future, builds=True, operates=future not in parents)]
+            if future in parents:
+                own.append(Node(f"{name}_0", weight / onward[future], future, False, True))
+            self._paths[future] = before + own
 
-    model = ConcreteModel()
-    model.plan = Var()
-    model.profit = Objective(expr=model.plan, sense=maximize)
-    attach_root_node(model, 0, [model.plan])
-    model._mpisppy_probability = probability
-    return model
+    def path(self, future: str) -> list[Node]:
+        """From the root to the node that the future's scenarios hang from."""
+        return self._paths[future]
+
+    def owners(self, future: str, ranks: int) -> list[range]:
+        """By rank, its consecutive scenarios of that future.
+
+        Every rank gets a part of every future. mpi-sppy's own rule gives a rank whole futures,
+        which would idle while the search works on another, and could not share their scenarios.
+        """
+        count = self.branches[future].scenarios
+        return [
+            range(*ends) for ends in pairwise(count * rank // ranks for rank in range(ranks + 1))
+        ]
+
+    def attach(
+        self, model: Any, future: str, probability: float, decided: Callable[[Node], list[Any]]
+    ) -> None:
+        """Make a Pyomo model a leaf. `probability` is the scenario's, within its future."""
+        import_mpisppy()
+        from mpisppy.scenario_tree import ScenarioNode
+
+        path = self.path(future)
+        parents = [None, *(node.name for node in path)]
+        model._mpisppy_probability = self.branches[future].weight * probability
+        # Every cost is in the profit, and so in the last stage.
+        model._mpisppy_node_list = [
+            ScenarioNode(
+                node.name, node.cond_prob, stage, 0, decided(node), model, parent_name=parent
+            )
+            for stage, (node, parent) in enumerate(zip(path, parents, strict=False), start=1)
+        ]
+
+
+def two_stage(future: str, scenarios: int) -> ScenarioTree:
+    return ScenarioTree([Branch(future, None, 1.0, scenarios)])

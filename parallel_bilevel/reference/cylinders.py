@@ -6,12 +6,14 @@
 
 from typing import Any
 
+from ..case.futures import NOW
 from ..case.loading import changed, load_case
 from ..case.schema import Case
 from ..errors import InputError
 from ..model.hedging import book_of
 from ..model.problem import Problem
 from ..model.risk import tail_mass
+from ..parallel.tree import two_stage
 from ..scenarios.loading import open_source
 from .first_stage import Model
 from .scenario_model import (
@@ -47,7 +49,13 @@ def scenario_creator(scenario_name: str, instance: Instance) -> Model:
     settle(model, instance.problem, instance.book, index)
     risk = instance.problem.case.risk
     mass = tail_mass(risk.alpha, instance.probability)
-    return as_leaf(model, float(instance.probability[index]), mass, risk.mean_weight)
+    return as_leaf(
+        model,
+        two_stage(NOW, len(instance.probability)),
+        float(instance.probability[index]),
+        mass,
+        risk.mean_weight,
+    )
 
 
 def scenario_names_creator(num_scens: int, start: int | None = None) -> list[str]:

@@ -6,13 +6,15 @@ from typing import NamedTuple
 
 import pyomo.environ as pyo
 
+from ..case.futures import NOW
 from ..errors import InputError
 from ..files import replacing
 from ..model.hedging import HedgeBook
 from ..model.problem import Problem
 from ..model.risk import tail_mass
 from ..parallel.memory import usable_memory
-from ..parallel.tree import import_mpisppy
+from ..parallel.sppy import import_mpisppy
+from ..parallel.tree import two_stage
 from ..scenarios.series import Outline, Series
 from ..solver.monitor import Interrupted
 from .first_stage import Model, contract_tables
@@ -56,7 +58,7 @@ def extensive_form(
     probability, risk = outline.probability(), problem.case.risk
     mass = tail_mass(risk.alpha, probability)
     rows = {f"scen{row}": row for row in range(outline.count) if probability[row] > 0}
-    leaves = []
+    tree, leaves = two_stage(NOW, outline.count), []
 
     def scenario_creator(name: str) -> Model:
         if should_stop():
@@ -64,7 +66,7 @@ def extensive_form(
         row = rows[name]
         model = profit_model(problem, series, row, outline.label(row), form, constraints)
         settle(model, problem, book, row)
-        leaves.append(as_leaf(model, float(probability[row]), mass, risk.mean_weight))
+        leaves.append(as_leaf(model, tree, float(probability[row]), mass, risk.mean_weight))
         return model
 
     create = import_mpisppy().utils.sputils.create_EF

@@ -43,7 +43,7 @@ class MilpSearch:
     def run(self, constraints: Constraints) -> Outcome:
         passes, state, closed = self._passes, self._state, False
         outline = passes.team.worker.scenarios.outline
-        series = Series(*map(np.concatenate, zip(*passes.team.ask(_own_series), strict=True)))
+        series = Series(*map(np.concatenate, zip(*passes.team.ask(own_series), strict=True)))
         with suppress(Interrupted):
             whole = extensive_form(
                 passes.problem,
@@ -61,7 +61,7 @@ class MilpSearch:
         outcome = state.outcome(state.best(self._goal.top), reason)
         if closed:
             value = outcome.best.objective
-            is_met = outcome.bound - value <= self._goal.tolerance(value) + _noise(value)
+            is_met = outcome.bound - value <= self._goal.tolerance(value) + solver_noise(value)
             reason = GAP_CLOSED if is_met else passes.stop_reason(self._clock) or "numerical_limit"
         return outcome._replace(stop_reason=reason)
 
@@ -81,7 +81,7 @@ class MilpSearch:
                     self._best_sizes(choice) if self._form == HIGH_POINT else self._value(choice)
                 )
                 value = state.value(state.by_tariff[choice.tariff])
-                if report.bound >= value - _noise(value):  # or its own plan refutes it
+                if report.bound >= value - solver_noise(value):  # or its own plan refutes it
                     state.open_bound = min(state.open_bound, report.bound)
                 whole.model.no_good_cuts.add(no_good_cut(whole.first, problem, choice))
                 state.master.retire(choice.tariff)
@@ -142,9 +142,9 @@ class MilpSearch:
         return self._passes.stop_reason(self._clock) is not None
 
 
-def _noise(value: float) -> float:
+def solver_noise(value: float) -> float:
     return _SOLVER_NOISE * max(abs(value), 1.0)
 
 
-def _own_series(worker: Worker) -> Series:
+def own_series(worker: Worker) -> Series:
     return worker.scenarios.series

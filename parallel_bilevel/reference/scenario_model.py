@@ -7,12 +7,13 @@ import numpy as np
 import pyomo.environ as pyo
 
 from .. import defaults
+from ..case.futures import NOW
 from ..errors import InputError
 from ..model.hedging import HedgeBook
 from ..model.problem import Problem
 from ..model.workspace import Scenario
 from ..parallel.ranks import describe_fault
-from ..parallel.tree import import_mpisppy
+from ..parallel.tree import ScenarioTree
 from ..scenarios.series import Series
 from . import first_stage, followers, operation
 from .first_stage import Model
@@ -53,17 +54,20 @@ def settle(model: Model, problem: Problem, book: HedgeBook, scenario: int) -> No
     operation.add_tax(model, problem)
 
 
-def as_leaf(model: Model, probability: float, tail_mass: float, mean_weight: float) -> Model:
-    """Give the model its objective, and its place in mpi-sppy's two-stage tree."""
+def as_leaf(
+    model: Model, tree: ScenarioTree, probability: float, tail_mass: float, mean_weight: float
+) -> Model:
+    """Give the model its objective, and its place in the tree of a case without futures."""
     operation.add_cvar(model, tail_mass, mean_weight)
-    shared = [
-        each for each in (*first_stage.first_stage_variables(model), model.hedge_kw) if len(each)
-    ]
-    shared += [model.value_at_risk] if tail_mass < 1 else []
-    model._mpisppy_probability = probability
-    # Every cost is in `profit`, and so in the second stage.
-    import_mpisppy().utils.sputils.attach_root_node(model, pyo.Expression(expr=0), shared)
+    decided = [model.takes_battery, model.pv_modules, *tariff_variables(model)]
+    tree.attach(model, NOW, probability, lambda root: decided)
     return model
+
+
+def tariff_variables(model: Model) -> list[Any]:
+    """All that is decided before a year, but for the plant."""
+    names = ("takes_level", "offers", "hedge_kw", "value_at_risk")
+    return [each for each in map(model.component, names) if each is not None and len(each)]
 
 
 def check_form(problem: Problem, form: str) -> None:

@@ -108,8 +108,9 @@ def _page(main: Run, results: Sequence[Run], body: list[Section], last: list[Sec
 
 def _tables(main: Run, results: Sequence[Run]) -> dict[str, Table]:
     tables = {name: make(main) for name, make in TABLES.items() if name != "study"}
-    if not main.project:
-        del tables["cash_flows"]
+    for name in ("cash_flows", "futures", "cash_flows_by_path"):
+        if not tables[name]:
+            del tables[name]
     for number, result in enumerate(results, start=1):
         if result.study:
             name = result.study.name

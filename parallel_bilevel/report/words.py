@@ -212,8 +212,8 @@ def npv_range(finance: dict[str, Any]) -> str:
     if finance["npv_interval"] is None:
         return "not known"
     low, high = (finance_money(each, finance) for each in finance["npv_interval"])
-    caution = "at least " * finance["npv_interval_is_conservative"]
-    return f"{low} to {high}, with {caution}95% confidence"
+    caution = " (conservative, as sampling is even)" * finance["npv_interval_is_conservative"]
+    return f"{low} to {high}, with 95% confidence{caution}"
 
 
 def finance_money(amount: float, finance: dict[str, Any]) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from ..case.plant import Finance, recovery_factor
+from ..case.plant import Finance, present_worth
 from ..case.schema import Case
 from ..model.plan import Plan
 from ..model.plant import Plant
@@ -39,40 +39,64 @@ def figures_of(
 ) -> Figures:
     """`gains` are each scenario's profit with the purchases less that without, after tax."""
     bought = list(purchases.values())
-    horizon, gain = horizon_of(bought, finance), float(probability @ gains)
-    worth = 1 / recovery_factor(finance.discount_rate, horizon) if bought else 0.0
     annuity = sum(each.annuity(finance) for each in bought)
     cost = sum(each.annuity_after_tax(finance) for each in bought)
-    # A tax of 100% hides the gain, and leaves the same net flows whatever it is.
-    taxable = (gain + cost) / (1 - finance.tax_rate) if finance.tax_rate < 1 else 0.0
-    operating_gain = taxable + sum(each.upkeep for each in bought)
-    flows = cash_flows(bought, operating_gain, finance)
-    margin = margin_of_mean(gains, probability) if bought else None
+    gain = operating_gain(
+        float(probability @ gains) + cost, sum(each.upkeep for each in bought), finance
+    )
+    figures = figures_of_flows(
+        cash_flows(bought, gain, finance),
+        gains + annuity,
+        probability,
+        (annuity, cost),
+        margin_of_mean(gains, probability),
+        horizon_of(bought, finance),
+        finance.discount_rate,
+    )
+    factor = figures["break_even"]["equipment_factor"]
+    prices = {name: factor and factor * each.price / each.size for name, each in purchases.items()}
+    figures["break_even"] |= {PRICE_KEYS[name]: prices.get(name) for name in ASSETS}
+    return figures | {"yearly_operating_gain": gain}
+
+
+def operating_gain(after_tax: float, upkeep: float, finance: Finance) -> float:
+    """From the gain after upkeep and its tax. A tax of 100% hides it, and takes it all anyway."""
+    return upkeep + (after_tax / (1 - finance.tax_rate) if finance.tax_rate < 1 else 0.0)
+
+
+def figures_of_flows(
+    flows: dict[str, Floats],
+    cash_gains: Floats,
+    probability: Floats,
+    annuities: tuple[float, float],
+    margin: float | None,
+    horizon: float,
+    rate: float,
+) -> Figures:
+    """`annuities` are before and after tax, and `margin` is half the mean gain's interval."""
+    (annuity, cost), worth = annuities, present_worth(rate, horizon)
+    gain = float(probability @ cash_gains) - annuity
     shares = [1 - percent / 100 - 1e-12 for percent in BEATEN_IN_PERCENT]
-    beaten = np.quantile(gains + annuity, shares, weights=probability, method="inverted_cdf")
+    beaten = np.quantile(cash_gains, shares, weights=probability, method="inverted_cdf").tolist()
+    has_interval = margin is not None and horizon
     return {
-        "investment": sum((each.price for each in bought), 0.0),
-        "grant": sum((each.grant for each in bought), 0.0),
+        "investment": 0.0 - float(flows["investment"][0]),
+        "grant": float(flows["grant"][0]),
         "horizon_years": horizon or None,
         "npv": worth * gain,
-        "npv_interval": None
-        if margin is None
-        else [worth * (gain + way * margin) for way in (-1, 1)],
-        "irr": internal_rate(flows["net"], finance.discount_rate),
+        "npv_interval": [worth * (gain + way * (margin or 0)) for way in (-1, 1)]
+        if has_interval
+        else None,
+        "irr": internal_rate(flows["net"], rate),
         "payback_years": payback_years(flows),
-        "yearly_operating_gain": operating_gain,
         "yearly_gain": gain,
         "yearly_cash_gain": gain + annuity,
         **{
-            f"yearly_cash_gain_p{percent}": value
-            for percent, value in zip(BEATEN_IN_PERCENT, beaten.tolist(), strict=True)
+            f"yearly_cash_gain_p{p}": each
+            for p, each in zip(BEATEN_IN_PERCENT, beaten, strict=True)
         },
-        "break_even": _equipment_break_even(purchases, gain, cost),
+        # The yearly cost is in proportion to the prices, and nothing else depends on them.
+        "break_even": {
+            "equipment_factor": 1 + gain / cost if cost > 0 and gain + cost > 0 else None
+        },
     }
-
-
-def _equipment_break_even(purchases: dict[str, Purchase], gain: float, cost: float) -> Figures:
-    """The yearly cost is in proportion to the prices, and nothing else depends on them."""
-    factor = 1 + gain / cost if cost > 0 and gain + cost > 0 else None
-    prices = {name: factor and factor * each.price / each.size for name, each in purchases.items()}
-    return {"equipment_factor": factor} | {PRICE_KEYS[name]: prices.get(name) for name in ASSETS}

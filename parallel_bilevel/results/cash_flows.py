@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..case.plant import Equipment, Finance, recovery_factor
+from ..arrays import Floats
+from ..case.plant import Equipment, Finance, present_worth
 
 COLUMNS = ("investment", "grant", "renewals", "gain", "upkeep", "tax", "residual_value")
 _RATES_TRIED = np.expm1(np.linspace(math.log(0.01), math.log(1e4), 1400))
@@ -39,52 +39,59 @@ def horizon_of(purchases: list[Purchase], finance: Finance) -> float:
 
 
 def cash_flows(purchases: list[Purchase], gain: float, finance: Finance) -> dict[str, Floats]:
-    """The columns, with their signs. `gain` is a year's, before upkeep and tax."""
-    horizon = horizon_of(purchases, finance)
-    years = np.arange(math.ceil(horizon) + 1)
-    in_use = _share_in_use(years, horizon, finance.discount_rate)
-    flows = {name: np.zeros(len(years)) for name in COLUMNS}
-    flows["gain"] += gain * in_use
-    flows["upkeep"] -= sum(each.upkeep for each in purchases) * in_use
-    flows["tax"] -= finance.tax_rate * (flows["gain"] + flows["upkeep"])
+    """Of purchases that are all made now. `gain` is a year's, before upkeep and tax."""
+    book = CashBook(horizon := horizon_of(purchases, finance))
+    book.operate(gain, sum(each.upkeep for each in purchases), finance, 0, horizon)
     for each in purchases:
-        _add_purchases(flows, each, horizon, finance)
-    return {"year": years, **flows, "net": np.sum(list(flows.values()), axis=0)}
+        book.buy(each, finance, 0)
+    return book.columns()
 
 
-def _add_purchases(
-    flows: dict[str, Floats], purchase: Purchase, horizon: float, finance: Finance
-) -> None:
-    growth, life = 1 + finance.discount_rate, finance.life(purchase.equipment)
-    last = math.ceil(horizon)
-    times = life * np.arange(math.ceil(horizon / life - 1e-9))
-    rows = np.ceil(times - 1e-9).astype(np.int64)
-    # A purchase within a year is booked at that year's end, with interest.
-    bought = np.bincount(rows, growth ** (rows - times), last + 1)
-    flows["investment"][0] -= purchase.price
-    flows["renewals"][1:] -= purchase.price * bought[1:]
-    flows["grant"] += purchase.grant * bought
-    written_off = np.convolve(bought, [0, *finance.depreciation(purchase.equipment)])
-    relief = finance.tax_rate * (purchase.price - purchase.grant) * written_off
-    flows["tax"] += relief[: last + 1]
-    later_relief = relief[last + 1 :] @ growth ** -np.arange(1.0, len(relief) - last)
-    unused = _present_worth(times[-1] + life - horizon, finance.discount_rate)
-    flows["residual_value"][-1] += (
-        purchase.annuity_after_tax(finance) * unused * growth ** (last - horizon) + later_relief
-    )
+class CashBook:
+    """A `start` is the number of years that have passed."""
+
+    def __init__(self, horizon: float) -> None:
+        self._horizon, self._last = horizon, math.ceil(horizon)
+        self._flows = {name: np.zeros(self._last + 1) for name in COLUMNS}
+
+    def columns(self) -> dict[str, Floats]:
+        """With their signs."""
+        net = np.sum(list(self._flows.values()), axis=0)
+        return {"year": np.arange(self._last + 1), **self._flows, "net": net}
+
+    def operate(self, gain: float, upkeep: float, finance: Finance, start: int, end: float) -> None:
+        shares = share_in_use(self._last, start, end, finance.discount_rate)
+        self._flows["gain"] += gain * shares
+        self._flows["upkeep"] -= upkeep * shares
+        self._flows["tax"] -= finance.tax_rate * (gain - upkeep) * shares
+
+    def buy(self, purchase: Purchase, finance: Finance, start: int) -> None:
+        flows, last, horizon = self._flows, self._last, self._horizon
+        growth, life = 1 + finance.discount_rate, finance.life(purchase.equipment)
+        times = start + life * np.arange(math.ceil((horizon - start) / life - 1e-9))
+        rows = np.ceil(times - 1e-9).astype(np.int64)
+        # A purchase within a year is booked at that year's end, with interest.
+        bought = np.bincount(rows, growth ** (rows - times), last + 1)
+        flows["investment"][start] -= purchase.price
+        flows["renewals"][start + 1 :] -= purchase.price * bought[start + 1 :]
+        flows["grant"] += purchase.grant * bought
+        written_off = np.convolve(bought, [0, *finance.depreciation(purchase.equipment)])
+        relief = finance.tax_rate * (purchase.price - purchase.grant) * written_off
+        flows["tax"] += relief[: last + 1]
+        later_relief = relief[last + 1 :] @ growth ** -np.arange(1.0, len(relief) - last)
+        unused = present_worth(finance.discount_rate, times[-1] + life - horizon)
+        flows["residual_value"][-1] += (
+            purchase.annuity_after_tax(finance) * unused * growth ** (last - horizon) + later_relief
+        )
 
 
-def _share_in_use(years: Ints, horizon: float, rate: float) -> Floats:
-    """1 in each whole year. A last part of a year counts as it does in an annuity."""
-    shares = np.minimum(years, 1.0)
-    if part := horizon % 1:
-        shares[-1] = _present_worth(part, rate) * (1 + rate)
+def share_in_use(last: int, start: int, end: float, rate: float) -> Floats:
+    """By year up to `last`, 1 in each whole year. A part of one counts as it does in an annuity."""
+    shares = np.zeros(last + 1)
+    shares[start + 1 : math.ceil(end) + 1] = 1
+    if part := end % 1:
+        shares[math.ceil(end)] = present_worth(rate, part) * (1 + rate)
     return shares
-
-
-def _present_worth(years: float, rate: float) -> float:
-    """Of one unit a year."""
-    return 1 / recovery_factor(rate, years) if years > 1e-9 else 0.0
 
 
 def present_value(net: Floats, rate: float) -> float:
@@ -97,7 +104,8 @@ def internal_rate(net: Floats, discount_rate: float) -> float | None:
     Renewals can give them several. This is the nearest above the discount rate if they gain at
     that rate, and the nearest below it if they lose, so that it never contradicts the NPV.
     """
-    if net[0] >= 0:
+    net = np.trim_zeros(net, "f")  # a staged plan may start later
+    if not len(net) or net[0] > 0:
         return None
 
     def gains(rates: Floats) -> Floats:
@@ -121,7 +129,7 @@ def payback_years(flows: dict[str, Floats]) -> float | None:
     """Until the undiscounted cash has recovered the outlay, and stays ahead of it."""
     cash = flows["net"] - flows["residual_value"]
     balance = cash.cumsum()
-    if cash[0] >= 0 or balance[-1] < 0:
+    if balance.min() >= 0 or balance[-1] < 0:
         return None
     last_short = int(np.flatnonzero(balance < 0)[-1])
     return last_short - float(balance[last_short] / cash[last_short + 1])

@@ -2,8 +2,10 @@
 
 from typing import Any
 
-from ..case.plant import Finance, recovery_factor
-from .cash_flows import Purchase
+from ..arrays import Floats
+from ..case.plant import Finance, present_worth, recovery_factor
+from .appraisal import Figures
+from .cash_flows import Purchase, internal_rate, payback_years, share_in_use
 
 
 def against_baseline(
@@ -35,6 +37,35 @@ def against_baseline(
         figures["irr"] = _rate_of_return(paid, cash_gain, outlay, finance)
         figures["payback_years"] = outlay / cash_gain
     return figures
+
+
+def staged_against_baseline(
+    project: Figures | None,
+    flows: dict[str, Floats],
+    gain: float | None,
+    margin: float | None,
+    finance: Finance,
+) -> dict[str, Any]:
+    """With futures: the project's flows, plus an equal amount each year that makes up the gain."""
+    keys = ("npv", "npv_interval", "irr", "payback_years", "yearly_cash_gain", "yearly_gain_margin")
+    figures: dict[str, Any] = dict.fromkeys(keys) | {
+        "horizon_years": project and project["horizon_years"]
+    }
+    if project is None or gain is None or not (horizon := project["horizon_years"]):
+        return figures
+    rate, more = finance.discount_rate, gain - project["yearly_gain"]
+    net = flows["net"] + more * share_in_use(len(flows["net"]) - 1, 0, horizon, rate)
+    worth = present_worth(rate, horizon)
+    return figures | {
+        "npv": worth * gain,
+        "npv_interval": None
+        if margin is None
+        else [worth * (gain - margin), worth * (gain + margin)],
+        "yearly_gain_margin": margin,
+        "yearly_cash_gain": project["yearly_cash_gain"] + more,
+        "irr": internal_rate(net, rate),
+        "payback_years": payback_years(flows | {"net": net}),
+    }
 
 
 def _rate_of_return(

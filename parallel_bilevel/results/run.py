@@ -10,17 +10,19 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..case.assumed import assumed_values
 from ..case.schema import Case
+from ..case.stages import stages_of
 from ..model.accounts import PROFIT_PARTS, bills_of, over_classes, profit_of
 from ..model.plan import ValuedPlan
 from ..model.risk import tail_at
 from ..scenarios.series import Outline
 from .appraisal import PV, Figures, purchases_of
 from .cash_flows import cash_flows
-from .finance import against_baseline, levelised_cost
+from .finance import against_baseline, levelised_cost, staged_against_baseline
 from .flat_price import FlatPrice
 from .records import STOPPED, Iteration, RankTime, Solution, Study
 from .sampling import standard_error
 from .shifting import shifting_figures
+from .staged import Additions, plans_of, weighted
 
 _NOTICEABLE_LOSS = 1e-6
 
@@ -43,6 +45,7 @@ class Run(Solution):
     constraints: str | None = None  # the name of the user's function, if there was one
     objective_if_ties_leave: float | None = None
     without_investment: ValuedPlan | None = None
+    without_waiting: ValuedPlan | None = None  # with futures, the best plan that builds only now
     gain_margin: float | None = None  # half the width of the 95% interval of the gain over it
     appraisal: Figures | None = None  # the keys `project` and `assets` of `finance`
     flat_price: FlatPrice | None = None
@@ -71,9 +74,10 @@ class Run(Solution):
     @cached_property
     def risk(self) -> dict[str, float]:
         tail, cvar = tail_at(self.profits, self.probability, self.alpha)
-        return {
-            "cvar": cvar,
-            "value_at_risk": tail.threshold,
+        figures = {"cvar": cvar, "value_at_risk": tail.threshold}
+        if self.futures:  # each has its own tail
+            figures = {key: weighted(self.futures, key) for key in figures}
+        return figures | {
             "chance_of_loss": float(self.probability[self.profits < -_NOTICEABLE_LOSS].sum()),
         }
 
@@ -106,7 +110,7 @@ class Run(Solution):
 
     @cached_property
     def shifting(self) -> dict[str, Any] | None:
-        if "moved_kwh" not in self.accounts:
+        if "sales_mean" not in self.profiles:
             return None
         return shifting_figures(self.expected, self.profiles, self.outline.timeline)
 
@@ -115,15 +119,19 @@ class Run(Solution):
         if self.without_investment is None and self.appraisal is None:
             return None
         case, bought = self.case, purchases_of(self.case, self)
-        new_share = _ratio(self.pv_kwp, self.pv_kwp + case.pv.existing_kwp) or 0.0
         baseline = self.without_investment
         gain = self.expected_profit - baseline.expected_profit if baseline else None
+        figures = against_baseline(list(bought.values()), gain, self.gain_margin, case.finance)
+        new_share = _ratio(self.pv_kwp, self.pv_kwp + case.pv.existing_kwp) or 0.0
+        pv_cost = levelised_cost(bought.get(PV), new_share * self.expected("pv_kwh"), case.finance)
+        if self.futures:
+            figures |= staged_against_baseline(
+                self.project, self.cash_flows, gain, self.gain_margin, case.finance
+            )
         return {
-            **against_baseline(list(bought.values()), gain, self.gain_margin, case.finance),
+            **figures,
             "npv_interval_is_conservative": case.scenarios.sampling == "even",
-            "pv_levelised_cost": levelised_cost(
-                bought.get(PV), new_share * self.expected("pv_kwh"), case.finance
-            ),
+            "pv_levelised_cost": None if self.futures else pv_cost,
             "chance_of_loss": self.risk["chance_of_loss"],
             "own_pv_share": _ratio(self.expected("pv_sold_kwh"), self.expected("sales_kwh")),
             "without_investment": baseline and asdict(baseline),
@@ -139,8 +147,19 @@ class Run(Solution):
         """Of the project. They have no columns where it was not appraised."""
         if self.project is None:
             return {}
+        if self.futures:
+            return self.additions.cash_flows(self.project["operating_gains"])
         bought = list(purchases_of(self.case, self).values())
         return cash_flows(bought, self.project["yearly_operating_gain"], self.case.finance)
+
+    @cached_property
+    def additions(self) -> Additions:
+        return Additions(stages_of(self.case), plans_of(self))
+
+    @property
+    def value_of_waiting(self) -> float | None:
+        at_once = self.without_waiting
+        return max(self.objective - at_once.objective, 0.0) if at_once else None
 
     def expected(self, account: str) -> float:
         if account not in self.accounts and account in PROFIT_PARTS:
@@ -160,6 +179,8 @@ class Run(Solution):
                 "classes": self.classes,
                 "objective_if_ties_leave": self.objective_if_ties_leave,
                 "finance": self.finance,
+                "value_of_waiting": self.value_of_waiting,
+                "without_waiting": self.without_waiting and asdict(self.without_waiting),
                 "flat_price": self.flat_price and self.flat_price.to_dict(),
                 "shifting": self.shifting,
                 "iterations": len(self.history),

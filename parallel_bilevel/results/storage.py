@@ -89,6 +89,8 @@ def read_result(path: str | os.PathLike[str]) -> Run:
             constraints=stated.attrs["constraints"] or None,
             objective_if_ties_leave=summary["objective_if_ties_leave"],
             without_investment=baseline and ValuedPlan.from_dict(baseline),
+            without_waiting=(at_once := summary.get("without_waiting"))
+            and ValuedPlan.from_dict(at_once),
             gain_margin=finance.get("yearly_gain_margin"),
             appraisal=finance.get("project")
             and {key: finance[key] for key in ("project", "assets")},

@@ -36,6 +36,22 @@ def _breakdown(result: Run) -> Table:
     return {"part": list(result.breakdown), "expected": list(result.breakdown.values())}
 
 
+def _futures(result: Run) -> Table:
+    return of_rows({"future": name, **figures} for name, figures in result.futures.items())
+
+
+def _cash_flows_by_path(result: Run) -> Table:
+    """For each future that lasts to the end, all the years that lead through it."""
+    if not result.futures or not result.project:
+        return {}
+    parents, paths = {each["after"] for each in result.futures.values()}, []
+    for name in (name for name in result.futures if name not in parents):
+        flows = result.additions.cash_flows(result.project["operating_gains"], name)
+        lead = {"future": name, "chance": result.futures[name]["chance"]}
+        paths.append({key: [value] * len(flows["year"]) for key, value in lead.items()} | flows)
+    return {key: np.concatenate([each[key] for each in paths]) for key in paths[0]}
+
+
 def _classes(result: Run) -> Table:
     return of_rows({"class": name, **figures} for name, figures in result.classes.items())
 
@@ -98,6 +114,8 @@ TABLES: dict[str, Callable[[Run], Table]] = {
     "plans": _plans,
     "breakdown": _breakdown,
     "cash_flows": lambda result: result.cash_flows,
+    "futures": _futures,
+    "cash_flows_by_path": _cash_flows_by_path,
     "classes": _classes,
     "scenarios": _scenarios,
     "profiles": _profiles,

@@ -1,5 +1,6 @@
 """A plan against itself without its plant or one asset, at the same tariff and hedges."""
 
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,13 +16,33 @@ from ..solver.loop import Search, new_state
 from ..solver.monitor import Aside, Clock, Observer, Stopped
 from ..solver.passes import Passes
 from ..solver.state import Goal
-from .break_even import break_even_factor, price_level_of
+from .break_even import Lead, break_even_factor, price_level_of
 from .build_price import indifferent_price, proven_price, with_smallest
 from .shocking import profits_under
 
 _LEAST_SECONDS = 2.0
 _TASK = "the plant's own figures"
-_SIZE_KEYS = {PV: "pv_modules", BATTERY: "battery_kwh"}
+
+
+class Patience:
+    """An appraisal has no checkpoint. Without some time of its own, no run might get past it."""
+
+    def __init__(self, passes: Passes, clock: Clock, observer: Observer) -> None:
+        self._passes, self.observer = passes, Aside(observer, _TASK)
+        self.clock = Clock(max(clock.remaining, _LEAST_SECONDS))
+
+    def check(self) -> None:
+        self.observer.busy(_TASK)
+        if self.clock.elapsed > _LEAST_SECONDS and (reason := self._passes.stop_reason(self.clock)):
+            raise Stopped(reason)
+
+
+def without(plan: Plan, assets: Collection[str]) -> Plan:
+    return replace(
+        plan,
+        pv_modules=0 if PV in assets else plan.pv_modules,
+        battery_kwh=0.0 if BATTERY in assets else plan.battery_kwh,
+    )
 
 
 @dataclass
@@ -38,8 +59,7 @@ class Appraiser:
     moves_prices: bool = True  # to find the price level that breaks even
 
     def __post_init__(self) -> None:
-        # It has no checkpoint, so without some time of its own no resumed run might get past it.
-        self.clock = Clock(max(self.clock.remaining, _LEAST_SECONDS))
+        self._patience = Patience(self.passes, self.clock, self.observer)
 
     def appraisal(self) -> Figures:
         """The keys `project` and `assets` of `finance`."""
@@ -61,23 +81,24 @@ class Appraiser:
 
     def _figures(self, bought: dict[str, Purchase]) -> Figures:
         case, probability = self.passes.problem.case, self.passes.probability
-        bare = replace(self.plan, **{_SIZE_KEYS[name]: 0 for name in bought})  # type: ignore[arg-type]
-        without = self._profits_of(bare) if bought else self.profits
-        gains, factor = self.profits - without, None
+        bare = without(self.plan, bought)
+        others = self._profits_of(bare) if bought else self.profits
+        gains, factor = self.profits - others, None
         figures = figures_of(bought, gains, probability, case.finance)
         if bought and self._price_level:
             cost = sum(
                 each.annuity_after_tax(case.finance) + (1 - case.finance.tax_rate) * each.upkeep
                 for each in bought.values()
             )
+            lead = Lead(self.passes, [self.plan, bare], gains, cost)
             factor = break_even_factor(
-                self.passes, self.shock, [self.plan, bare], gains, cost, self._check_stop
+                [lead], self.shock, figures["yearly_gain"], self._patience.check
             )
         level = factor and self._price_level and factor * self._price_level
         figures["break_even"] |= {"price_level": level, "price_level_factor": factor}
         return figures | {
-            "cvar_gain": self._worth(self.profits, 0.0) - self._worth(without, 0.0),
-            "objective_gain": self._worth(self.profits) - self._worth(without),
+            "cvar_gain": self._worth(self.profits, 0.0) - self._worth(others, 0.0),
+            "objective_gain": self._worth(self.profits) - self._worth(others),
         }
 
     def _build_price(self, asset: str, is_built: bool) -> Figures:
@@ -95,8 +116,8 @@ class Appraiser:
         return {"build_price": price if price > 0 else None, "build_price_is_proven": True}
 
     def _solve(self) -> ValuedPlan:
-        goal, aside = self.goal._replace(top=1), Aside(self.observer, _TASK)
-        outcome = Search(self.passes, goal, new_state(self.passes), self.clock, aside).run()
+        goal, state, patience = self.goal._replace(top=1), new_state(self.passes), self._patience
+        outcome = Search(self.passes, goal, state, patience.clock, patience.observer).run()
         if outcome.stop_reason != GAP_CLOSED:
             raise Stopped(outcome.stop_reason)
         return outcome.best
@@ -107,14 +128,9 @@ class Appraiser:
         return level and level * self.shock.price_level
 
     def _profits_of(self, plan: Plan) -> Floats:
-        self._check_stop()
+        self._patience.check()
         return profits_under(self.passes, self.shock, [plan])[0]
 
     def _worth(self, profits: Floats, mean_weight: float | None = None) -> float:
         weight = self.goal.mean_weight if mean_weight is None else mean_weight
         return objective(profits, self.passes.probability, self.goal.alpha, weight)
-
-    def _check_stop(self) -> None:
-        self.observer.busy(_TASK)
-        if self.clock.elapsed > _LEAST_SECONDS and (reason := self.passes.stop_reason(self.clock)):
-            raise Stopped(reason)

@@ -1,6 +1,7 @@
 """The price level at which an investment is worth nothing."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,32 +28,55 @@ def price_level_of(passes: Passes) -> float | None:
     return level if level > 0 else None
 
 
-def break_even_factor(
-    passes: Passes,
-    shock: Shock,
-    plans: list[Plan],
-    gains: Floats,
-    cost: float,
-    check_stop: Callable[[], None],
-) -> float | None:
-    """On the price level, at which the first plan earns as much as the second on average.
+class Lead(NamedTuple):
+    """What a plan earns over another, in one kind of year."""
 
-    `gains` are its lead today, after the yearly `cost`. In a large case only some scenarios are
-    moved, and their earnings are scaled to match those of all at today's level.
-    """
-    count = max(_FEWEST_SCENARIOS, int(_SECONDS_A_PASS / passes.seconds(1)))
-    some, probability = some_scenarios(passes, count)
-    today = float(passes.probability @ gains)
-    earned, sampled = today + cost, float(probability @ gains[some]) + cost
-    scale = earned / sampled if min(earned, sampled) > 0 else 1.0
+    passes: Passes
+    plans: list[Plan]
+    gains: Floats  # by scenario, at today's level
+    cost: float  # what was taken off those that no price level changes
+    weight: float = 1.0
+
+
+def break_even_factor(
+    leads: list[Lead], shock: Shock, gain: float, check_stop: Callable[[], None]
+) -> float | None:
+    """On the price level, at which a plan that gains so much on average today gains nothing."""
+    curves = [_earnings(each, shock, _SECONDS_A_PASS / len(leads)) for each in leads]
+    earned = sum(
+        each.weight * (float(each.passes.probability @ each.gains) + each.cost) for each in leads
+    )
 
     def gain_at(factor: float) -> float:
         check_stop()
+        return gain + sum(
+            each.weight * curve(factor) for each, curve in zip(leads, curves, strict=True)
+        )
+
+    return root_near_one(gain_at, gain, 1 - gain / earned if earned > 0 else 2.0)
+
+
+def _earnings(lead: Lead, shock: Shock, seconds: float) -> Callable[[float], float]:
+    """How the lead changes with the factor.
+
+    In a large case only some scenarios are moved, and their earnings are scaled to match those of
+    all at today's level.
+    """
+    passes, plans, gains, cost, _ = lead
+    count = max(_FEWEST_SCENARIOS, int(seconds / passes.seconds(1)))
+    some, probability = some_scenarios(passes, count)
+    earned, sampled = (
+        float(passes.probability @ gains) + cost,
+        float(probability @ gains[some]) + cost,
+    )
+    scale = earned / sampled if min(earned, sampled) > 0 else 1.0
+
+    def change(factor: float) -> float:
         moved = shock._replace(price_level=shock.price_level * factor)
         first, second = profits_under(passes, moved, plans, some)
-        return today + scale * (float(probability @ (first - second)) + cost - sampled)
+        return scale * (float(probability @ (first - second)) + cost - sampled)
 
-    return root_near_one(gain_at, today, cost / earned if earned > 0 else 2.0)
+    return change
 
 
 def root_near_one(function: Callable[[float], float], at_one: float, guess: float) -> float | None:

@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from .. import defaults
+from ..arrays import Floats
 from ..case.loading import changed
 from ..model.accounts import profit_of
 from ..model.plan import Plan
@@ -46,27 +47,20 @@ def finish(
     earned = objective(profits, passes.probability, solution.alpha, case.risk.mean_weight)
     check_against_duals(solution.objective, earned, accounts)
     about_plan = warnings.about_grid if solution.status == EVALUATED else warnings.about_edges
-    selection = dispatch_selection(
-        profits, passes.probability, len(problem.timeline), settings.dispatch
-    )
-    is_streamed = (
-        settings.result_file is not None and settings.dispatch != defaults.SAMPLED_DISPATCH
-    )
-    chunks = dispatch_chunks(passes, plan, selection)
     profiles = profiles_of(passes) | load_profiles(passes, plan)
     flat, sold_kwh = more.pop("flat", None), passes.probability @ accounts["sales_kwh"].sum(axis=1)
     baseline = more.get("without_investment") if plan.pv_modules or plan.battery_kwh else None
-    result = Run(
+    return assembled(
+        passes,
+        plan,
+        profits,
+        settings,
         **vars(solution),
         case=case,
         outline=outline,
         accounts=accounts,
         profiles=profiles,
-        dispatch_scenarios=selection,
-        dispatch={} if is_streamed else joined(list(chunks)),
         history=history,
-        versions=versions(),
-        created=datetime.now(UTC).isoformat(timespec="seconds"),
         warnings=[
             *outline.warnings,
             *warnings.about_search(problem, solution),
@@ -79,13 +73,32 @@ def finish(
             *warnings.about_operation(accounts),
             *more.pop("warnings", []),
         ],
-        constraints=settings.constraints_name,
         objective_if_ties_leave=_if_ties_leave(passes, plan, solution),
         gain_margin=gain_margin(passes, plan, profits, baseline) if baseline else None,
         flat_price=flat and flat.against(passes, solution.objective, profits, float(sold_kwh)),
+        **more,
+    )
+
+
+def assembled(
+    passes: Passes, plan: Plan, profits: Floats, settings: Settings, **fields: Any
+) -> Run:
+    """A result of these fields, with the plan's dispatch and how the run went, and its file."""
+    periods = len(passes.problem.timeline)
+    selection = dispatch_selection(profits, passes.probability, periods, settings.dispatch)
+    is_streamed = (
+        settings.result_file is not None and settings.dispatch != defaults.SAMPLED_DISPATCH
+    )
+    chunks = dispatch_chunks(passes, plan, selection)
+    result = Run(
+        dispatch_scenarios=selection,
+        dispatch={} if is_streamed else joined(list(chunks)),
+        versions=versions(),
+        created=datetime.now(UTC).isoformat(timespec="seconds"),
+        constraints=settings.constraints_name,
         rank_times=passes.team.ask(_rank_time),
         path=settings.output,
-        **more,
+        **fields,
     )
     if settings.output is None:
         return result

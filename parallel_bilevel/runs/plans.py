@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import defaults
+from ..case.schema import Case
 from ..case.section import LARGEST
 from ..errors import InputError, suggest
 from ..model.plan import Plan
@@ -24,13 +25,9 @@ def solution_of(
     method: str = defaults.DECOMPOSITION,
 ) -> Solution:
     best, *others = outcome.plans.values()
-    status = STOPPED
-    if outcome.stop_reason == GAP_CLOSED:
-        proven = outcome.bound - best.objective <= Goal(goal.alpha).tolerance(best.objective)
-        status = OPTIMAL if proven else WITHIN_GAP
     return Solution(
         **vars(best),
-        status=status,
+        status=status_of(goal, outcome.stop_reason, outcome.bound, best.objective),
         bound=outcome.bound,
         stop_reason=outcome.stop_reason,
         alpha=goal.alpha,
@@ -43,18 +40,26 @@ def solution_of(
     )
 
 
+def status_of(goal: Goal, stop_reason: str, bound: float, value: float) -> str:
+    if stop_reason != GAP_CLOSED:
+        return STOPPED
+    return OPTIMAL if bound - value <= Goal(goal.alpha).tolerance(value) else WITHIN_GAP
+
+
 def as_plan(plan: Plan | Mapping[str, Any]) -> Plan:
     if isinstance(plan, Plan):
         return plan.plan
     if not isinstance(plan, Mapping) or not isinstance(plan.get("tariffs"), Mapping):
         raise InputError("a plan is a Plan, a Result, or a dict with tariffs and the two sizes.")
+    if not isinstance(plan.get("futures", {}), Mapping):
+        raise InputError("a plan's futures must map each name to a dict with the keys of a plan.")
     return Plan.from_dict(dict(plan))
 
 
-def checked_plan(passes: Passes, plan: Plan) -> Plan:
+def checked_plan(passes: Passes, plan: Plan, case: Case | None = None) -> Plan:
     """Check a plan against the case. Prices, battery and hedges may lie off the case's grid."""
     problem = passes.problem
-    names, case = problem.menu.block_names, problem.case
+    names, case = problem.menu.block_names, case or problem.case
     for name, price in plan.tariffs.items():
         if name not in names:
             raise InputError(

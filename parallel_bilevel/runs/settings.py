@@ -63,21 +63,23 @@ class Settings:
             return None
         return getattr(self.constraints, "__name__", "constraints")
 
-    def checkpoint(self, passes: Passes, more_options: dict[str, Any]) -> Checkpoint | None:
+    def checkpoint(
+        self, case: Case, held: list[Passes], more_options: dict[str, Any]
+    ) -> Checkpoint | None:
         """It notes the options under which alone its cuts hold."""
         if self.result_file is None:
             return None
         constraints = self.constraints_name
         if source := self._constraints_file:
             constraints = f"{constraints} ({hashlib.sha256(source.read_bytes()).hexdigest()[:8]})"
-        goal = self.goal(passes.problem.case)
+        goal = self.goal(case)
         options: dict[str, Any] = {
             "alpha": goal.alpha,
             "gap": float(goal.gap),
             "top": int(goal.top),
         }
         options |= {"constraints": constraints, **more_options}
-        return Checkpoint(self.result_file, passes, options, self.checkpoint_seconds)
+        return Checkpoint(self.result_file, case, held, options, self.checkpoint_seconds)
 
     def inputs(self, case: Case) -> list[Path | None]:
         return [*case.input_files, self._constraints_file]

@@ -26,6 +26,10 @@ from .teams import lead_team
 
 
 def solve_case(case: Case, settings: Settings, ranks: Ranks, observer: Observer) -> Run | None:
+    if case.futures:
+        from .staged.solving import solve_tree
+
+        return solve_tree(case, settings, ranks, observer)
     return lead_team(
         case, settings, ranks, observer, lambda passes: _solve(passes, settings, observer)
     )
@@ -34,6 +38,11 @@ def solve_case(case: Case, settings: Settings, ranks: Ranks, observer: Observer)
 def evaluate_plan(
     case: Case, plan: Plan, settings: Settings, ranks: Ranks, observer: Observer
 ) -> Run | None:
+    if case.futures:
+        from .staged.solving import evaluate_on_tree
+
+        return evaluate_on_tree(case, plan, settings, ranks, observer)
+
     def lead(passes: Passes) -> Run:
         solution = evaluated(passes, plan)
         compared = Comparisons(passes, settings.goal(case), Clock(), observer)
@@ -69,9 +78,11 @@ def evaluated(passes: Passes, plan: Plan) -> Solution:
 def _solve(passes: Passes, settings: Settings, observer: Observer) -> Run:
     goal, decomposes = settings.goal(passes.problem.case), settings.method == defaults.DECOMPOSITION
     warm_up(passes, observer)
-    checkpoint = settings.checkpoint(passes, {}) if decomposes else None
+    checkpoint = settings.checkpoint(passes.problem.case, [passes], {}) if decomposes else None
     clock, state = Clock(settings.time_limit), new_state(passes)
-    saved, start = _resumed(checkpoint, state, observer) if settings.resume else (None, None)
+    saved, start = (
+        _resumed(checkpoint, passes, state, observer) if settings.resume else (None, None)
+    )
 
     def save_if_due(current: State) -> None:
         if checkpoint and checkpoint.is_due:
@@ -117,12 +128,12 @@ def _solve(passes: Passes, settings: Settings, observer: Observer) -> Run:
 
 
 def _resumed(
-    checkpoint: Checkpoint | None, state: State, observer: Observer
+    checkpoint: Checkpoint | None, passes: Passes, state: State, observer: Observer
 ) -> tuple[SavedSearch | None, Choice | None]:
     if not checkpoint or not (loaded := checkpoint.load()):
         observer.note("There is no checkpoint: starting afresh.")
         return None, None
-    saved = SavedSearch(checkpoint.passes, *loaded)
+    saved = SavedSearch(passes, *loaded)
     start = saved.restore(state)
     kept = "from its best plan and bound" if start else f"with {len(state.master.cuts):,} cuts"
     observer.note(f"Resuming from {checkpoint.path}, {kept}.")

@@ -57,6 +57,12 @@ class BoxMaster:
     def building_nothing(self) -> "BoxMaster":
         return BoxMaster(self._regions, np.zeros(1, dtype=np.int64), self.cuts)
 
+    def with_sizes(self, entries: Floats, max_modules: Ints) -> "BoxMaster":
+        cuts = [cut._replace(entries=cut.entries.copy()) for cut in self.cuts]
+        for cut, own in zip(cuts, entries, strict=True):
+            cut.entries[[*range(len(max_modules)), -1]] = own
+        return BoxMaster(self._regions, max_modules, cuts)
+
     def add_cut(self, cut: BoxCut) -> None:
         self.cuts.append(cut)
 
@@ -69,7 +75,10 @@ class BoxMaster:
         return Choice(battery, tuple(levels.tolist()), int(self.max_modules[battery]))
 
     def estimate(self, choice: Choice) -> float:
-        return float((self._of_sizes(choice) + sum(self._entries_at(choice.tariff))).min())
+        return float(self.by_cut(choice).min())
+
+    def by_cut(self, choice: Choice) -> Floats:
+        return self._of_sizes(choice) + sum(self._entries_at(choice.tariff))
 
     def propose(
         self, floor: float, should_stop: ShouldStop = never, near: Incumbent | None = None
@@ -152,7 +161,7 @@ class BoxMaster:
 
     def _rough_bound(self) -> float:
         """From the newest cut, with each table as one box."""
-        *batteries, slope = self._size_entries()[-1]
+        *batteries, slope = self.size_entries()[-1]
         bound = max(batteries) + max(slope, 0) * self.max_modules.max()
         for frontier in self._frontiers:
             frontier.learn(self.cuts)
@@ -197,7 +206,7 @@ class BoxMaster:
                 frontier.split(which, 2 * count, pulse)
 
     def _scores(self) -> _Scores:
-        sizes = self._size_entries()
+        sizes = self.size_entries()
         pv = np.outer(sizes[:, -1], [0, self.max_modules.max()])
         groups = [sizes[:, :-1], *(each.entries for each in self._frontiers), pv]
         starts = np.cumsum([0, *(group.shape[1] for group in groups)])
@@ -242,13 +251,13 @@ class BoxMaster:
         for frontier in self._frontiers:
             frontier.learn(self.cuts)
 
-    def _size_entries(self) -> Floats:
+    def size_entries(self) -> Floats:
         """By cut: each battery option's entry, and then the slope in modules."""
         columns = [*range(len(self.max_modules)), -1]
         return np.array([cut.entries[columns] for cut in self.cuts])
 
     def _of_sizes(self, choice: Choice) -> Floats:
-        sizes = self._size_entries()
+        sizes = self.size_entries()
         return sizes[:, choice.battery] + sizes[:, -1] * choice.pv_modules
 
     def _sizes(self, tariff: Options) -> Master:
@@ -261,7 +270,7 @@ class BoxMaster:
         return BoxOptions(master, boxes, self.retired)
 
     def _master_of(self, groups: list[Floats]) -> Master:
-        sizes = self._size_entries()
+        sizes = self.size_entries()
         starts = np.cumsum([0, len(self.max_modules), *(group.shape[1] for group in groups)])
         cuts = np.hstack([sizes[:, :-1], *groups, sizes[:, -1:]])
         return Master(starts, self.max_modules, np.ones(starts[-1], dtype=np.bool_), cuts)

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case.loading import as_json, restored
+from ..case.schema import Case
 from ..errors import InputError
 from ..files import label_hdf5, reading_hdf5, writing_hdf5
 from ..scenarios.series import digest
@@ -34,12 +35,12 @@ class Checkpoint:
     """A file of progress, which only the same case, data and options may take up."""
 
     def __init__(
-        self, output: Path, passes: Passes, options: dict[str, Any], interval: float
+        self, output: Path, case: Case, held: list[Passes], options: dict[str, Any], interval: float
     ) -> None:
+        """`held` has the passes over each set of scenarios that the case has."""
         self.path = checkpoint_path(output)
-        self.passes, self._options, self._interval = passes, options, interval
-        self._case = json.loads(as_json(passes.problem.case))
-        self._scenarios = passes.team.worker.scenarios.outline
+        self._held, self._options, self._interval = held, options, interval
+        self._case = json.loads(as_json(case))
         self._last_saved = time.monotonic()
         self._is_ours = False
 
@@ -94,12 +95,17 @@ class Checkpoint:
 
     @cached_property
     def _data(self) -> str:
-        outline, timeline = self._scenarios, self._scenarios.timeline
-        frame = digest(
-            outline.probability(), timeline.weight, timeline.hour, np.array(timeline.day_kinds)
-        )
-        # Draws can differ in the last bit between processors, so their recipe stands for them.
-        return frame + (outline.recipe or digest(*self.passes.team.ask(_scenario_checksums)))
+        return "".join(map(_identity, self._held))
+
+
+def _identity(passes: Passes) -> str:
+    outline = passes.team.worker.scenarios.outline
+    timeline = outline.timeline
+    frame = digest(
+        outline.probability(), timeline.weight, timeline.hour, np.array(timeline.day_kinds)
+    )
+    # Draws can differ in the last bit between processors, so their recipe stands for them.
+    return frame + (outline.recipe or digest(*passes.team.ask(_scenario_checksums)))
 
 
 def _scenario_checksums(worker: Worker) -> np.ndarray:
@@ -119,7 +125,7 @@ def _differences(then: Any, now: Any, key: str = "") -> Iterator[tuple[str, str,
     if isinstance(then, dict) and isinstance(now, dict):
         for name in then | now:
             yield from _differences(then.get(name), now.get(name), f"{key}.{name}".lstrip("."))
-        if key.endswith(("blocks", "customers", "hedges")) and list(then) != list(now):
+        if key.endswith(("blocks", "customers", "hedges", "futures")) and list(then) != list(now):
             yield key, ", ".join(then), ", ".join(now)  # their order is that of the stored numbers
     elif json.dumps(then) != json.dumps(now):
         yield key, json.dumps(then)[:80], json.dumps(now)[:80]

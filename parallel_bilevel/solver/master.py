@@ -60,6 +60,15 @@ class Master:
         allowed[1 : self.group_starts[1]] = False
         return Master(self.group_starts, np.zeros_like(self.max_modules), allowed, self.cuts)
 
+    def with_sizes(self, entries: Floats, max_modules: Ints) -> "Master":
+        """The same tariffs and cuts, with other batteries and `size_entries`."""
+        first, count = self.group_starts[1], len(max_modules)
+        cuts = np.hstack([entries[:, :-1], self.cuts[:, first:-1], entries[:, -1:]])
+        allowed = np.append(np.ones(count, dtype=np.bool_), self.allowed[first:])
+        return Master(
+            np.append(0, self.group_starts[1:] - first + count), max_modules, allowed, cuts
+        )
+
     def add_cut(self, cut: Floats) -> None:
         count = len(self.cuts)
         if count == len(self._room):
@@ -79,9 +88,16 @@ class Master:
 
     def estimate(self, choice: Choice) -> float:
         """The least cut at a plan."""
+        return float(self.by_cut(choice).min())
+
+    def by_cut(self, choice: Choice) -> Floats:
         entries = np.append(np.add(self.group_starts[:-1], (choice.battery, *choice.tariff)), -1)
         chosen = self.cuts[:, entries]
-        return float((chosen[:, :-1].sum(axis=1) + chosen[:, -1] * choice.pv_modules).min())
+        return chosen[:, :-1].sum(axis=1) + chosen[:, -1] * choice.pv_modules
+
+    def size_entries(self) -> Floats:
+        """By cut: each battery option's entry, and then the slope in modules."""
+        return self.cuts[:, [*range(self.group_starts[1]), -1]]
 
     def propose(
         self,

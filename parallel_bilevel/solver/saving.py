@@ -19,6 +19,10 @@ from .state import State
 
 def save_search(checkpoint: Checkpoint, state: State, second: State | None = None) -> None:
     """`second` is the search without investment, whose cuts begin with those of the first."""
+    checkpoint.save(*packed(state, second))
+
+
+def packed(state: State, second: State | None = None) -> tuple[dict[str, Any], Floats]:
     progress, cuts = _progress_of(state), (second or state).master.cuts
     if second:
         progress["second"] = _progress_of(second) | {"first_cut": len(state.master.cuts)}
@@ -28,7 +32,7 @@ def save_search(checkpoint: Checkpoint, state: State, second: State | None = Non
         ]
         progress["shapes"] = [[each.shape for each in of_cut] for of_cut in arrays]
         cuts = np.concatenate([[], *(each.ravel() for of_cut in arrays for each in of_cut)])
-    checkpoint.save(progress, cuts)
+    return progress, cuts
 
 
 class SavedSearch:

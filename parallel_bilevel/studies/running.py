@@ -51,7 +51,7 @@ def run_study(
     def lead(passes: Passes) -> Run:
         warm_up(passes, observer)
         stated = {"study": name, **json.loads(json.dumps(options, default=repr))}
-        checkpoint = settings.checkpoint(passes, stated)
+        checkpoint = settings.checkpoint(case, [passes], stated)
         inquiry = Inquiry(passes, settings, observer, checkpoint)
         result = _conduct(name, options, inquiry)
         if checkpoint and result.study and not result.study.stop_reason:

@@ -181,7 +181,7 @@ def test_every_method_works_without_an_mpi_library():
 
 def test_starting_mpi_sppy_leaves_scipys_statistics_until_they_are_used():
     code = (
-        "import sys, scipy; from parallel_bilevel.parallel.tree import import_mpisppy;"
+        "import sys, scipy; from parallel_bilevel.parallel.sppy import import_mpisppy;"
         "import_mpisppy(); print('scipy.stats' in sys.modules, sys.modules['scipy'] is scipy);"
         "from pyomo.common.dependencies import scipy; print(scipy.stats.norm.cdf(0))"
     )

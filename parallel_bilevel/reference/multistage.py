@@ -1,0 +1,117 @@
+"""The Pyomo model of a case with futures: one leaf for each scenario of each future."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ..case.stages import Stage, path_to
+from ..model.additions import Cost, budget_of, outlay, yearly_cost
+from ..model.hedging import HedgeBook
+from ..model.problem import Problem
+from ..model.risk import tail_mass
+from ..parallel.sppy import import_mpisppy
+from ..parallel.tree import Node
+from ..scenarios.loading import tree_of
+from ..scenarios.series import Source
+from ..solver.monitor import Interrupted
+from . import operation
+from .first_stage import Model
+from .scenario_model import COMPACT, Constraints, profit_model, settle, tariff_variables
+
+
+class Year(NamedTuple):
+    """One future's kind of year. The plant of its problem is free, as it may be inherited."""
+
+    problem: Problem
+    source: Source
+    book: HedgeBook
+
+
+def leaf_model(
+    stages: dict[str, Stage],
+    modelled: Iterable[str],
+    name: str,
+    year: Year,
+    row: int,
+    constraints: Constraints,
+) -> Model:
+    """A scenario of the future `name`, with the plant of each future in `modelled`."""
+    problem, source, risk = year.problem, year.source, year.problem.case.risk
+    label = source.outline.label(row)
+    model = profit_model(problem, source.read(row, row + 1), 0, label, COMPACT, constraints)
+    settle(model, problem, year.book, row)
+    positions = {each: position for position, each in enumerate(stages)}
+    model.future = pyo.Block([positions[each] for each in modelled])
+    model.plants = plants = {each: model.future[positions[each]] for each in modelled}
+    for each, plant in plants.items():
+        add_growth(plant, plants.get(stages[each].parent or ""), stages[each])
+    model.first_stage.add(model.pv_modules == plants[name].pv_modules)
+    for option, taken in model.takes_battery.items():
+        model.first_stage.add(taken == plants[name].takes_battery[option])
+    model.profit -= sum(plants[each.name].annuity for each in path_to(name, stages))
+    operation.add_cvar(model, tail_mass(risk.alpha, source.outline.probability()), risk.mean_weight)
+    return model
+
+
+def add_growth(plant: Any, before: Any, stage: Stage) -> None:
+    """A future's plant is no smaller than the one before it. It pays for the difference."""
+    case, sizes = stage.case, np.array(list(stage.case.battery.prices))
+    plant.pv_modules = pyo.Var(within=pyo.Integers, bounds=(0, case.pv.max_modules))
+    plant.takes_battery = pyo.Var(range(len(sizes)), within=pyo.Binary)
+    plant.first_stage = pyo.ConstraintList()
+    plant.first_stage.add(sum(plant.takes_battery.values()) == 1)
+
+    def added(cost: Cost) -> Any:
+        def of(block: Any) -> Any:
+            batteries = zip(cost.batteries.tolist(), block.takes_battery.values(), strict=True)
+            return cost.module * block.pv_modules + sum(price * taken for price, taken in batteries)
+
+        return of(plant) - (0 if before is None else of(before))
+
+    if before is not None:
+        plant.first_stage.add(plant.pv_modules >= before.pv_modules)
+        for option in range(1, len(sizes)):
+            plant.first_stage.add(added(Cost(1.0 * (sizes >= sizes[option]), 0.0)) >= 0)
+    if case.finance.budget is not None:
+        plant.investment = pyo.Var(bounds=(None, budget_of(case)))
+        plant.first_stage.add(plant.investment == added(outlay(case)))
+    plant.annuity = pyo.Expression(expr=added(yearly_cost(case)))
+
+
+def multistage_form(
+    stages: dict[str, Stage],
+    years: dict[str, Year],
+    constraints: Constraints,
+    should_stop: Callable[[], bool] = lambda: False,
+) -> tuple[Model, dict[str, Model]]:
+    """The whole MILP, and a leaf of each future, whose decisions the others there equal."""
+    outlines = {name: year.source.outline for name, year in years.items()}
+    tree, firsts = tree_of(stages, outlines), dict[str, Model]()
+    leaves = {
+        f"future{position}_scen{row}": (name, row, probability)
+        for position, name in enumerate(stages)
+        for row, probability in enumerate(outlines[name].probability().tolist())
+        if probability > 0
+    }
+
+    def scenario_creator(leaf: str) -> Model:
+        if should_stop():
+            raise Interrupted
+        name, row, probability = leaves[leaf]
+        path = [each.name for each in path_to(name, stages)]
+        model = leaf_model(stages, path, name, years[name], row, constraints)
+
+        def decided(node: Node) -> list[Any]:
+            plant = model.plants[node.future]
+            sizes = [plant.takes_battery, plant.pv_modules] if node.builds else []
+            return sizes + (tariff_variables(model) if node.operates else [])
+
+        tree.attach(model, name, probability, decided)
+        firsts.setdefault(name, model)
+        return model
+
+    create = import_mpisppy().utils.sputils.create_EF
+    whole = create(list(leaves), scenario_creator, EF_name="retailer", suppress_warnings=True)
+    return whole, firsts

@@ -1,0 +1,155 @@
+"""Setting the ranks to work on every future. Futures share what they have in common."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import TypeVar
+
+from ...case.futures import NOW
+from ...case.loading import as_json
+from ...case.schema import Case
+from ...case.stages import stages_of, with_free_plant
+from ...errors import InputError
+from ...model.hedging import check_deliveries
+from ...model.problem import Problem
+from ...parallel.memory import check_memory
+from ...parallel.ranks import Ranks
+from ...parallel.team import Detail, OnRoot, Team
+from ...scenarios import loading
+from ...scenarios.loading import OwnScenarios
+from ...scenarios.series import Outline, Source
+from ...solver.monitor import Observer
+from ...solver.passes import Passes
+from ...solver.staged.operation import Operation
+from ...solver.staged.search import Tree
+from ...solver.warming import warm_up
+from ...solver.worker import RecourseMaker, Worker
+from ..settings import Settings
+from ..teams import recourse_maker
+
+Value = TypeVar("Value")
+
+
+class Holdings(dict[str, Worker]):
+    """A rank's workers, by their cases, and the scenarios that they share."""
+
+    def __init__(self, ranks: Ranks, make_recourse: RecourseMaker) -> None:
+        self.ranks, self.make_recourse = ranks, make_recourse
+        self.scenarios: dict[str, OwnScenarios] = {}
+
+
+class Forest:
+    """On rank 0: the ranks, ready to take up the tree of any case."""
+
+    def __init__(self, team: Team[Holdings], settings: Settings, observer: Observer) -> None:
+        self._team, self._settings, self._observer = team, settings, observer
+
+    @contextmanager
+    def holding(self, case: Case) -> Iterator[Tree]:
+        """The ranks load what they lack of it, and drop that again after the block."""
+        held, stages = self._team.worker, stages_of(case)
+        before = list(held), list(held.scenarios)
+        cases = {name: with_free_plant(stage.case) for name, stage in stages.items()}
+        self._load(case, cases)
+        modules = max(each.pv.max_modules for each in cases.values())
+        keys = {name: as_json(each) for name, each in cases.items()}
+        operations = {
+            key: Operation(self._passes(key), modules) for key in dict.fromkeys(keys.values())
+        }
+        yield Tree(stages, {name: operations[key] for name, key in keys.items()})
+        self._team.ask(_keep_only, *before)
+
+    def _load(self, case: Case, cases: dict[str, Case]) -> None:
+        held = self._team.worker
+        outlines = {key: each.outline for key, each in held.scenarios.items()}
+        keys = {name: loading.scenarios_key(each) for name, each in cases.items()}
+        sources: dict[str, Source] = {}
+        problems: dict[str, tuple[str, Problem]] = {}
+        for name, each in cases.items():
+            with _named(name):
+                if (key := keys[name]) not in outlines:
+                    sources[key] = loading.open_source(each)
+                    outlines[key] = sources[key].outline
+                if (own := as_json(each)) not in held and own not in problems:
+                    must_list = self._settings.constraints is not None
+                    problems[own] = key, Problem(each, outlines[key].timeline, must_list)
+        shape = loading.tree_of(stages_of(case), {name: outlines[keys[name]] for name in cases})
+        new = {
+            keys[name]: (outlines[keys[name]], shape.owners(name, held.ranks.size))
+            for name in cases
+            if keys[name] in sources
+        }
+        self._team.ask(_take_up, case, new, problems, OnRoot(sources))
+
+    def _passes(self, key: str) -> Passes:
+        progress = partial(self._observer.progress, "pass over the scenarios")
+        passes = Passes(Detail(self._team, key), progress)
+        check_deliveries(passes.problem.case, passes.book, passes.probability)
+        return passes
+
+
+def lead_forest(
+    case: Case,
+    settings: Settings,
+    ranks: Ranks,
+    observer: Observer,
+    lead: Callable[[Forest, Tree], Value],
+) -> Value | None:
+    """Collective. Run `lead` on rank 0, with the case's tree, while the others serve it."""
+    team = Team(ranks, Holdings(ranks, recourse_maker(settings)))
+
+    def begin() -> Value:
+        forest = Forest(team, settings, observer)
+        with forest.holding(case) as tree:
+            now = tree.operations[NOW].passes
+            observer.loaded(now.problem, now.team.worker.scenarios.outline, ranks.size)
+            observer.note(
+                f"The case has {len(case.futures)} futures. With now, they need "
+                f"{len(team.worker.scenarios)} of {len(tree.stages)} sets of scenarios.\n"
+            )
+            for each in tree.distinct:
+                warm_up(each.passes, observer)
+            ranks.reset_clock()
+            return lead(forest, tree)
+
+    return team.run(begin)
+
+
+@contextmanager
+def _named(future: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"futures.{future}: {error}" if future != NOW else str(error)) from None
+
+
+def _take_up(
+    held: Holdings,
+    case: Case,
+    new: dict[str, tuple[Outline, list[range]]],
+    problems: dict[str, tuple[str, Problem]],
+    sources: OnRoot[dict[str, Source]],
+) -> None:
+    ranks = held.ranks
+    outlines = {key: each.outline for key, each in held.scenarios.items()}
+    outlines |= {key: outline for key, (outline, _) in new.items()}
+    working = [
+        *(each.scenarios.outline for each in held.values()),
+        *(outlines[key] for key, _ in problems.values()),
+    ]
+    needed = sum(loading.series_bytes(case, each, ranks) for each in outlines.values())
+    needed += sum(loading.working_bytes(each, ranks) for each in working)
+    check_memory(
+        ranks, needed, f"{case.path}: the {len(outlines)} sets of scenarios of its futures"
+    )
+    for key, (outline, slices) in new.items():
+        source = sources.value[key] if ranks.is_root else None
+        held.scenarios[key] = loading.load_slices(source, outline, slices, ranks)
+    for own, (key, problem) in problems.items():
+        held[own] = Worker(problem, held.scenarios[key], held.make_recourse, ranks)
+
+
+def _keep_only(held: Holdings, workers: list[str], scenarios: list[str]) -> None:
+    for key in held.keys() - workers:
+        del held[key]
+    held.scenarios = {key: held.scenarios[key] for key in scenarios}

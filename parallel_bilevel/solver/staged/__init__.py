@@ -1,0 +1,1 @@
+"""The search over a tree of futures. docs/method.md explains it."""
