@@ -159,3 +159,8 @@ class _DeferredFailure(io.FileIO):
         except OSError as error:
             self.failure = self.failure or error
             return size or 0
+
+
+def user_cache_folder() -> Path:
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    return Path(home) / "parallel_bilevel"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from shlex import quote
 from textwrap import wrap
 
-from ..report import investment, shape, words
+from ..report import futures, investment, shape, words
 from ..report.grids import Grid, classes_grid, plans_grid
 from ..results.records import STOPPED, UNRESUMABLE
 from ..results.run import Run
@@ -71,7 +71,23 @@ def _plan_lines(result: Run) -> Iterator[str]:
         (f"Hedge {name}", f"{deal}  ({when})") for name, deal, when in words.hedge_rows(result)
     ]
     yield from aligned(rows, left=2)
-    yield from ("", f"Profit, {case.currency} a year", *aligned(_profit_rows(result), left=3))
+    if result.futures:
+        yield from (
+            "",
+            "That is the plan for now. In the futures:",
+            *grid_lines(futures.futures_grid(result)),
+            "",
+        )
+        for sentence in filter(
+            None, [*futures.later_sentences(result), futures.waiting_sentence(result)]
+        ):
+            yield from paragraph(sentence)
+    averaged = ", averaged over the futures" * bool(result.futures)
+    yield from (
+        "",
+        f"Profit, {case.currency} a year{averaged}",
+        *aligned(_profit_rows(result), left=3),
+    )
     parts = [(name, f"{amount:,}") for name, amount in words.breakdown_rows(result)]
     total = ("= Expected profit", words.yearly(result.expected_profit, result))
     yield from ("", f"Where it comes from, {case.currency} a year", *aligned([*parts, total]), "")

@@ -20,7 +20,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 
 from ..errors import RunError
-from ..files import replacing
+from ..files import replacing, user_cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -62,8 +62,7 @@ def cache_folders() -> list[Path]:
     """Where compiled kernels are looked for. The first that is writable takes new ones."""
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return [Path(chosen) / "parallel_bilevel"]
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    return [_PACKAGE / "__pycache__" / "kernels", Path(user_cache) / "parallel_bilevel"]
+    return [_PACKAGE / "__pycache__" / "kernels", user_cache_folder()]
 
 
 def cached_kernels() -> list[Path]:

@@ -1,21 +1,22 @@
-"""The model as a module for mpi-sppy's own drivers:
+"""The model as a module for mpi-sppy's own drivers. docs/mpi-sppy.md has the commands."""
 
-    python -m mpisppy.generic_cylinders --module-name parallel_bilevel.reference.cylinders \\
-        --case case.toml --EF --EF-solver-name highs
-"""
-
+from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from ..case.futures import NOW
-from ..case.loading import changed, load_case
+from ..case.loading import load_case
 from ..case.schema import Case
+from ..case.stages import stages_of
 from ..errors import InputError
-from ..model.hedging import book_of
-from ..model.problem import Problem
+from ..model.additions import Sizes, yearly_cost
 from ..model.risk import tail_mass
 from ..parallel.tree import two_stage
-from ..scenarios.loading import open_source
 from .first_stage import Model
+from .multistage import leaf_model, open_year, open_years
+from .policy import add_policy
+from .profit_range import largest_profit
 from .scenario_model import (
     COMPACT,
     HIGH_POINT,
@@ -34,28 +35,49 @@ class Instance:
     def __init__(self, case: Case, form: str = COMPACT, constraints: Constraints = None) -> None:
         if form not in (forms := (COMPACT, SINGLE_LEVEL, HIGH_POINT)):
             raise InputError(f"form = {form} must be one of {', '.join(forms)}.")
-        self.source, self.form, self.constraints = open_source(case), form, constraints
-        self.problem = Problem(case, self.source.outline.timeline)
-        self.probability = self.source.outline.probability()
-        self.book = book_of(self.source, case)
+        if case.futures and form != COMPACT:
+            raise InputError(f"form = {form} cannot express futures. Use {COMPACT}.")
+        self.form, self.constraints, self.stages = form, constraints, stages_of(case)
+        self.years = open_years(self.stages) if case.futures else {NOW: open_year(case)}
+        self.problem, self.source, self.book = self.years[NOW]
         check_form(self.problem, form)
+        chances = {name: year.source.outline.probability() for name, year in self.years.items()}
+        self.leaves = [(name, row) for name, each in chances.items() for row in range(len(each))]
+        weights = [each.weight for each in self.stages.values()] or [1.0]
+        self.probability = np.concatenate(
+            [weight * each for weight, each in zip(weights, chances.values(), strict=True)]
+        )
+
+    @cached_property
+    def limits(self) -> dict[str, float]:
+        """On each future's value at risk. Without them, a penalty on it leaves a leaf unbounded."""
+        modules = max(year.problem.case.pv.max_modules for year in self.years.values())
+        costs = (yearly_cost(each.case).of(Sizes(-1, modules)) for each in self.stages.values())
+        annuities = sum(costs)
+        return {name: largest_profit(*year) + annuities for name, year in self.years.items()}
 
 
 def scenario_creator(scenario_name: str, instance: Instance) -> Model:
     """The expectation of these models' objectives is the case's objective."""
-    index, source = int(scenario_name.removeprefix("scen")), instance.source
-    series, label = source.read(index, index + 1), source.outline.label(index)
-    model = profit_model(instance.problem, series, 0, label, instance.form, instance.constraints)
-    settle(model, instance.problem, instance.book, index)
+    index, stages = int(scenario_name.removeprefix("scen")), instance.stages
+    (name, row), probability = instance.leaves[index], float(instance.probability[index])
+    tree, constraints = two_stage(NOW, len(instance.leaves)), instance.constraints
+    # The costs that a user's function adds have no known limit.
+    limits = dict.fromkeys(instance.years, np.inf) if constraints else instance.limits
+    if stages:
+        model = leaf_model(stages, list(stages), name, instance.years[name], row, constraints)
+        decided = add_policy(model, stages, instance.years, name, limits)
+        tree.attach(model, NOW, probability, lambda root: decided)
+        return model
+    series, label = instance.source.read(row, row + 1), instance.source.outline.label(row)
+    model = profit_model(instance.problem, series, 0, label, instance.form, constraints)
+    settle(model, instance.problem, instance.book, row)
     risk = instance.problem.case.risk
     mass = tail_mass(risk.alpha, instance.probability)
-    return as_leaf(
-        model,
-        two_stage(NOW, len(instance.probability)),
-        float(instance.probability[index]),
-        mass,
-        risk.mean_weight,
-    )
+    as_leaf(model, tree, probability, mass, risk.mean_weight)
+    if mass < 1:
+        model.value_at_risk.bounds = -limits[NOW], limits[NOW]
+    return model
 
 
 def scenario_names_creator(num_scens: int, start: int | None = None) -> list[str]:
@@ -70,9 +92,14 @@ def inparser_adder(cfg: Any) -> None:
 
 
 def kw_creator(cfg: Any) -> dict[str, Instance]:
-    changes = {"risk.alpha": cfg.get("alpha"), "scenarios.count": cfg.get("num_scens")}
-    instance = Instance(changed(load_case(cfg.case), changes), cfg.get("form") or COMPACT)
-    cfg.num_scens = len(instance.probability)
+    """`--num-scens` counts one future's scenarios, and becomes the count of all the leaves."""
+    if "scenarios_each" not in cfg:  # the driver may call this again
+        cfg.add_and_assign(
+            "scenarios_each", "--num-scens as given", int, None, cfg.get("num_scens")
+        )
+    changes = {"risk.alpha": cfg.get("alpha"), "scenarios.count": cfg.get("scenarios_each")}
+    instance = Instance(load_case(cfg.case, changes), cfg.get("form") or COMPACT)
+    cfg.num_scens = len(instance.leaves)
     return {"instance": instance}
 
 

@@ -1,37 +1,53 @@
 """The Pyomo model of a case with futures: one leaf for each scenario of each future."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
-from ..case.stages import Stage, path_to
+from ..case.schema import Case
+from ..case.stages import Stage, path_to, with_free_plant
 from ..model.additions import Cost, budget_of, outlay, yearly_cost
-from ..model.hedging import HedgeBook
+from ..model.hedging import HedgeBook, book_of
 from ..model.problem import Problem
 from ..model.risk import tail_mass
 from ..parallel.sppy import import_mpisppy
 from ..parallel.tree import Node
-from ..scenarios.loading import tree_of
+from ..scenarios.loading import open_source, tree_of
 from ..scenarios.series import Source
 from ..solver.monitor import Interrupted
 from . import operation
+from .extensive import check_size
 from .first_stage import Model
 from .scenario_model import COMPACT, Constraints, profit_model, settle, tariff_variables
 
 
 class Year(NamedTuple):
-    """One future's kind of year. The plant of its problem is free, as it may be inherited."""
+    """A kind of year. With futures its problem's plant is free, as it may be inherited."""
 
     problem: Problem
     source: Source
     book: HedgeBook
 
 
+def open_year(case: Case, form: str | None = None, copies: int = 1) -> Year:
+    """With a `form`, so many copies of its scenarios' models must fit in memory."""
+    source = open_source(case)
+    problem = Problem(case, source.outline.timeline)
+    if form:
+        check_size(problem, copies * source.outline.count, form)
+    return Year(problem, source, book_of(source, case))
+
+
+def open_years(stages: dict[str, Stage], form: str | None = None) -> dict[str, Year]:
+    cases = {name: with_free_plant(each.case) for name, each in stages.items()}
+    return {name: open_year(case, form, len(cases)) for name, case in cases.items()}
+
+
 def leaf_model(
     stages: dict[str, Stage],
-    modelled: Iterable[str],
+    modelled: list[str],
     name: str,
     year: Year,
     row: int,

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ..case.loading import as_json
 from ..case.schema import Case
 from ..results.run import Run
-from . import hours
+from . import hours, words
 from .labels import LABELS, PERCENT, TABLE_NAMES, VALUE_NAMES
 
 Keys = tuple[str, ...]
@@ -61,7 +61,7 @@ def _tables(case: Case) -> Iterator[tuple[str, Keys, dict[str, Any]]]:
         del every["scenarios"]["price_day_share"], every["scenarios"]["pv_day_share"]
     for key, title in TABLE_NAMES.items():
         path = tuple(key.split("."))
-        if key == "hedges":
+        if key in ("hedges", "futures"):
             yield from ((f"{title} {name}", (key, name), each) for name, each in every[key].items())
         elif key == "history" and case.history:
             yield title, path, {"method": case.history.method}
@@ -78,13 +78,17 @@ def _says_nothing(key: str, value: Any) -> bool:
 
 def _rows(table: dict[str, Any], case: Case) -> Iterator[tuple[Keys, str, str]]:
     for key, value in table.items():
-        if value == []:
+        if value in ([], {}):
             continue
         label = LABELS[key][0]
         if key == "blocks":
             for name, block in value.items():
                 span = f"{_number(block['min'])} to {_worded('max', block['max'], case)}"
                 yield (key, name), f"{label} {name}", f"{span}; {hours.in_words(block['hours'])}"
+        elif key == "changes":
+            yield from (
+                ((key, dotted), *_change(dotted, each, case)) for dotted, each in value.items()
+            )
         elif key in ("buy", "sell"):
             spot, fixed = (_worded(part, value[part], case) for part in ("spot_factor", "fixed"))
             yield (
@@ -94,6 +98,17 @@ def _rows(table: dict[str, Any], case: Case) -> Iterator[tuple[Keys, str, str]]:
             )
         else:
             yield (key,), label, _worded(key, value, case)
+
+
+def _change(dotted: str, value: Any, case: Case) -> tuple[str, str]:
+    """A key of any table, which may end in the name of a block."""
+    parts = dotted.split(".")
+    key = next((part for part in reversed(parts) if part in LABELS), None)
+    if key is None or value in ([], {}):
+        return dotted, json.dumps(value)
+    names = [LABELS[part][0] if part in LABELS else TABLE_NAMES.get(part, part) for part in parts]
+    label = ", ".join([names[0], *map(words.uncapitalised, names[1:])])
+    return label, _worded(key, value, case)
 
 
 def _worded(key: str, value: Any, case: Case) -> str:

@@ -63,6 +63,7 @@ class Chart(NamedTuple):
     name: str  # of its file
     caption: str
     figure: Figure
+    is_wide: bool = False  # it takes a row of the page to itself
 
     def image(self, kind: str) -> bytes:
         buffer = io.BytesIO()
@@ -83,8 +84,8 @@ def styled() -> Iterator[None]:
         yield
 
 
-def new_axes(x_label: str, y_label: str, height: float = 3.1) -> Axes:
-    axes = StyledFigure((4.7, height), layout="constrained").subplots()
+def new_axes(x_label: str, y_label: str, height: float = 3.1, width: float = 4.7) -> Axes:
+    axes = StyledFigure((width, height), layout="constrained").subplots()
     label(axes, x_label, y_label)
     return axes
 

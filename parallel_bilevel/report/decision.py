@@ -1,8 +1,9 @@
 """The decision in a few plain sentences."""
 
+from ..results.amounts import money
 from ..results.records import EVALUATED
 from ..results.run import Run
-from . import investment, words
+from . import futures, investment, words
 
 _MOST_SPELT_OUT = 4
 
@@ -10,6 +11,7 @@ _MOST_SPELT_OUT = 4
 def decision(result: Run) -> list[str]:
     paragraphs = [
         _what_to_do(result),
+        _what_to_do_later(result) if result.futures else "",
         " ".join([*_what_it_returns(result), *investment.not_built(result)]),
         f"{_what_it_earns(result)} {words.verdict(result)}",
     ]
@@ -35,12 +37,18 @@ def _what_to_do(result: Run) -> str:
     hedging = f" On the forward market, {_listed(deals) or 'buy nothing'}." * bool(result.hedges)
     if result.status == EVALUATED:
         return f"This plan charges {prices}, and builds {what}.{hedging}"
-    return f"Charge {prices}. Build {what}.{hedging}"
+    return f"Charge {prices}. {'Now build' if result.futures else 'Build'} {what}.{hedging}"
+
+
+def _what_to_do_later(result: Run) -> str:
+    return " ".join(
+        [*futures.later_sentences(result), *filter(None, [futures.waiting_sentence(result)])]
+    )
 
 
 def _what_it_earns(result: Run) -> str:
     profit = f"{words.yearly(result.expected_profit, result)} {result.case.currency} a year"
-    net = ", after the yearly cost of the plant" * bool(result.pv_modules or result.battery_kwh)
+    net = ", after the yearly cost of the plant" * bool(result.expected("annuity"))
     won = f", and the plan wins {words.percent(result.demand_won, 0)} of the demand"
     return f"The expected profit is {profit}{net}{won * (result.demand_won is not None)}."
 
@@ -62,6 +70,11 @@ def _what_it_returns(result: Run) -> list[str]:
         "Its net present value (NPV), which is its gains less its costs in today's money, is "
         f"{investment.npv(figures)} {currency} {investment.terms(figures, result)}.",
     ]
+    if later := figures.get("later_investment"):
+        sentences[0] = (
+            f"The plan invests {words.whole(figures['investment'])} {currency} now, and "
+            f"{money(later)} later on average."
+        )
     if len(assets) > 1:
         pv, battery = map(investment.npv, assets.values())
         sentences.append(f"The PV's own NPV is {pv}, and the battery's is {battery}.")

@@ -14,6 +14,7 @@ from .risks import main_risks
 # In letters. With these, the page holds on A4 and on Letter.
 _ROOM_FOR_NOTES = 2200
 _ROOM_FOR_PLACEHOLDERS = 900
+_ROOM_FOR_FUTURES = 700
 _LINE = 60  # what the end of a warning's last line wastes
 
 
@@ -34,7 +35,8 @@ def front_page(main: Run, results: Sequence[Run]) -> FrontPage:
     warnings = list(dict.fromkeys([*main.warnings, *others]))
     placeholders = _placeholders(main)
     lengths = accumulate((len(each) + _LINE for each in warnings), initial=len(placeholders or ""))
-    fitting = max(sum(length <= _ROOM_FOR_NOTES for length in lengths) - 1, 1)
+    room = _ROOM_FOR_NOTES - _ROOM_FOR_FUTURES * bool(main.futures)
+    fitting = max(sum(length <= room for length in lengths) - 1, 1)
     return FrontPage(
         decision(main),
         _key_figures(main),
@@ -68,7 +70,10 @@ def _key_figures(result: Run) -> list[tuple[str, str]]:
         ]
     spread = f"; 95% range {investment.npv_interval(figures)}" * bool(figures["npv_interval"])
     return [
-        (words.whole(figures["investment"]), f"investment, {currency}"),
+        (
+            words.whole(figures["investment"]),
+            f"investment{' now' * bool(result.futures)}, {currency}",
+        ),
         (investment.npv(figures), f"NPV, {currency}{spread}"),
         (words.rate(figures["irr"]), "internal rate of return"),
         profit,
@@ -84,8 +89,9 @@ def _comparison(result: Run) -> Grid:
             ("The same tariff and hedges, with no new plant", mean - gain, objective - lead)
         )
     others = {
-        "The best plan that builds nothing": (result.pv_modules or result.battery_kwh)
+        "The best plan that builds nothing": result.expected("annuity")
         and result.without_investment,
+        "The best plan that builds only now": result.value_of_waiting and result.without_waiting,
         "The best plan with one flat price": result.flat_price and result.flat_price.plan,
     }
     plans += [(name, each.expected_profit, each.objective) for name, each in others.items() if each]
@@ -99,6 +105,8 @@ def _comparison(result: Run) -> Grid:
 
 def _comparison_sentences(result: Run) -> list[str]:
     sentences, finance = [words.objective_meaning(result)], result.finance
+    if result.futures:
+        sentences.append("Each figure is an average over the futures and their years.")
     if finance and finance["npv"] is not None and result.project:
         sentences.append(
             "The NPV above is against the second row below. Against the best plan that builds "

@@ -45,7 +45,11 @@ def npv_interval(figures: Figures) -> str:
 def payback(figures: Figures) -> str:
     if (years := figures["payback_years"]) is not None:
         return f"{years:.1f} years"
-    return "never" if figures["investment"] > figures["grant"] else "at once"
+    return (
+        "never"
+        if figures["investment"] + figures.get("later_investment", 0) > figures["grant"]
+        else "at once"
+    )
 
 
 def investment_grid(result: Run) -> Grid:
@@ -62,7 +66,12 @@ def investment_grid(result: Run) -> Grid:
         return lambda figures: show(value) if (value := figures["break_even"][key]) else "none"
 
     rows: dict[str, Callable[[Figures], str]] = {
-        f"Investment, {currency}": lambda figures: words.whole(figures["investment"]),
+        f"Investment{' now' * bool(result.futures)}, {currency}": lambda figures: words.whole(
+            figures["investment"]
+        ),
+        **(
+            {f"Later, on average, {currency}": amount("later_investment")} if result.futures else {}
+        ),
         **({f"Grant, {currency}": amount("grant")} if result.project["grant"] else {}),
         "Years counted": lambda figures: f"{figures['horizon_years']:g}",
         f"Net present value (NPV), {currency}": npv,

@@ -20,6 +20,7 @@ TABLE_NAMES = {
     "history.pv": "PV files",
     "history.load": "Load files",
     "calendar": "Calendar",
+    "futures": "Future",
 }
 
 # By the key's own name, or by its table and name where that alone says too little.
@@ -119,6 +120,10 @@ LABELS: dict[str, tuple[str, str]] = {
     "year_variation": ("Variation between years", PERCENT),
     "day_share": ("Variance common to a day", PERCENT),
     "customers": ("Customers", ""),
+    "after": ("Comes after", ""),
+    "from_year": ("Begins in year", ""),
+    "probability": ("Chance, given the one before", PERCENT),
+    "changes": ("Changes", ""),
     "own_pv_kwp": ("A customer's own PV", "kWp"),
 }
 

@@ -21,6 +21,7 @@ from .studies import present
 from .valuation_sheet import with_formulas
 
 _REPEATS = "One year repeats for the plant's life: prices and demand have no trend."
+_STAGED = "One year repeats within each future, and only the futures stated can come about."
 _FORESIGHT = (
     "The model knows each scenario's whole year when it runs the battery, which flatters the plan."
 )
@@ -90,14 +91,15 @@ def notebook_html(result: Run) -> str:
 
 
 def _page(main: Run, results: Sequence[Run], body: list[Section], last: list[Section]) -> str:
-    has_battery = bool(main.battery_kwh or main.case.battery.existing_kwh)
+    has_battery = any(each["battery_kwh"] for each in [vars(main), *main.futures.values()])
+    has_battery |= bool(main.case.battery.existing_kwh)
     return template(Path(__file__).with_name("page.html.jinja")).render(
         result=main,
         front=front_page(main, results),
         body=body,
         last=last,
         limits=[
-            _REPEATS,
+            _STAGED if main.futures else _REPEATS,
             *[_FORESIGHT] * has_battery,
             *[_NO_SHIFTING] * (not main.shifting),
             *[_REPRESENTATIVE] * bool(main.outline.timeline.day_weights.max() > 1),

@@ -69,14 +69,14 @@ def profit_chart(result: Run) -> Chart:
     edges = np.histogram_bin_edges(
         profits[chance > 0], int(np.clip(2 * np.sqrt(len(profits)), 8, 50))
     )
-    in_tail = (profits <= risk["value_at_risk"]) & (result.alpha > 0)
+    in_tail = (profits <= risk["value_at_risk"]) & (result.alpha > 0 and not result.futures)
     axes = new_axes(f"Profit, {result.case.currency} a year", "Probability, %")
     tail, rest = (
         np.histogram(profits, edges, weights=chance * part)[0] for part in (in_tail, ~in_tail)
     )
     bars = {"width": np.diff(edges), "align": "edge", "edgecolor": "white"}
     axes.bar(edges[:-1], rest, bottom=tail, color=BLUE, alpha=0.75, **bars)  # type: ignore[arg-type]
-    if result.alpha > 0:
+    if in_tail.any():  # futures each have a tail of their own
         name = "Worst scenario" if result.alpha == 1 else f"Worst {100 * (1 - result.alpha):.4g}%"
         axes.bar(edges[:-1], tail, color=ORANGE, hatch="//", label=name, **bars)  # type: ignore[arg-type]
         axes.axvline(risk["cvar"], color=RED, lw=2, label="CVaR")

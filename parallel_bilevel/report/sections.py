@@ -8,15 +8,23 @@ from ..results.run import Run
 from . import investment, shape, words
 from .charts import Chart
 from .day_charts import dispatch_charts, input_charts, shifting_chart
+from .futures import futures_grid
 from .grids import Grid, classes_grid, plans_grid, results_grid
 from .money_charts import cash_flow_chart
 from .plan_charts import breakdown_chart, convergence_chart, profit_chart, tariff_charts
 from .studies import present
 from .study_charts import study_charts
+from .tree_chart import tree_chart
 
 _MONEY_STUDIES = ("stress", "baseline", "sensitivity", "frontier")
 _TARIFF_STUDIES = ("offers",)
 
+_FUTURES = (
+    "When a future begins, the retailer learns of it, sets its prices and hedges anew, and may add "
+    "to the plant. The table gives all that is built by then, with that future's investment in "
+    "{currency} and its mean profit in {currency} a year. The money on the following pages is "
+    "averaged over the futures, while the tariff and the operation are those of now."
+)
 _OWN_FIGURES = (
     "Each column compares the plan with the same tariff and hedges, but without that part of the "
     "plant. The internal rate of return is the discount rate at which the NPV would be zero. The "
@@ -64,6 +72,9 @@ def _body(main: Run, results: Sequence[Run]) -> Iterator[Section]:
     def of(names: Sequence[str]) -> Iterator[Section]:
         return (_study(each, main) for name in names for own, each in studies if own == name)
 
+    if main.futures:
+        sentences = [_FUTURES.format(currency=main.case.currency)]
+        yield Section("Building in stages", sentences, [futures_grid(main)], [tree_chart(main)])
     yield from _investment(main)
     yield _profit(main)
     yield from of(_MONEY_STUDIES)

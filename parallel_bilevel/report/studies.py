@@ -51,7 +51,8 @@ def present(result: Run) -> Presentation:
 
 def is_one_plan(points: list[Point]) -> bool:
     """Whether they differ in nothing that their tables would show."""
-    return len({tuple(plan_cells(Plan.from_dict(point))) for point in points}) == 1
+    plans = ([point, *point.get("futures", {}).values()] for point in points)
+    return len({str([plan_cells(Plan.from_dict(each)) for each in own]) for own in plans}) == 1
 
 
 def _npv_of(point: Point) -> float | None:
@@ -192,6 +193,7 @@ def _validate(findings: Point, points: list[Point], result: Run) -> list[str]:
 def _sensitivity(findings: Point, points: list[Point], result: Run) -> list[str]:
     names = {"pv_modules": "the PV", "battery_kwh": "the battery"}
     names |= {f"hedges.{name}": f"the hedge {name}" for name in result.hedges}
+    names |= {f"futures.{name}": f"the future {name}" for name in result.futures}
     changes = [
         f"Between {change['from']:g} and {change['to']:g} the plan changes in "
         f"{', '.join(names.get(each, each) for each in change['what'])}."

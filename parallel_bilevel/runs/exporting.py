@@ -7,6 +7,7 @@ from typing import Any
 
 from .. import defaults
 from ..case.schema import Case
+from ..case.stages import stages_of
 from ..errors import InputError
 from ..files import is_device
 from ..outputs import Target, kinds
@@ -56,15 +57,18 @@ def write_model(
 ) -> dict[str, int]:
     if method not in defaults.EXPORTED_METHODS:
         raise InputError(f"method = {method} is not one MILP. Give extensive or single-level.")
-    from ..model.hedging import book_of
-    from ..model.problem import Problem
-    from ..reference.extensive import check_size, extensive_form, write_extensive_form
+    from ..reference.extensive import extensive_form, write_extensive_form
+    from ..reference.multistage import multistage_form, open_year, open_years
+    from .staged.solving import check_method
 
-    source = open_source(case)
-    outline, problem = source.outline, Problem(case, source.outline.timeline)
-    check_size(problem, outline.count, method)
+    if case.futures:
+        check_method(method)
+        years = open_years(stages := stages_of(case), method)
+        return write_extensive_form(multistage_form(stages, years, constraints)[0], path)
+    problem, source, book = open_year(case, method)
+    outline = source.outline
     whole = extensive_form(
-        problem, outline, source.read(0, outline.count), book_of(source, case), method, constraints
+        problem, outline, source.read(0, outline.count), book, method, constraints
     )
     return write_extensive_form(whole.model, path)
 

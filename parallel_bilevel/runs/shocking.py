@@ -40,9 +40,9 @@ def profits_under(
     return np.hstack(passes.team.ask(_profits, shock, plans, subset, make_recourse))
 
 
-def demand_won_under(passes: Passes, shock: Shock, plan: Plan) -> float | None:
-    sold, wanted = np.hstack(passes.team.ask(_kwh, shock, plan)) @ passes.probability
-    return float(sold / wanted) if wanted else None
+def kwh_under(passes: Passes, shock: Shock, plan: Plan) -> Floats:
+    """The expected sales, and the expected demand."""
+    return np.hstack(passes.team.ask(_kwh, shock, plan)) @ passes.probability
 
 
 def shocked_batches(

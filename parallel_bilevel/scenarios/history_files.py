@@ -8,6 +8,7 @@ from ..case.days import SEASONS
 from ..case.history import Files
 from ..case.schema import Case
 from ..errors import InputError
+from ..readers.series.cache import remembered
 from ..readers.series.plausibility import is_sunny_at_night
 from ..readers.series.reading import read_series
 from ..readers.series.records import Hints, TimeSeries
@@ -30,7 +31,8 @@ def _read(case: Case, kind: str, files: Files) -> TimeSeries:
     stated["select"] = tuple(files.select)
     calendar = case.calendar
     hints = Hints(kind, home_zone=calendar.time_zone, is_holiday=calendar.is_holiday, **stated)
-    return read_series(case.paths_of(files), hints)
+    paths, options = case.paths_of(files), f"{kind} {files!r} {calendar!r}"
+    return remembered(paths, options, lambda: read_series(paths, hints))
 
 
 def steady_minutes(series: TimeSeries) -> int:

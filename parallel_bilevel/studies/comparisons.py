@@ -14,7 +14,8 @@ from ..results.records import Solution
 from ..results.run import class_figures
 from ..runs.accounting import accounts_of, profiles_of
 from ..runs.flat_price import BestFlat, flattened, step_of, with_tariffs
-from .inquiry import Findings, Inquiry, percent_of
+from .inquiry import Inquiry, percent_of
+from .record import Findings
 
 _CHANGES = ("objective", "expected_profit", "mean_tariff", "bill")
 

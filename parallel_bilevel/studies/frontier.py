@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from .inquiry import Findings, Inquiry
+from .inquiry import Inquiry
+from .record import Findings
 
 TENTHS = tuple(tenth / 10 for tenth in range(11))
 

@@ -1,7 +1,6 @@
 """What every study works with: the ranks, shared cuts, and a record of finished work."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar
 
@@ -19,51 +18,27 @@ from ..runs.plans import solution_of
 from ..runs.settings import Settings
 from ..solver.checkpoint import Checkpoint
 from ..solver.loop import Search, new_state
-from ..solver.monitor import Aside, Clock, Observer, Stopped
+from ..solver.monitor import Aside, Observer, Stopped
 from ..solver.passes import Passes
 from ..solver.state import State
 from ..solver.weighing import Weighing
 from ..solver.worker import Worker
+from .record import Record
 
 Job = TypeVar("Job")
 _ROUND_SECONDS = 1.0
 
 
-@dataclass
-class Findings:
-    """Filled as the study goes, so that an early stop keeps what is known."""
-
-    headline: dict[str, Any] = field(default_factory=dict)
-    points: list[dict[str, Any]] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-
-
-class Inquiry:
+class Inquiry(Record):
     def __init__(
         self, passes: Passes, settings: Settings, observer: Observer, checkpoint: Checkpoint | None
     ) -> None:
-        self.passes, self.settings, self.observer = passes, settings, observer
-        self.case, self.clock = passes.problem.case, Clock(settings.time_limit)
-        self._checkpoint, self._aside = checkpoint, Aside(observer, "a search")
-        self._done: dict[str, Any] = {}
+        super().__init__(passes, settings, observer, checkpoint)
+        self.case, self._aside = passes.problem.case, Aside(observer, "a search")
         self.warnings: list[str] = []
         self._blank = new_state(passes).master
         self._states: dict[float, State] = {}  # by alpha
         self._last_profits: Floats | None = None
-        if checkpoint and settings.resume:
-            loaded = checkpoint.load()
-            self._done = loaded[0] if loaded else {}
-            resuming = f"Resuming from {checkpoint.path}."
-            observer.note(resuming if loaded else "There is no checkpoint: starting afresh.")
-
-    def once(self, key: str, compute: Callable[[], Any]) -> Any:
-        """A piece of work that a resumed study does not repeat. Its value must be plain JSON."""
-        if key not in self._done:
-            if self._done:
-                self._check_stop()
-            self._done[key] = compute()
-            self._save_if_due()
-        return self._done[key]
 
     def expect(self, alphas: Iterable[float]) -> None:
         """From now on, every full pass also gives these alphas a cut and a plan's value."""
@@ -168,10 +143,6 @@ class Inquiry:
             self._save_if_due()
         return answers
 
-    def save(self) -> None:
-        if self._checkpoint:
-            self._checkpoint.save(self._done, np.zeros((0, 0)))
-
     def _solved(self, alpha: float) -> dict[str, Any]:
         def compute() -> dict[str, Any]:
             self.expect([alpha])
@@ -195,14 +166,6 @@ class Inquiry:
             scope, state = passes.whole_scope(alpha, mean_weight), self._states[alpha]
             state.master.add_cut(cut)
             state.record(choice, passes.valued(plan, weighing, scope))
-
-    def _save_if_due(self) -> None:
-        if self._checkpoint and self._checkpoint.is_due:
-            self.save()
-
-    def _check_stop(self) -> None:
-        if reason := self.passes.stop_reason(self.clock):
-            raise Stopped(reason)
 
 
 def percent_of(difference: float, base: float) -> float | None:

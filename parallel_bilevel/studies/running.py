@@ -13,15 +13,20 @@ from ..results.run import Run
 from ..runs.finishing import finish
 from ..runs.settings import Settings
 from ..runs.solving import evaluated
+from ..runs.staged.teams import Forest, lead_forest
 from ..runs.teams import lead_team
+from ..solver.checkpoint import Checkpoint
 from ..solver.monitor import Observer, Stopped
 from ..solver.passes import Passes
+from ..solver.staged.search import Tree
 from ..solver.warming import warm_up
 from .comparisons import baseline, offers
 from .frontier import frontier
-from .inquiry import Findings, Inquiry
+from .inquiry import Inquiry
+from .record import Findings, Record
 from .sensitivity import sensitivity
 from .stability import stability
+from .staged import StagedStudy, check_study
 from .stress import stress
 from .validate import validate
 from .value import value
@@ -48,16 +53,28 @@ def run_study(
         takes = f"Its own are: {', '.join(known)}" if known else "It has none of its own"
         raise InputError(f"the study {name} has no option {unknown[0]}. {takes}.")
 
-    def lead(passes: Passes) -> Run:
-        warm_up(passes, observer)
-        stated = {"study": name, **json.loads(json.dumps(options, default=repr))}
-        checkpoint = settings.checkpoint(case, [passes], stated)
-        inquiry = Inquiry(passes, settings, observer, checkpoint)
-        result = _conduct(name, options, inquiry)
+    stated = {"study": name, **json.loads(json.dumps(options, default=repr))}
+
+    def closed(result: Run, checkpoint: Checkpoint | None) -> Run:
         if checkpoint and result.study and not result.study.stop_reason:
             checkpoint.discard()
         return result
 
+    def lead(passes: Passes) -> Run:
+        warm_up(passes, observer)
+        checkpoint = settings.checkpoint(case, [passes], stated)
+        inquiry = Inquiry(passes, settings, observer, checkpoint)
+        return closed(_conduct(name, options, inquiry), checkpoint)
+
+    def lead_staged(forest: Forest, tree: Tree) -> Run:
+        held = [each.passes for each in tree.distinct]
+        checkpoint = settings.checkpoint(case, held, stated)
+        record = Record(held[0], settings, observer, checkpoint)
+        return closed(StagedStudy(case, forest, tree, record).conduct(name, options), checkpoint)
+
+    if case.futures:
+        check_study(name)
+        return lead_forest(case, settings, ranks, observer, lead_staged)
     return lead_team(case, settings, ranks, observer, lead, with_spot=name == "offers")
 
 

@@ -16,7 +16,8 @@ from ..model.risk import objective
 from ..runs.plans import checked_plan
 from ..runs.settings import check_count
 from ..solver.worker import Worker
-from .inquiry import Findings, Inquiry, percent_of
+from .inquiry import Inquiry, percent_of
+from .record import Findings
 from .samples import fresh_sample, share_fresh_scenarios
 
 AGREEMENT = 0.9

@@ -11,10 +11,11 @@ from ..model.plan import Plan
 from ..model.risk import objective
 from ..runs.break_even import price_level_of
 from ..runs.plans import checked_plan
-from ..runs.shocking import demand_won_under
+from ..runs.shocking import kwh_under
 from ..scenarios.shocks import NO_SHOCK, Shock
 from ..solver.passes import Passes
-from .inquiry import Findings, Inquiry
+from .inquiry import Inquiry
+from .record import Findings
 from .variants import restated, vary
 
 EQUIPMENT = "equipment_prices"
@@ -26,6 +27,8 @@ STANDARD: dict[str, Sequence[float]] = {
     "sun": (0.9, 1.1),
     EQUIPMENT: (0.8, 1.2),
 }
+HEDGES_HELD = "The hedges keep the volumes and the prices that they were struck at."
+NO_PRICE_LEVEL = "The price level is not moved, as the buying price follows no positive spot price."
 _LARGEST_FACTOR = 100
 
 
@@ -36,15 +39,13 @@ def stress(
     key: str = "",
     values: Sequence[float] = (),
 ) -> None:
-    factors = _factors(key, values)
+    factors = factors_of(key, values)
     held = checked_plan(inquiry.passes, plan or inquiry.solve(inquiry.case.risk.alpha).plan)
     value = partial(_value, inquiry, held)
     base = inquiry.once("as stated", partial(value, NO_SHOCK, inquiry.passes))
     findings.headline |= {"key": key or None, "plan": asdict(held), "base": base}
     if held.hedges:
-        findings.notes.append(
-            "The hedges keep the volumes and the prices that they were struck at."
-        )
+        findings.notes.append(HEDGES_HELD)
     if not factors:
         vary(inquiry, findings, key, values, partial(value, NO_SHOCK))
         for point in findings.points:
@@ -56,7 +57,7 @@ def stress(
     for done, (name, factor) in enumerate(changes, start=1):
         if name == EQUIPMENT:
             work = partial(
-                restated, inquiry, _dearer(inquiry.case, factor), partial(value, NO_SHOCK)
+                restated, inquiry, dearer(inquiry.case, factor), partial(value, NO_SHOCK)
             )
         else:
             work = partial(value, Shock(**{name: factor}), inquiry.passes)
@@ -66,7 +67,7 @@ def stress(
         inquiry.observer.progress("stress", done / len(changes))
 
 
-def _factors(key: str, values: Sequence[float]) -> dict[str, Sequence[float]]:
+def factors_of(key: str, values: Sequence[float]) -> dict[str, Sequence[float]]:
     """Empty for a key of the case."""
     if key and key not in STANDARD and values:
         return {}
@@ -89,9 +90,7 @@ def _check_price_level(
 ) -> None:
     if price_level_of(passes) is None:
         del factors["price_level"]
-        findings.notes.append(
-            "The price level is not moved, as the buying price follows no positive spot price."
-        )
+        findings.notes.append(NO_PRICE_LEVEL)
     elif not passes.team.worker.scenarios.outline.spot_rules:
         findings.notes.append(
             "The price level moves the table's market prices, and leaves the competitor's alone."
@@ -103,18 +102,18 @@ def _value(inquiry: Inquiry, plan: Plan, shock: Shock, passes: Passes) -> dict[s
     plan = checked_plan(passes, plan)
     appraiser = inquiry.appraiser(passes, plan, risk.alpha, shock=shock)
     profits = appraiser.profits
-    finance = inquiry.finance_by(appraiser)
+    finance, (sold, wanted) = inquiry.finance_by(appraiser), kwh_under(passes, shock, plan)
     return {
         "objective": objective(profits, probability, risk.alpha, risk.mean_weight),
         "expected_profit": float(probability @ profits),
         "cvar": objective(profits, probability, risk.alpha, 0.0),
-        "demand_won": demand_won_under(passes, shock, plan),
+        "demand_won": float(sold / wanted) if wanted else None,
         "npv": finance and finance["project"]["npv"],
         "finance": finance,
     }
 
 
-def _dearer(case: Case, factor: float) -> Case:
+def dearer(case: Case, factor: float) -> Case:
     pv, battery = case.pv, case.battery
     quotes = battery.catalogue and [
         quote.model_copy(update={"price": factor * quote.price}) for quote in battery.catalogue

@@ -22,7 +22,8 @@ from ..results.sampling import t_quantile
 from ..runs.plans import checked_plan
 from ..runs.settings import check_count
 from ..solver.worker import Worker
-from .inquiry import Findings, Inquiry, percent_of
+from .inquiry import Inquiry, percent_of
+from .record import Findings
 from .samples import fresh_sample, share_fresh_scenarios
 
 

@@ -14,7 +14,8 @@ from ..runs.plans import checked_plan
 from ..scenarios.series import Series, take
 from ..solver.passes import Passes
 from ..solver.worker import Worker
-from .inquiry import Findings, Inquiry, percent_of
+from .inquiry import Inquiry, percent_of
+from .record import Findings
 from .samples import Sample
 
 

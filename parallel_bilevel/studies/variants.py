@@ -15,7 +15,8 @@ from ..runs.teams import lead_team
 from ..solver.monitor import Observer, Stopped
 from ..solver.passes import Passes
 from ..solver.worker import Worker
-from .inquiry import Findings, Inquiry
+from .inquiry import Inquiry
+from .record import Findings
 
 # Keys that leave the scenarios as they are.
 _SAME_SCENARIOS = re.compile(r"(risk|finance|pv|battery|grid|hedges|(customers\.[^.]+\.)?tariff)\.")

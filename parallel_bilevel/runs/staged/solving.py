@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from ... import defaults
@@ -63,6 +63,12 @@ class Staged:
         start = self.clock.elapsed
         valued = as_one(self.tree.stages, valued_plans(self.tree, checked_plans(self.tree, plan)))
         return self._solution(valued, EVALUATED, EVALUATED, None, start, "evaluate")
+
+    def checked(self, plan: Plan) -> Plan:
+        plans = checked_plans(self.tree, plan)
+        return replace(
+            plans[NOW], futures={name: asdict(each) for name, each in plans.items()}
+        ).plan
 
     def compare(self, best: Solution, found: dict[str, Any]) -> None:
         """Fill in a result's further fields. It raises `Stopped`, leaving those that it has."""
