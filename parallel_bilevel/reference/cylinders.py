@@ -15,6 +15,7 @@ from ..model.risk import tail_mass
 from ..parallel.tree import two_stage
 from .first_stage import Model
 from .multistage import leaf_model, open_year, open_years
+from .operation import add_cvar
 from .policy import add_policy
 from .profit_range import largest_profit
 from .scenario_model import (
@@ -63,10 +64,12 @@ def scenario_creator(scenario_name: str, instance: Instance) -> Model:
     (name, row), probability = instance.leaves[index], float(instance.probability[index])
     tree, constraints = two_stage(NOW, len(instance.leaves)), instance.constraints
     # The costs that a user's function adds have no known limit.
-    limits = dict.fromkeys(instance.years, np.inf) if constraints else instance.limits
+    limit = None if constraints else instance.limits[name]
     if stages:
-        model = leaf_model(stages, list(stages), name, instance.years[name], row, constraints)
-        decided = add_policy(model, stages, instance.years, name, limits)
+        model = leaf_model(
+            stages, list(stages), name, instance.years[name], row, constraints, limit
+        )
+        decided = add_policy(model, instance.years, name, is_limited=bool(limit))
         tree.attach(model, NOW, probability, lambda root: decided)
         return model
     series, label = instance.source.read(row, row + 1), instance.source.outline.label(row)
@@ -74,10 +77,8 @@ def scenario_creator(scenario_name: str, instance: Instance) -> Model:
     settle(model, instance.problem, instance.book, row)
     risk = instance.problem.case.risk
     mass = tail_mass(risk.alpha, instance.probability)
-    as_leaf(model, tree, probability, mass, risk.mean_weight)
-    if mass < 1:
-        model.value_at_risk.bounds = -limits[NOW], limits[NOW]
-    return model
+    add_cvar(model, mass, risk.mean_weight, limit)
+    return as_leaf(model, tree, probability)
 
 
 def scenario_names_creator(num_scens: int, start: int | None = None) -> list[str]:

@@ -18,6 +18,7 @@ from ..parallel.tree import two_stage
 from ..scenarios.series import Outline, Series
 from ..solver.monitor import Interrupted
 from .first_stage import Model, contract_tables
+from .operation import add_cvar
 from .scenario_model import COMPACT, Constraints, as_leaf, check_form, profit_model, settle
 
 _BYTES_A_ROW = 3_500  # in Pyomo, its scaled copy and the solver together
@@ -66,7 +67,8 @@ def extensive_form(
         row = rows[name]
         model = profit_model(problem, series, row, outline.label(row), form, constraints)
         settle(model, problem, book, row)
-        leaves.append(as_leaf(model, tree, float(probability[row]), mass, risk.mean_weight))
+        add_cvar(model, mass, risk.mean_weight)
+        leaves.append(as_leaf(model, tree, float(probability[row])))
         return model
 
     create = import_mpisppy().utils.sputils.create_EF

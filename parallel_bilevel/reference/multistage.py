@@ -52,6 +52,7 @@ def leaf_model(
     year: Year,
     row: int,
     constraints: Constraints,
+    limit: float | None = None,
 ) -> Model:
     """A scenario of the future `name`, with the plant of each future in `modelled`."""
     problem, source, risk = year.problem, year.source, year.problem.case.risk
@@ -67,7 +68,9 @@ def leaf_model(
     for option, taken in model.takes_battery.items():
         model.first_stage.add(taken == plants[name].takes_battery[option])
     model.profit -= sum(plants[each.name].annuity for each in path_to(name, stages))
-    operation.add_cvar(model, tail_mass(risk.alpha, source.outline.probability()), risk.mean_weight)
+    operation.add_cvar(
+        model, tail_mass(risk.alpha, source.outline.probability()), risk.mean_weight, limit
+    )
     return model
 
 

@@ -8,6 +8,8 @@ import pyomo.environ as pyo
 from ..model.problem import Problem
 from .first_stage import Model
 
+PERCENTAGES = (-100.0, 100.0)
+
 
 def add_battery_levels(model: Model, problem: Problem) -> None:
     """(6)-(9): each cycle starts and ends at the minimum level."""
@@ -90,16 +92,23 @@ def add_tax(model: Model, problem: Problem) -> None:
         model.profit = (1 - tax.rate) * model.profit.expr - surcharge
 
 
-def add_cvar(model: Model, tail_mass: float, mean_weight: float) -> None:
-    """(15), (16): the expectation of this objective is the CVaR, blended with the mean."""
+def add_cvar(
+    model: Model, tail_mass: float, mean_weight: float, limit: float | None = None
+) -> None:
+    """(15), (16): the expectation of this objective is the CVaR, blended with the mean.
+
+    With a `limit` on any profit's size, the variable `value_at_risk` is a percentage of that limit.
+    A method that squares it, as progressive hedging does, then meets no huge numbers.
+    """
     # Revenue is linear in the first stage, but differs by scenario. Written into the objective,
     # mpi-sppy's L-shaped method would take the first scenario's for that of all.
     cvar = model.earned = pyo.Var()
     model.earns_profit = pyo.Constraint(expr=model.earned == model.profit)
     if tail_mass < 1:
-        model.value_at_risk = pyo.Var()
+        model.value_at_risk = pyo.Var(bounds=PERCENTAGES if limit else None)
+        threshold = (limit / 100 if limit else 1) * model.value_at_risk
         model.shortfall = pyo.Var(within=pyo.NonNegativeReals)
-        model.in_tail = pyo.Constraint(expr=model.shortfall >= model.value_at_risk - model.earned)
-        cvar = model.value_at_risk - model.shortfall / tail_mass
+        model.in_tail = pyo.Constraint(expr=model.shortfall >= threshold - model.earned)
+        cvar = threshold - model.shortfall / tail_mass
     blend = (1 - mean_weight) * cvar + mean_weight * model.earned
     model.objective = pyo.Objective(expr=blend, sense=pyo.maximize)

@@ -8,23 +8,18 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ..case.stages import Stage
+from ..case.section import LARGEST
 from ..model.risk import tail_mass
 from . import first_stage
 from .first_stage import Model
 from .multistage import Year
+from .operation import PERCENTAGES
 
 
-def add_policy(
-    model: Model,
-    stages: dict[str, Stage],
-    years: dict[str, Year],
-    own: str,
-    limits: dict[str, float],
-) -> list[Any]:
+def add_policy(model: Model, years: dict[str, Year], own: str, is_limited: bool) -> list[Any]:
     """Give a leaf of the future `own` all futures' tariffs. Returns the first stage's variables."""
     decided = []
-    for name in stages:
+    for name in years:
         block, (problem, source, book) = model.plants[name], years[name]
         first_stage.add_prices(block, problem)
         first_stage.add_price_relations(block, problem)
@@ -35,7 +30,7 @@ def add_policy(
         block.hedge_kw = pyo.Var(book.names)
         if tail_mass(problem.case.risk.alpha, source.outline.probability()) < 1:
             block.value_at_risk = pyo.Var()
-            ranges["value_at_risk", None] = -limits[name], limits[name]
+            ranges["value_at_risk", None] = PERCENTAGES if is_limited else (-LARGEST, LARGEST)
         for (key, index), (least, most) in ranges.items():
             variable = block.component(key)[index]
             variable.bounds = least, most

@@ -54,11 +54,8 @@ def settle(model: Model, problem: Problem, book: HedgeBook, scenario: int) -> No
     operation.add_tax(model, problem)
 
 
-def as_leaf(
-    model: Model, tree: ScenarioTree, probability: float, tail_mass: float, mean_weight: float
-) -> Model:
-    """Give the model its objective, and its place in the tree of a case without futures."""
-    operation.add_cvar(model, tail_mass, mean_weight)
+def as_leaf(model: Model, tree: ScenarioTree, probability: float) -> Model:
+    """Give a whole model its place in the tree of a case without futures."""
     decided = [model.takes_battery, model.pv_modules, *tariff_variables(model)]
     tree.attach(model, NOW, probability, lambda root: decided)
     return model

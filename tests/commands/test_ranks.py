@@ -1,6 +1,7 @@
 """Real ranks under mpiexec."""
 
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -132,31 +133,17 @@ def test_mpi_sppys_l_shaped_method_reaches_our_optimum(alpha):
 
 
 @pytest.mark.slow
-def test_mpi_sppys_hub_and_spokes_run_on_the_model():
-    module = [
-        "-m",
-        "mpi4py",
-        "-m",
-        "mpisppy.generic_cylinders",
-        "--module-name",
-        "parallel_bilevel.reference.cylinders",
-    ]
-    options = [
-        "--case",
-        ITALY,
-        "--num-scens",
-        2,
-        "--alpha",
-        0,
-        "--solver-name",
-        "highs",
-        "--max-iterations",
-        2,
-    ]
-    options += ["--default-rho", 100, "--subgradient-hub", "--xhatshuffle"]
-    output = run([*mpiexec(2), sys.executable, *module, *options]).out
+@pytest.mark.parametrize(("case", "count"), [(ITALY, 3), (CASES / "futures/case.toml", 1)])
+def test_mpi_sppys_two_bounds_enclose_our_optimum(case, count):
+    """By the manual's own command."""
+    (block,) = re.findall(
+        r"```sh\n(mpiexec .*?)```", (ROOT / "docs/mpi-sppy.md").read_text(), re.DOTALL
+    )
+    words = block.replace("\\\n", "").split()[4:]
+    for flag, value in {"--case": case, "--num-scens": count, "--max-iterations": 2}.items():
+        words[words.index(flag) + 1] = value
+    output = run([*mpiexec(3), sys.executable, *words]).out
     table = output.partition("Statistics at termination")[2].splitlines()[2]
-    bound, incumbent = [
-        float(word) for word in table.partition("]")[2].split() if "." in word and "%" not in word
-    ][:2]
-    assert incumbent - 1e-3 <= solve(ITALY, scenarios=2, alpha=0).objective <= bound * (1 + 1e-4)
+    bound, incumbent = map(float, re.findall(r"-?\d+\.\d+", table.partition("]")[2])[:2])
+    optimum = solve(case, scenarios=count).objective
+    assert incumbent - 1e-3 <= optimum <= bound * (1 + 1e-4) and bound < 1.2 * optimum
