@@ -60,7 +60,7 @@ def fill_dispatch(
     reach: Reach,
     dispatch: Dispatch,
 ) -> None:
-    prices, pv_kwp, size = operation
+    prices, pv_kwp, size, _ = operation
     post_tariff(prices, rules.followers, work.response)
     for row in range(len(series.demand)):
         scenario, flows = scenario_at(series, row), _dispatch_at(dispatch, row)

@@ -34,6 +34,7 @@ class Operation(NamedTuple):
     prices: Floats
     pv_kwp: float
     battery_kwh: float
+    values_battery: bool = True  # if there is none, whether to find what a first kWh is worth
 
 
 @kernel
@@ -75,7 +76,12 @@ def _find_duals(
 ) -> None:
     size, energy_value = max(operation.battery_kwh, VANISHING_KWH), duals.energy[row]
     meet_at_meter(scenario, operation.pv_kwp, size, rules, work)
-    range_value = value_storage(scenario, size, rules, work)
+    range_value = 0.0
+    if operation.battery_kwh or operation.values_battery:
+        range_value = value_storage(scenario, size, rules, work)
+    else:  # any constant is feasible, and without a battery it is tight too
+        for t in range(len(energy_value)):
+            work.stored_value[t] = 0.0
     _price_energy(scenario, size, rules, work, energy_value)
     connection_value = 0.0
     for t in range(len(energy_value)):

@@ -23,8 +23,13 @@ class Recourse(Protocol):
 
     periods_a_second: int  # roughly
 
-    def evaluate(self, plan: Plan, rows: Ints, renew_duals: bool, profits: Floats) -> float:
-        """Fill `profits[rows]`: exactly, or bounded by the duals held. Bound the cut's terms."""
+    def evaluate(
+        self, plan: Plan, rows: Ints, renew_duals: bool, profits: Floats, values_battery: bool
+    ) -> float:
+        """Fill `profits[rows]`: exactly, or bounded by the duals held. Bound the cut's terms.
+
+        Unless `values_battery`, the duals of a plan without a battery may overrate one.
+        """
 
     def terms(self, rows: Ints, scaled_weights: Floats) -> Ints:
         """The duals held, weighted and summed as integers."""
@@ -71,11 +76,13 @@ class KernelRecourse:
         rows = [self._table_rows.get(menu.group_of(b.start), 0) for b in menu.blocks_of_class]
         self._layout = cuts.Layout(menu.grid, np.array(rows), np.empty(max(map(len, prices))))
 
-    def evaluate(self, plan: Plan, rows: Ints, renew_duals: bool, profits: Floats) -> float:
+    def evaluate(
+        self, plan: Plan, rows: Ints, renew_duals: bool, profits: Floats, values_battery: bool
+    ) -> float:
         magnitude = operating_profits(
             self._series,
             rows,
-            self._operation(plan),
+            self._operation(plan)._replace(values_battery=values_battery),
             renew_duals,
             self._problem.rules,
             self._work,

@@ -35,7 +35,9 @@ class LpRecourse:
         # By scenario: the profit's slope in each first-stage variable. The battery's hold the rest.
         self._slopes = np.empty((len(scenarios.owned), self._ends[-1] + 1))
 
-    def evaluate(self, plan: Plan, rows: Ints, renew_duals: bool, profits: Floats) -> float:
+    def evaluate(
+        self, plan: Plan, rows: Ints, renew_duals: bool, profits: Floats, values_battery: bool
+    ) -> float:
         if not len(rows):
             return 0.0
         point = self._point(plan)

@@ -16,6 +16,7 @@ LOWEST_FACTOR, HIGHEST_FACTOR = 0.01, 10.0
 _CLOSE_ENOUGH = 0.004  # of the factor, for a step; what is left after that step is far less
 _MOST_STEPS = 14
 _SECONDS_A_PASS = 0.07  # a million periods, by the kernel
+_SHARE_IF_SAMPLED = 0.3  # of that time: scaled to match the rest, few scenarios are enough
 _FEWEST_SCENARIOS = 10
 
 
@@ -63,7 +64,9 @@ def _earnings(lead: Lead, shock: Shock, seconds: float) -> Callable[[float], flo
     all at today's level.
     """
     passes, plans, gains, cost, _ = lead
-    count = max(_FEWEST_SCENARIOS, int(seconds / passes.seconds(1)))
+    count = int(seconds / passes.seconds(1))
+    if count < len(gains):
+        count = max(_FEWEST_SCENARIOS, int(_SHARE_IF_SAMPLED * count))
     some, probability = some_scenarios(passes, count)
     earned, sampled = (
         float(passes.probability @ gains) + cost,

@@ -37,7 +37,8 @@ class Comparisons:
             self.passes, self.goal._replace(top=1), state, self.clock, aside, after_pass
         )
         try:
-            outcome = search.run(None if search.has_sample else Choice(0, near.tariff, 0))
+            with self.passes.without_batteries():
+                outcome = search.run(None if search.has_sample else Choice(0, near.tariff, 0))
         except InputError as error:  # a user's constraints may need some investment, or integers
             self.warnings.append(f"No finance figures, as {error}")
             return

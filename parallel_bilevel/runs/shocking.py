@@ -73,7 +73,7 @@ def _profits(
         kwh, spot_value = deliveries_in(batch.series, problem.case, problem.timeline)
         parts.append(np.empty((len(plans), len(batch.owned))))
         for plan, profits in zip(plans, parts[-1], strict=True):
-            recourse.evaluate(plan, np.arange(len(profits)), True, profits)
+            recourse.evaluate(plan, np.arange(len(profits)), True, profits, values_battery=False)
             for row, name in enumerate(problem.case.hedges):
                 profits += plan.hedges[name] * (
                     spot_value[row] - plan.hedge_prices[name] * kwh[row]

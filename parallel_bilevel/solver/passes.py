@@ -39,7 +39,7 @@ class Passes:
         self.probability = team.worker.scenarios.outline.probability()
         self.signal: str | None = None
         self.holds_duals = False  # for every scenario
-        self._magnitude = 0.0
+        self._magnitude, self._values_battery = 0.0, True
         self.count = 0
         self.scenario_solves = 0
         self.on_progress = on_progress
@@ -76,6 +76,15 @@ class Passes:
         finally:
             self._should_stop = lambda: False
 
+    @contextmanager
+    def without_batteries(self) -> Iterator[None]:
+        """For a search that builds none. Its passes are quicker, as its cuts need not rate one."""
+        self._values_battery = False
+        try:
+            yield
+        finally:
+            self._values_battery = True
+
     def _struck_book(self) -> HedgeBook:
         case = self.problem.case
         parts = self.team.ask(Worker.deliveries) if case.hedges else []
@@ -97,7 +106,7 @@ class Passes:
 
     def evaluate(self, plan: Plan, scope: Scope, renew_duals: bool = True) -> Evaluation:
         """Without `renew_duals` the value is only a bound, but the cut is as valid."""
-        profits, magnitude = self.profits(plan, scope.subset, renew_duals)
+        profits, magnitude = self._profits(plan, scope.subset, renew_duals, self._values_battery)
         return self._with_cut(self.weigh(profits, scope), scope, magnitude)
 
     def refute(self, plan: Plan, scope: Scope, target: float) -> tuple[Evaluation, bool]:
@@ -107,7 +116,7 @@ class Passes:
         so that the value is exact.
         """
         scenarios, _ = self.members(scope)
-        profits, magnitude = self.profits(plan, scope.subset, renew_duals=False)
+        profits, magnitude = self._profits(plan, scope.subset, False, self._values_battery)
         found = self.weigh(profits, scope)
         in_tail = (found.profits <= found.tail.threshold) | bool(scope.blend.mean)
         run = 1 + _RUN_PERIODS // len(self.problem.timeline)
@@ -118,7 +127,9 @@ class Passes:
         ]
         while stripes and found.value > target:
             stripe = stripes.pop(0)
-            profits[stripe], renewed = self.profits(plan, scenarios[stripe])
+            profits[stripe], renewed = self._profits(
+                plan, scenarios[stripe], True, self._values_battery
+            )
             found, magnitude = self.weigh(profits, scope), max(magnitude, renewed)
         return self._with_cut(found, scope, magnitude), not stripes
 
@@ -192,10 +203,13 @@ class Passes:
     def _cut_of(self, terms: Ints, scale: float) -> Floats:
         return self.problem.tax.deduct_from_cut(self.team.worker.recourse.cut(terms, scale))
 
-    def profits(
-        self, plan: Plan, subset: Ints | None = None, renew_duals: bool = True
-    ) -> tuple[Floats, float]:
+    def profits(self, plan: Plan, subset: Ints | None = None) -> tuple[Floats, float]:
         """Each scenario's profit after hedges and tax, and a bound on the cut's terms."""
+        return self._profits(plan, subset, renew_duals=True, values_battery=False)
+
+    def _profits(
+        self, plan: Plan, subset: Ints | None, renew_duals: bool, values_battery: bool
+    ) -> tuple[Floats, float]:
         count = len(self.probability if subset is None else subset)
         self.count += 1
         self.scenario_solves += count * renew_duals
@@ -205,7 +219,11 @@ class Passes:
         for part in range(parts):
             if part and self._should_stop():
                 raise Interrupted
-            rounds.append(self.team.ask(Worker.evaluate, plan, subset, renew_duals, part, parts))
+            rounds.append(
+                self.team.ask(
+                    Worker.evaluate, plan, subset, renew_duals, part, parts, values_battery
+                )
+            )
             self.signal = self.signal or next(filter(None, (each[2] for each in rounds[-1])), None)
             if parts > 1:
                 self.on_progress((part + 1) / parts)

@@ -54,12 +54,18 @@ class Worker:
         return subset[first:last] - self._owned.start
 
     def evaluate(
-        self, plan: Plan, subset: Ints | None, renew_duals: bool, part: int, parts: int
+        self,
+        plan: Plan,
+        subset: Ints | None,
+        renew_duals: bool,
+        part: int,
+        parts: int,
+        values_battery: bool = True,
     ) -> tuple[Floats, float, str | None]:
         """The profits of one part of its rows, their magnitude, and any signal to stop."""
         rows = self.rows(subset)
         rows = rows[len(rows) * part // parts : len(rows) * (part + 1) // parts]
-        magnitude = self.recourse.evaluate(plan, rows, renew_duals, self._profits)
+        magnitude = self.recourse.evaluate(plan, rows, renew_duals, self._profits, values_battery)
         if self.problem.tax.rate:
             self._profits[rows] -= self.problem.tax.due(self._profits[rows], plan)
         return self._profits[rows], magnitude, signals.received()
