@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
+    from ..report.charts import Chart
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result(Run):
@@ -48,7 +50,7 @@ class Result(Run):
     @property
     def charts(self) -> list[str]:
         """The names that `plot` takes."""
-        return list(self._charts())
+        return [chart.name for chart in self._charts(until=None)]
 
     def plot(self, name: str | None = None) -> "Figure":
         """One of the report's charts. By default a study's own, or else that of the profit."""
@@ -59,16 +61,23 @@ class Result(Run):
             with styled():
                 own = study_charts(self)
             return own[0].figure if own else self.plot("profit")
-        if name not in (charts := self._charts()):
-            raise InputError(f"the result has no chart '{name}'. {suggest(name, charts)}")
-        return charts[name]
+        charts = self._charts(until=name)
+        if charts[-1].name != name:
+            names = [chart.name for chart in charts]
+            raise InputError(f"the result has no chart '{name}'. {suggest(name, names)}")
+        return charts[-1].figure
 
-    def _charts(self) -> dict[str, "Figure"]:
+    def _charts(self, until: str | None) -> list["Chart"]:
         from ..report.charts import styled
         from ..report.page import charts_of
 
+        drawn = []
         with styled():
-            return {chart.name: chart.figure for chart in charts_of(self, [self])}
+            for chart in charts_of(self, [self]):
+                drawn.append(chart)
+                if chart.name == until:
+                    break
+        return drawn
 
     def _repr_html_(self) -> str:
         from ..report.page import notebook_html

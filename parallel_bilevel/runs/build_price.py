@@ -1,7 +1,9 @@
 """The price below which an asset that a plan leaves out would be built."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import count
 
 from ..case.schema import Case
 from ..model.plan import Plan, ValuedPlan
@@ -10,6 +12,7 @@ from ..results.appraisal import PV, purchases_of
 from ..solver.passes import Passes
 
 _JUST_ABOVE = 1.001
+_SHORT_STEPS = 3
 
 Solver = Callable[[], ValuedPlan]  # of the case that the ranks hold
 
@@ -43,19 +46,23 @@ def proven_price(
     """From a `price` at which some plan with the asset matches the best `objective` without it.
 
     This is Dinkelbach's method: solve just above the price, and if the asset is still built, move
-    up to the price at which that plan stops paying.
+    up to the price at which that plan stops paying. A budget can make those steps one module long,
+    so after a few of them the price is doubled, and then the interval halved.
     """
-    original = passes.problem.case
-    while True:
-        case = _priced(original, asset, price * _JUST_ABOVE)
-        with passes.restated(case):
+    original, too_dear = passes.problem.case, math.inf
+    for turn in count():
+        tried = price * _JUST_ABOVE
+        if tried >= too_dear:
+            break
+        if turn >= _SHORT_STEPS:
+            tried = max(tried, min(2 * price, (price + too_dear) / 2))
+        with passes.restated(case := _priced(original, asset, tried)):
             best = solve()
-        if asset not in purchases_of(case, best):
-            return price
-        higher = indifferent_price(asset, best, best.objective - objective, case)
-        if higher <= price * _JUST_ABOVE + 1e-9:
-            return max(price, higher)
-        price = higher
+        if asset in purchases_of(case, best) and best.objective > objective:
+            price = max(tried, indifferent_price(asset, best, best.objective - objective, case))
+        if not price or price < tried:
+            too_dear = tried
+    return price
 
 
 def _priced(case: Case, asset: str, price: float) -> Case:

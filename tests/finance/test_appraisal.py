@@ -10,6 +10,7 @@ from support.one_day import IDEAL, PV, one_day
 from support.series import write
 
 from parallel_bilevel import Plan, evaluate, load_case, read_result, solve, study
+from parallel_bilevel.runs.appraising import Appraiser
 from parallel_bilevel.runs.break_even import root_near_one
 
 YEARS = np.arange(1, 21)
@@ -169,6 +170,15 @@ def test_it_is_built_just_below_that_price_and_not_above(asset, key, size, more,
     price = at(50_000).finance["assets"][asset]["build_price"]
     built = [bool(getattr(at(price * each, finance=False), size)) for each in (0.995, 1.005)]
     assert built == [True, False]
+
+
+def test_a_budget_does_not_make_the_proof_crawl(monkeypatch):
+    """Each module given up would pay for a battery that is a little dearer."""
+    searches, search = [], Appraiser._solve
+    monkeypatch.setattr(Appraiser, "_solve", lambda self: searches.append(1) or search(self))
+    result = solve(ROOT / "data/three-classes", scenarios=40)
+    assert result.finance["assets"]["battery"]["build_price"] == pytest.approx(306.5, rel=2e-3)
+    assert len(searches) < 20
 
 
 def test_a_plan_that_builds_nothing():

@@ -9,7 +9,8 @@ from support.units import restated
 from parallel_bilevel import evaluate, load_case, solve
 
 
-def assert_same_answer(case, money, size=1, **options):
+def assert_same_answer(case, money, size=1, finance=False, **options):
+    options["finance"] = finance
     ours, theirs = solve(case, **options), solve(restated(case, money, size), **options)
     assert (theirs.status, theirs.pv_modules) == ("optimal", ours.pv_modules)
     assert theirs.battery_kwh == pytest.approx(ours.battery_kwh * size)
@@ -25,7 +26,7 @@ def assert_same_answer(case, money, size=1, **options):
 def test_a_currency_a_million_times_smaller_with_its_budget(choice, customers, budget):
     changes = {"demand.customers": customers, "pv.available_area_m2": 10 * customers**1.3}
     case = load_case(ITALY, changes | {"finance.budget": budget, "tariff.choice": choice})
-    ours, theirs = assert_same_answer(case, 1e6)
+    ours, theirs = assert_same_answer(case, 1e6, finance=True)
     assert 0.99e6 * budget < theirs.finance["investment"] <= 1e6 * budget
     assert theirs.finance["irr"] == pytest.approx(ours.finance["irr"])
 
