@@ -77,6 +77,7 @@ def test_ranks_answer_once_unless_they_are_asked_different_things():
 
 
 @pytest.mark.mpi
+@pytest.mark.slow
 def test_ranks_that_are_told_to_work_alone_start_no_mpi_for_any_method():
     flags = ["--scenarios", 1, "--method", "extensive", "--no-finance"]
     ended = run(on_ranks(2, "solve", ITALY, *flags), env={"PARALLEL_BILEVEL_ALONE": "1"})

@@ -25,7 +25,7 @@ def users_files(in_empty_folder):
     command("example", "italy")
     command("example", "other")
     for name in ("run.h5", "second.h5"):
-        solve("italy/case.toml", scenarios=2, output=name)
+        solve("italy/case.toml", scenarios=2, output=name, finance=False)
     Path("my.py").write_text("def constraints(model): pass\n")
     Path("link.h5").symlink_to("run.h5")
     times = local_times("2021-06-01", 3)

@@ -111,6 +111,7 @@ def test_a_saved_result_is_whole(monkeypatch, stays_on_disk):
         result.save("notes.txt")
 
 
+@pytest.mark.slow
 def test_each_of_the_reports_charts_can_be_plotted():
     result = solve(ITALY, scenarios=5, output="run.h5")
     files = command("report", "run.h5", "--figures", "figures", "--json").json["files"]

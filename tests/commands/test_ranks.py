@@ -25,12 +25,12 @@ pytestmark = pytest.mark.mpi
         (2, ITALY, {"scenarios": 3000, "alpha": 0.9, "step": 0.01}),
         (3, CASES / "unequal-probabilities/case.toml", {"alpha": 0.73}),
         (3, CASES / "sizing-after-response/case.toml", {}),  # more ranks than scenarios
-        (3, ROOT / "data/three-classes/case.toml", {"scenarios": 40}),
-        (11, ITALY, {"scenarios": 60}),  # where mpi-sppy would drop the last
+        (3, ROOT / "data/three-classes/case.toml", {"scenarios": 40, "finance": False}),
+        (11, ITALY, {"scenarios": 60, "finance": False}),  # no rank's share is a round number
     ],
 )
 def test_any_rank_count_gives_the_same_answer(ranks, case, options):
-    flags = [f"--{key}={value}" for key, value in options.items()]
+    flags = [f"--{key}={value}" if value else f"--no-{key}" for key, value in options.items()]
     ended = run(on_ranks(ranks, "solve", case, *flags, "--top", 2, "-o", "run.h5", "--json"))
     parallel, alone = read_result("run.h5"), solve(case, top=2, **options)
     assert (ended.json["ranks"], ended.err.count("Objective")) == (ranks, 1)
@@ -39,6 +39,7 @@ def test_any_rank_count_gives_the_same_answer(ranks, case, options):
         alone.bound,
         alone.alternatives,
     )
+    assert parallel.appraisal == alone.appraisal
     assert parallel.profits == pytest.approx(alone.profits, rel=1e-12)
     assert np.array_equal(parallel.dispatch["level"], alone.dispatch["level"])
     assert sum(each.scenarios for each in parallel.rank_times) == alone.scenarios

@@ -169,6 +169,7 @@ def test_a_share_of_zero_changes_nothing():
     assert solve(idle).valued == solve(none).valued
 
 
+@pytest.mark.slow
 def test_in_the_example_shifting_changes_the_tariff_and_the_battery():
     path = ROOT / "data/homes-with-cars/case.toml"
     moving, still = solve(path), solve(load_case(path, {"tariff.shifting": []}))

@@ -105,6 +105,7 @@ def test_at_its_break_even_points_the_npv_is_zero(name, count):
         assert abs(npv) < error * project["investment"]
 
 
+@pytest.mark.slow
 def test_a_large_case_breaks_even_by_some_of_its_scenarios():
     result = solve(ITALY, scenarios=30_000)
     project = result.finance["project"]

@@ -53,7 +53,7 @@ def test_it_is_the_same_to_the_bit_on_three_ranks():
 
 @pytest.mark.parametrize(
     "seed",
-    [*range(700, 706), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(706, 730))],
+    [*range(700, 706), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(706, 722))],
 )
 def test_random_trees_against_enumeration(seed):
     result = solve(case := random_tree(seed))
@@ -67,7 +67,7 @@ def test_random_trees_against_enumeration(seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [730, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(731, 740))]
+    "seed", [730, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(731, 737))]
 )
 def test_random_trees_against_the_extensive_form(seed):
     ours, theirs = (

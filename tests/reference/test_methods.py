@@ -67,6 +67,7 @@ def test_the_single_level_form_agrees_on_optimistic_cases(seed):
 
 
 @pytest.mark.parametrize("method", ["extensive", "single-level", "paper"])
+@pytest.mark.slow
 def test_each_method_sizes_after_the_response_and_lists_runners_up(method):
     case = CASES / "sizing-after-response/case.toml"
     solve(case, alpha=0, method=method, top=2, output="run.h5")

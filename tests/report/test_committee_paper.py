@@ -45,6 +45,7 @@ def holds(text, phrase):
         (BUILDS_NOTHING, ["no PV and no battery", "PV would be built at a price below"]),
     ],
 )
+@pytest.mark.slow
 def test_the_first_printed_page_holds_the_case(page, changes, phrases):
     result = solve(load_case(RETAILER, changes), scenarios=8)
     first, second, *_ = printed(page, result)
@@ -55,6 +56,7 @@ def test_the_first_printed_page_holds_the_case(page, changes, phrases):
     assert second.startswith(("Whattheplantearns", "Ayear'sprofit"))
 
 
+@pytest.mark.slow
 def test_many_warnings_go_on_to_the_second_page(page):
     result = solve(load_case(RETAILER, BUILDS_MUCH), scenarios=8)
     many = [f"Warning number {count}: {'so many words, ' * 18}" for count in range(20)]
@@ -152,11 +154,13 @@ def chinese_figures():
         ).json
 
 
+@pytest.mark.slow
 def test_chinese_names_are_drawn_in_a_png():
     require(fonts.families_for("\u5cf0"), "no Chinese font is installed")
     assert chinese_figures()["warnings"] == []
 
 
+@pytest.mark.slow
 def test_without_a_font_for_them_it_says_so(monkeypatch):
     monkeypatch.setattr(fonts, "_family_with", lambda letter: None)
     (warning,) = chinese_figures()["warnings"]

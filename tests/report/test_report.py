@@ -22,6 +22,7 @@ STUDIES = {
 }
 
 
+@pytest.mark.slow
 def test_the_whole_report_in_a_browser(page):
     plan = solve(ITALY, scenarios=8, top=3, output="plan.h5")
     for name, options in STUDIES.items():
@@ -59,6 +60,7 @@ def test_the_whole_report_in_a_browser(page):
         assert text.index(meaning) < text.index(term) + 40
 
 
+@pytest.mark.slow
 def test_a_users_names_stay_text(page):
     case = edit(copy_case("ties-stay"), "F1 =", f'"{NAME}" =')
     command("solve", case, "-o", "run.h5", "--top", 2, "--report")
