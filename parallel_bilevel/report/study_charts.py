@@ -10,7 +10,7 @@ from ..results.run import Run
 from .charts import BLUE, GREEN, ORANGE, Chart, chart, new_axes, printable
 from .money_charts import tornado_charts
 from .stress import FACTOR_NAMES
-from .studies import is_one_plan
+from .study_sentences import is_one_plan
 
 _HATCHED = [(BLUE, ""), (ORANGE, "//"), (GREEN, "..")]
 

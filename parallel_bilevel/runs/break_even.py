@@ -15,7 +15,7 @@ from .shocking import profits_under, some_scenarios
 LOWEST_FACTOR, HIGHEST_FACTOR = 0.01, 10.0
 _CLOSE_ENOUGH = 0.004  # of the factor, for a step; what is left after that step is far less
 _MOST_STEPS = 14
-_SECONDS_A_PASS = 0.07  # a million periods, by the kernel
+_SECONDS_A_PASS = 0.08  # by the kernel, a little over the 128 hourly years that `init` asks for
 _SHARE_IF_SAMPLED = 0.3  # of that time: scaled to match the rest, few scenarios are enough
 _FEWEST_SCENARIOS = 10
 

@@ -48,7 +48,10 @@ def test_its_examples_run(page):
         Path("rules.py").write_text(code)
         exec(code, {})
     for line in (
-        line for block in blocks(page, "sh") for line in block.splitlines() if "$" not in line
+        line
+        for block in blocks(page, "sh")
+        for line in block.replace("\\\n", "").splitlines()
+        if "$" not in line
     ):
         program, *words = shlex.split(line, comments=True)
         if program == "parallel-bilevel":

@@ -67,6 +67,7 @@ def test_a_real_mpiexec_wins_over_inherited_variables(ranks, inherited):
 
 
 @pytest.mark.mpi
+@pytest.mark.slow
 def test_ranks_answer_once_unless_they_are_asked_different_things():
     solve(ITALY, output="run.h5")
     assert run(on_ranks(2, "show", "run.h5", "--json")).json["status"] == "optimal"

@@ -98,6 +98,7 @@ def test_a_users_file_with_a_fitting_name_is_kept(line, name, content):
     assert_refused(line, f"{name}: {OTHER_KIND}")
 
 
+@pytest.mark.slow
 def test_a_users_drawing_among_the_figures_is_kept():
     last = command("report", "run.h5", "--figures", "f", "--json").json["files"][-1]
     Path(last).write_text("<svg/>")
@@ -139,6 +140,7 @@ def test_a_command_replaces_an_empty_file_and_then_its_own_output(line):
         assert json.loads(Path("out.json").read_text()) == printed
 
 
+@pytest.mark.slow
 def test_a_report_replaces_the_page_and_tables_of_another_case():
     command("report", ROOT / "tests/formats/version-1/result.h5", "-o", "a.html", "--tables", "t")
     solve(ROOT / "data/three-classes/case.toml", scenarios=2, output="classes.h5")

@@ -75,6 +75,7 @@ def test_series_in_any_usual_form_give_what_their_files_do(series):
         assert solve(with_history(**series | {"prices": form}), finance=False).objective == expected
 
 
+@pytest.mark.slow
 def test_a_case_with_tables_serves_studies_files_and_reports(series):
     case = load_case(with_history(**series))
     result = study("stress", case, key="demand.customers", values=[50], output="run.h5")

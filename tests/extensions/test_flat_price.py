@@ -55,6 +55,7 @@ def test_a_looser_proof_on_a_large_case_is_counted_as_noise(rival, monkeypatch):
 
 
 @pytest.mark.parametrize(("alpha", "mean_weight"), [(0, 0), (0.8, 0), (0.9, 0.5)])
+@pytest.mark.slow
 def test_the_samples_noise_is_that_of_repeated_samples(alpha, mean_weight):
     random, probability, gains, margins = np.random.default_rng(1), np.full(200, 1 / 200), [], []
     for _ in range(150):

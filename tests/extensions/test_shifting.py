@@ -91,6 +91,7 @@ def values_by_enumeration(case):
 
 
 @pytest.mark.parametrize("seed", range(500, 524))
+@pytest.mark.slow
 def test_the_best_tariffs_are_those_of_enumeration_over_a_linear_program(seed):
     case = random_case(seed, extend=add_shifting)
     result = solve(case, top=3, finance=False)

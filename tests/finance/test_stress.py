@@ -84,6 +84,7 @@ def test_bad_options_are_named(options, message):
 
 
 @pytest.mark.mpi
+@pytest.mark.slow
 def test_it_is_the_same_on_three_ranks():
     command("solve", CASES / "hedges", "-o", "run.h5")
     words = "study", "stress", CASES / "hedges", "--plan", "run.h5", "--json"

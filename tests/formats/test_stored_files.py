@@ -57,6 +57,14 @@ def test_a_result_and_a_checkpoint_with_shifting_and_boxes_open():
         assert found["flat_price"]["gain"] == pytest.approx(780.16, abs=10)
 
 
+def test_a_result_and_a_checkpoint_with_futures_open():
+    for found in opened_and_resumed(Path(shutil.copytree(VERSION_2, "stored")) / "futures"):
+        assert (found["objective"], found["value_of_waiting"]) == pytest.approx(
+            (78017.84763, 2638.20750)
+        )
+        assert found["finance"]["project"]["npv"] == pytest.approx(202778.86423)
+
+
 def test_seeded_draws_stay_the_same():
     assert solve(ITALY, scenarios=2).objective == pytest.approx(OBJECTIVE)
 

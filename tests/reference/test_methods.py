@@ -27,6 +27,7 @@ def test_the_extensive_form_has_the_known_answers(case, answer):
 
 
 @pytest.mark.parametrize("seed", range(300, 336))
+@pytest.mark.slow
 def test_the_extensive_form_agrees_on_mixed_options(seed):
     case = random_case(seed)
     ours, theirs = solve(case), solve(case, method="extensive")

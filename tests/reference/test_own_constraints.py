@@ -18,6 +18,7 @@ def test_two_ranks_agree_with_the_extensive_form():
     assert ours["objective"] < solve(CASE).objective - 1000
 
 
+@pytest.mark.slow
 def test_the_dispatch_keeps_the_constraints_and_the_costs_are_accounted_for():
     result = solve(CASE, constraints=own_constraints.constraints)
     daily = result.dispatch["discharge"].reshape(3, -1, 24).sum(axis=2)

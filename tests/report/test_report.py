@@ -83,6 +83,7 @@ def test_a_users_names_stay_text(page):
 
 
 @pytest.mark.parametrize(("kind", "start"), [("svg", b"<?xml"), ("png", b"\x89PNG")])
+@pytest.mark.slow
 def test_figures_are_saved(kind, start):
     solve(CASES / "nothing-pays/case.toml", output="run.h5")
     files = command(

@@ -61,6 +61,7 @@ def test_a_year_on_its_own_calendar_is_that_year(history):
 
 @pytest.mark.parametrize("method", ["years", "weeks", "days"])
 @pytest.mark.parametrize("year", [2024, 2027])
+@pytest.mark.slow
 def test_other_years_keep_day_types_the_clock_and_the_sun(history, method, year):
     outline, series = drawn(
         history, history__method=method, scenarios__count=2, calendar__year=year

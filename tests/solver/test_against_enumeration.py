@@ -46,6 +46,7 @@ def test_highs_takes_over_a_master_that_outlasts_the_search(seed, monkeypatch):
 @pytest.mark.parametrize(
     "changes", [{"risk.alpha": a} for a in (0, 0.5, 0.95, 1)] + [{"risk.mean_weight": 0.3}]
 )
+@pytest.mark.slow
 def test_samples_and_screens_change_no_answer(changes, monkeypatch):
     case = load_case(
         ITALY,
