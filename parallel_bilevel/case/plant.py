@@ -165,6 +165,13 @@ class Battery(Equipment):
         quotes += [(size, size * (self.cost_per_kwh or 0)) for size in self.sizes_kwh or []]
         return dict(sorted(dict(sorted([(0.0, 0.0), *quotes], reverse=True)).items()))
 
+    def at_price(self, cost_per_kwh: float) -> Self:
+        """The same sizes, all at one price per kWh."""
+        sizes = list(self.prices)[1:]
+        return self.model_copy(
+            update={"sizes_kwh": sizes, "cost_per_kwh": cost_per_kwh, "catalogue": None}
+        )
+
 
 class Grid(Section):
     export_limit_kw: NonNegative | None = None

@@ -48,10 +48,9 @@ def path_to(name: str, stages: dict[str, Stage]) -> list[Stage]:
 def with_free_plant(case: Case) -> Case:
     """The case without what equipment costs to buy. That depends on which future bought it."""
     terms = {"grant_share": 0.0, "depreciation": None, "depreciation_years": None}
-    offer = {"sizes_kwh": list(case.battery.prices)[1:], "cost_per_kwh": 0.0, "catalogue": None}
     tables = {
         "pv": case.pv.model_copy(update=terms | {"cost_per_kwp": 0.0}),
-        "battery": case.battery.model_copy(update=terms | offer),
+        "battery": case.battery.at_price(0.0).model_copy(update=terms),
         "finance": case.finance.model_copy(update={"budget": None}),
     }
     return case.model_copy(update=tables)

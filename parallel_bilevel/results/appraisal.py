@@ -64,6 +64,13 @@ def operating_gain(after_tax: float, upkeep: float, finance: Finance) -> float:
     return upkeep + (after_tax / (1 - finance.tax_rate) if finance.tax_rate < 1 else 0.0)
 
 
+def npv_figures(gain: float, margin: float | None, rate: float, horizon: float) -> Figures:
+    """Of a yearly gain after the annuities, whose interval is `margin` to either side."""
+    worth = present_worth(rate, horizon)
+    interval = None if margin is None else [worth * (gain - margin), worth * (gain + margin)]
+    return {"npv": worth * gain, "npv_interval": interval}
+
+
 def figures_of_flows(
     flows: dict[str, Floats],
     cash_gains: Floats,
@@ -74,19 +81,15 @@ def figures_of_flows(
     rate: float,
 ) -> Figures:
     """`annuities` are before and after tax, and `margin` is half the mean gain's interval."""
-    (annuity, cost), worth = annuities, present_worth(rate, horizon)
+    annuity, cost = annuities
     gain = float(probability @ cash_gains) - annuity
     shares = [1 - percent / 100 - 1e-12 for percent in BEATEN_IN_PERCENT]
     beaten = np.quantile(cash_gains, shares, weights=probability, method="inverted_cdf").tolist()
-    has_interval = margin is not None and horizon
     return {
         "investment": 0.0 - float(flows["investment"][0]),
         "grant": float(flows["grant"][0]),
         "horizon_years": horizon or None,
-        "npv": worth * gain,
-        "npv_interval": [worth * (gain + way * (margin or 0)) for way in (-1, 1)]
-        if has_interval
-        else None,
+        **npv_figures(gain, margin if horizon else None, rate, horizon),
         "irr": internal_rate(flows["net"], rate),
         "payback_years": payback_years(flows),
         "yearly_gain": gain,

@@ -94,10 +94,6 @@ def share_in_use(last: int, start: int, end: float, rate: float) -> Floats:
     return shares
 
 
-def present_value(net: Floats, rate: float) -> float:
-    return float(net @ (1 + rate) ** -np.arange(len(net), dtype=np.float64))
-
-
 def internal_rate(net: Floats, discount_rate: float) -> float | None:
     """The rate at which the flows are worth nothing.
 

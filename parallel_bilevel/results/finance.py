@@ -3,8 +3,8 @@
 from typing import Any
 
 from ..arrays import Floats
-from ..case.plant import Finance, present_worth, recovery_factor
-from .appraisal import Figures
+from ..case.plant import Finance, recovery_factor
+from .appraisal import Figures, npv_figures
 from .cash_flows import Purchase, internal_rate, payback_years, share_in_use
 
 
@@ -29,10 +29,7 @@ def against_baseline(
     }
     if horizon and gain is not None:
         # A shorter-lived asset is renewed, and paid for while it is used.
-        worth = 1 / recovery_factor(finance.discount_rate, horizon)
-        figures["npv"] = worth * gain
-        if margin is not None:
-            figures["npv_interval"] = [worth * (gain - margin), worth * (gain + margin)]
+        figures |= npv_figures(gain, margin, finance.discount_rate, horizon)
     if outlay > 0 and cash_gain is not None and cash_gain > 0:
         figures["irr"] = _rate_of_return(paid, cash_gain, outlay, finance)
         figures["payback_years"] = outlay / cash_gain
@@ -55,12 +52,8 @@ def staged_against_baseline(
         return figures
     rate, more = finance.discount_rate, gain - project["yearly_gain"]
     net = flows["net"] + more * share_in_use(len(flows["net"]) - 1, 0, horizon, rate)
-    worth = present_worth(rate, horizon)
     return figures | {
-        "npv": worth * gain,
-        "npv_interval": None
-        if margin is None
-        else [worth * (gain - margin), worth * (gain + margin)],
+        **npv_figures(gain, margin, rate, horizon),
         "yearly_gain_margin": margin,
         "yearly_cash_gain": project["yearly_cash_gain"] + more,
         "irr": internal_rate(net, rate),

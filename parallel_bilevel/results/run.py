@@ -45,8 +45,8 @@ class Run(Solution):
     constraints: str | None = None  # the name of the user's function, if there was one
     objective_if_ties_leave: float | None = None
     without_investment: ValuedPlan | None = None
-    without_waiting: ValuedPlan | None = None  # with futures, the best plan that builds only now
     gain_margin: float | None = None  # half the width of the 95% interval of the gain over it
+    without_waiting: ValuedPlan | None = None  # with futures, the best plan that builds only now
     appraisal: Figures | None = None  # the keys `project` and `assets` of `finance`
     flat_price: FlatPrice | None = None
     study: Study | None = None

@@ -68,5 +68,4 @@ def proven_price(
 def _priced(case: Case, asset: str, price: float) -> Case:
     if asset == PV:
         return case.model_copy(update={"pv": case.pv.model_copy(update={"cost_per_kwp": price})})
-    offer = {"sizes_kwh": list(case.battery.prices)[1:], "cost_per_kwh": price, "catalogue": None}
-    return case.model_copy(update={"battery": case.battery.model_copy(update=offer)})
+    return case.model_copy(update={"battery": case.battery.at_price(price)})

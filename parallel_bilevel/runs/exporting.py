@@ -59,9 +59,10 @@ def write_model(
         raise InputError(f"method = {method} is not one MILP. Give extensive or single-level.")
     from ..reference.extensive import extensive_form, write_extensive_form
     from ..reference.multistage import multistage_form, open_year, open_years
-    from .staged.solving import check_method
 
     if case.futures:
+        from .staged.solving import check_method
+
         check_method(method)
         years = open_years(stages := stages_of(case), method)
         return write_extensive_form(multistage_form(stages, years, constraints)[0], path)

@@ -9,13 +9,16 @@ from parallel_bilevel.results.cash_flows import (
     cash_flows,
     internal_rate,
     payback_years,
-    present_value,
 )
 from parallel_bilevel.results.finance import against_baseline
 
 
 def purchase(price, life, upkeep=0, **keys):
     return Purchase(Equipment(lifetime_years=life, **keys), 1, price, upkeep)
+
+
+def present_value(net, rate):
+    return float(net @ (1 + rate) ** -np.arange(len(net), dtype=np.float64))
 
 
 def finance(rate, tax=0.0):

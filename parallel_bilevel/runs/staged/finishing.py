@@ -23,6 +23,7 @@ from ...results.records import EVALUATED, Iteration, Solution
 from ...results.run import Run
 from ...results.staged import Additions, Plans, plans_of
 from ...scenarios.series import Outline
+from ...solver.staged.operation import Operation
 from ...solver.staged.search import Tree
 from .. import warnings
 from ..accounting import accounts_of, check_against_duals, profiles_of
@@ -55,9 +56,10 @@ def finish_tree(
         tail, cvar = tail_at(profits, probability, risk.alpha)
         futures[name] = solution.futures[name] | {"cvar": cvar, "value_at_risk": tail.threshold}
     pooled, baseline = _pooled(list(accounts.values())), more.get("without_investment")
+    profiles = {each: profiles_of(each.passes) for each in tree.distinct}
     said = [
         *warnings.about_search(now.problem, solution),
-        *_by_future(tree, plans, additions, solution.status == EVALUATED),
+        *_by_future(tree, plans, additions, profiles, solution.status == EVALUATED),
         *about_cheaper_competitor(now, plans[NOW], accounts[NOW]),
         *warnings.about_assets(more.get("appraisal"), case.currency),
         *warnings.about_operation(pooled),
@@ -72,7 +74,7 @@ def finish_tree(
         case=case,
         outline=_outline(tree),
         accounts=pooled,
-        profiles=profiles_of(now) | load_profiles(now, plans[NOW]),
+        profiles=profiles[tree.operations[NOW]] | load_profiles(now, plans[NOW]),
         history=history,
         warnings=said,
         gain_margin=_margin(tree, plans, baseline) if baseline and additions.assets else None,
@@ -114,10 +116,15 @@ def _outline(tree: Tree) -> Outline:
     return Outline(now.timeline, len(probability), origin, tuple(labels), probability)
 
 
-def _by_future(tree: Tree, plans: Plans, additions: Additions, is_given: bool) -> Iterator[str]:
+def _by_future(
+    tree: Tree,
+    plans: Plans,
+    additions: Additions,
+    profiles: dict[Operation, dict[str, Floats]],
+    is_given: bool,
+) -> Iterator[str]:
     """Each warning once, with the futures that it is about."""
     where: dict[str, list[str]] = defaultdict(list)
-    profiles = {each: profiles_of(each.passes) for each in tree.distinct}
     for name, stage in tree.stages.items():
         passes = tree.operations[name].passes
         priced = copy(passes.problem)

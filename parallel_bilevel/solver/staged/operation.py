@@ -7,16 +7,15 @@ from ..cut_table import Options, ShouldStop
 from ..loop import new_state
 from ..master import rounding
 from ..passes import Passes
-from ..weighing import Scope
 from .ceiling import Ceiling
 
 
 class Operation:
-    def __init__(self, passes: Passes, modules: int, scope: Scope | None = None) -> None:
+    def __init__(self, passes: Passes, modules: int) -> None:
         """The ranks hold its case with a free plant. `modules` is the most of any future."""
         risk = passes.problem.case.risk
-        self.passes, self.modules = passes, modules
-        self.scope = scope or passes.whole_scope(risk.alpha, risk.mean_weight)
+        self.passes = passes
+        self.scope = passes.whole_scope(risk.alpha, risk.mean_weight)
         self.state = new_state(passes)
         self.ceiling = Ceiling(self.state, modules)
 

@@ -56,11 +56,11 @@ class TreeSearch:
         self._earlier_seconds = progress.history[-1].seconds if progress.history else 0.0
         self._earlier_work = self._work_done()
 
-    def run(self, start: Choices | None = None) -> str:
-        """Returns why it stopped. `start` must be within the builders' means."""
+    def run(self) -> str:
+        """Returns why it stopped."""
         progress, operations = self.progress, self.tree.operations
         if not progress.best:
-            self.offer(start or self._opening())
+            self.offer(self._opening())
         reason = self._close_gap()
         if reason == GAP_CLOSED and self.goal.gap <= defaults.GAP:
             progress.best = {
