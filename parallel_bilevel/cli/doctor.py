@@ -26,7 +26,7 @@ _PACKAGES = ("numpy", "numba", "h5py", "mpi4py", "mpich", "mpi-sppy", "pyomo", "
 def doctor(context: Context, json: flag.Json = False, json_file: flag.JsonFile = None) -> None:
     """Report MPI, ranks, memory, solver and cache, and try a small solve."""
     from ..api.functions import solve
-    from ..model.compiled import cache_folders, cached_kernels
+    from ..compiling.cache import cache_folders, cached_kernels
 
     ranks: Ranks = context.obj
     out = Output(ranks, json, json_file)

@@ -1,15 +1,20 @@
 """A year's money and energy, added up from the dispatch."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..arrays import Floats
+from ..compiling.marks import kernel, summing_step
+from ..compiling.records import record
 from ..scenarios.series import Series
-from .dispatch import Dispatch
+from .dispatch import Dispatch, dispatch_at
 from .follower import retention
 from .plan import Plan
 from .problem import Problem
-from .rules import CHARGE, COST_TO_SERVE, RIVAL_CHARGE
+from .rules import CHARGE, COST_TO_SERVE, RIVAL_CHARGE, Rules
 from .shift_accounts import shifting_accounts
+from .workspace import Scenario, scenario_at
 
 # What profit is made of, with the sign of each part. A case has only the accounts that it uses.
 PROFIT_PARTS = {
@@ -29,46 +34,139 @@ PROFIT_PARTS = {
 }
 
 _NOTICEABLE_KWH = 1e-6
+_AS_SUMMED = (
+    "competitor_sales",
+    "demand_kwh",
+    "sales_kwh",
+    "pv_kwh",
+    "curtailed_kwh",
+    "pv_sold_kwh",
+    "burning_periods",
+)
+
+
+@record
+class _Sums(NamedTuple):
+    """By scenario; the first four by [scenario, class]."""
+
+    sales: Floats
+    competitor_sales: Floats
+    demand_kwh: Floats
+    sales_kwh: Floats
+    exports: Floats
+    purchases: Floats  # with the network charges
+    network_charges: Floats
+    excess_kwh: Floats
+    charged_kwh: Floats
+    discharged_kwh: Floats
+    pv_kwh: Floats
+    curtailed_kwh: Floats
+    pv_sold_kwh: Floats
+    burning_periods: Floats
+    load: Floats  # scratch, by period
 
 
 def yearly_accounts(
     problem: Problem, plan: Plan, series: Series, dispatch: Dispatch
 ) -> dict[str, Floats]:
     """Totals by scenario, or by [scenario, class]. Names that end in `_kwh` are energy."""
-    rules, plant, count = problem.rules, problem.plant, len(series.demand)
-
-    def yearly(energy: Floats, price: Floats | None = None) -> Floats:
-        if price is None:
-            return np.einsum("...t,t->...", energy, rules.weight)
-        return np.einsum("...t,...t,t->...", energy, price, rules.weight)
-
-    network_charges = yearly(dispatch.bought, network_charge(problem))
-    excess = np.maximum(dispatch.bought - rules.connection.import_limit, 0)
-    sales = dispatch.sales.sum(axis=1)
-    burning = np.minimum(dispatch.charge, dispatch.discharge) > _NOTICEABLE_KWH
-    tariff = tariff_by_period(problem, plan, series)
+    rules, plant, (count, classes, _) = problem.rules, problem.plant, series.demand.shape
+    sums = _Sums(
+        *np.empty((4, count, classes)), *np.empty((10, count)), np.empty(len(rules.weight))
+    )
+    prices = plan.prices[rules.followers.block]
+    _add_up(series, dispatch, prices, problem.network_charge, rules, sums)
     accounts = {
-        "sales": yearly(dispatch.sales, tariff),
-        "exports": yearly(dispatch.exported, series.sell_price),
-        "purchases": yearly(dispatch.bought, series.buy_price) - network_charges,
-        "network_charges": network_charges,
-        "excess_import": rules.connection.excess_price * yearly(excess),
-        "wear": rules.storage.wear_cost * (yearly(dispatch.charge) + yearly(dispatch.discharge)),
+        "sales": sums.sales,
+        "exports": sums.exports,
+        "purchases": sums.purchases - sums.network_charges,
+        "network_charges": sums.network_charges,
+        "excess_import": rules.connection.excess_price * sums.excess_kwh,
+        "wear": rules.storage.wear_cost * (sums.charged_kwh + sums.discharged_kwh),
         "maintenance": np.full(count, plant.maintenance(plan.pv_modules, plan.battery_kwh)),
         "annuity": np.full(count, plant.annuity(plan.pv_modules, plan.battery_kwh)),
         "other": np.zeros(count),
-        "competitor_sales": yearly(series.demand - dispatch.sales, series.competitor_price),
-        "demand_kwh": yearly(series.demand),
-        "sales_kwh": yearly(dispatch.sales),
-        "pv_kwh": yearly(dispatch.pv),
-        "curtailed_kwh": yearly(dispatch.curtailed),
-        "pv_sold_kwh": _pv_sold(problem, dispatch, sales),
-        "burning_periods": burning.sum(axis=-1).astype(np.float64),
+        **{name: getattr(sums, name) for name in _AS_SUMMED},
     }
-    if rules.shifting.shifts.any():
-        hours = problem.timeline.period_hours
+    if rules.has_shifting:
+        hours, tariff = problem.timeline.period_hours, tariff_by_period(problem, plan, series)
         accounts |= shifting_accounts(series, plan.prices, rules, dispatch.sales, tariff, hours)
     return accounts | _standing_accounts(problem, plan, series)
+
+
+@kernel
+def _add_up(
+    series: Series, dispatch: Dispatch, prices: Floats, charge: Floats, rules: Rules, sums: _Sums
+) -> None:
+    for row in range(len(series.demand)):
+        scenario, flows = scenario_at(series, row), dispatch_at(dispatch, row)
+        for customer in range(len(prices)):
+            _add_up_class(scenario, flows, customer, prices[customer], rules, sums, row)
+        _add_up_trade(scenario, flows, charge, rules, sums, row)
+        _add_up_plant(flows, rules.weight, sums, row)
+
+
+@summing_step
+def _add_up_class(
+    scenario: Scenario,
+    flows: Dispatch,
+    customer: int,
+    prices: Floats,
+    rules: Rules,
+    sums: _Sums,
+    row: int,
+) -> None:
+    weight, demand, sold = rules.weight, scenario.demand[customer], flows.sales[customer]
+    rival, spot_price = scenario.competitor_price[customer], scenario.spot_price
+    sales = competitor_sales = demand_kwh = sales_kwh = 0.0
+    for t in range(len(weight)):
+        sales += weight[t] * sold[t] * prices[t]
+        competitor_sales += weight[t] * (demand[t] - sold[t]) * rival[t]
+        demand_kwh += weight[t] * demand[t]
+        sales_kwh += weight[t] * sold[t]
+    for t in range(len(weight) if rules.followers.indexed[customer] else 0):
+        sales += weight[t] * sold[t] * spot_price[t]
+    sums.sales[row, customer], sums.competitor_sales[row, customer] = sales, competitor_sales
+    sums.demand_kwh[row, customer], sums.sales_kwh[row, customer] = demand_kwh, sales_kwh
+
+
+@summing_step
+def _add_up_trade(
+    scenario: Scenario, flows: Dispatch, charge: Floats, rules: Rules, sums: _Sums, row: int
+) -> None:
+    weight, bought, exported = rules.weight, flows.bought, flows.exported
+    exports = purchases = network_charges = excess_kwh = 0.0
+    for t in range(len(weight)):
+        exports += weight[t] * exported[t] * scenario.sell_price[t]
+        purchases += weight[t] * bought[t] * scenario.buy_price[t]
+        network_charges += weight[t] * bought[t] * charge[t]
+        excess_kwh += weight[t] * max(bought[t] - rules.connection.import_limit, 0.0)
+    sums.exports[row], sums.purchases[row] = exports, purchases
+    sums.network_charges[row], sums.excess_kwh[row] = network_charges, excess_kwh
+
+
+@summing_step
+def _add_up_plant(flows: Dispatch, weight: Floats, sums: _Sums, row: int) -> None:
+    """PV is sold if it reaches customers at once, and by its share of what the battery gives."""
+    pv, charge, discharge, load = flows.pv, flows.charge, flows.discharge, sums.load
+    load[:] = 0.0
+    for customer in range(len(flows.sales)):
+        for t in range(len(weight)):
+            load[t] += flows.sales[customer, t]
+    made = curtailed = charged = discharged = direct = stored = delivered = burning = 0.0
+    for t in range(len(weight)):
+        at_once = min(pv[t], load[t])
+        made += weight[t] * pv[t]
+        curtailed += weight[t] * flows.curtailed[t]
+        charged += weight[t] * charge[t]
+        discharged += weight[t] * discharge[t]
+        direct += weight[t] * at_once
+        stored += weight[t] * min(pv[t] - at_once, charge[t])
+        delivered += weight[t] * min(load[t] - at_once, discharge[t])
+        burning += 1.0 if min(charge[t], discharge[t]) > _NOTICEABLE_KWH else 0.0
+    sums.pv_kwh[row], sums.curtailed_kwh[row], sums.burning_periods[row] = made, curtailed, burning
+    sums.charged_kwh[row], sums.discharged_kwh[row] = charged, discharged
+    sums.pv_sold_kwh[row] = direct + delivered * stored / max(charged, _NOTICEABLE_KWH)
 
 
 def _standing_accounts(problem: Problem, plan: Plan, series: Series) -> dict[str, Floats]:
@@ -90,25 +188,6 @@ def tariff_by_period(problem: Problem, plan: Plan, series: Series) -> Floats:
     if followers.indexed.any():
         return tariff + followers.indexed[:, None] * series.spot_price[:, None]
     return tariff
-
-
-def network_charge(problem: Problem) -> Floats:
-    """By period, the part of the buying price that the case names as the network's."""
-    market = problem.case.market
-    charge = market.network_charge if market else 0.0
-    return problem.timeline.by_period(charge, problem.case.classes[0].tariff)
-
-
-def _pv_sold(problem: Problem, dispatch: Dispatch, sales: Floats) -> Floats:
-    """PV that reaches customers at once, plus its share of what the battery gives them."""
-    direct = np.minimum(dispatch.pv, sales)
-    stored = np.minimum(dispatch.pv - direct, dispatch.charge)
-    delivered = np.minimum(sales - direct, dispatch.discharge)
-    direct, stored, delivered, charged = (
-        np.einsum("st,t->s", flow, problem.rules.weight)
-        for flow in (direct, stored, delivered, dispatch.charge)
-    )
-    return direct + delivered * stored / np.maximum(charged, _NOTICEABLE_KWH)
 
 
 def profit_of(accounts: dict[str, Floats]) -> Floats:

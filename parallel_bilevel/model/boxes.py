@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
-from .compiled import kernel, step
+from ..compiling.marks import kernel, step
 
 SLACK = 1e-12  # relative, in an order or a ratio
 

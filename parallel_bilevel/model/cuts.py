@@ -13,10 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..compiling.marks import kernel, rare_step, step
+from ..compiling.records import record
 from ..scenarios.series import Series
-from .compiled import kernel, rare_step, step
 from .duals import Duals
-from .follower import fill_usage, index_of, tolerated_bill
+from .follower import cost_at, fill_usage, index_of, tolerated_bill
 from .menu import PriceGrid
 from .rules import COST_TO_SERVE, MARGIN, SHARE, Rules
 from .workspace import Response, Scenario, scenario_at
@@ -28,12 +29,27 @@ PV_VALUE, BATTERY_VALUE, CONNECTION_VALUE = 0, 1, 2
 
 # In price steps. Nearer to a level than this, a price is compared with it as the follower does.
 _NEAR_A_LEVEL = 0.01
+_UNSURE = -1.0
 
 
+@record
 class Layout(NamedTuple):
     grid: PriceGrid
     table_row: Ints  # by class on contracts: where its tariffs start in the terms, if listed
     bills: Floats  # scratch, one for each tariff of the largest table
+    lowest: Floats  # by [class, period]: the lowest price of its block,
+    highest_level: Floats  # the number of steps above that,
+    first_row: Floats  # and its row in the terms
+    row: Floats  # scratch by period: where it is booked, or `_UNSURE`,
+    energy: Floats  # and what is
+    cost: Floats
+
+
+def layout_of(grid: PriceGrid, table_row: Ints, largest_table: int, block: Ints) -> Layout:
+    first = grid.starts[block]
+    levels = np.array([grid.starts[block + 1] - 1 - first, first], dtype=np.float64)
+    scratch = np.empty((3, block.shape[1]))
+    return Layout(grid, table_row, np.empty(largest_table), grid.prices[first], *levels, *scratch)
 
 
 def integer_scale(magnitude: float) -> float:
@@ -67,8 +83,8 @@ def add_terms(
         scenario, value = scenario_at(series, row), duals.energy[row]
         for customer in range(len(scenario.demand)):
             if not rules.followers.by_contract[customer]:
-                _book_hours(scenario, customer, share, value, rules, response, layout.grid, terms)
-            elif layout.table_row[customer]:
+                _book_hours(scenario, customer, share, value, rules, response, layout, terms)
+            elif rules.has_contracts and layout.table_row[customer]:
                 _book_contract(scenario, customer, share, value, rules, response, layout, terms)
 
 
@@ -80,34 +96,47 @@ def _book_hours(
     energy_value: Floats,
     rules: Rules,
     response: Response,
-    grid: PriceGrid,
+    layout: Layout,
     terms: Ints,
 ) -> None:
     """Book each period at the highest price level at which its follower stays."""
-    followers = rules.followers
-    index, blocks = index_of(scenario, customer, followers, response), followers.block[customer]
+    followers, weights, price_unit = rules.followers, rules.weight, rules.price_unit
+    index = index_of(scenario, customer, followers, response)
     demands, rivals = scenario.demand[customer], scenario.competitor_price[customer]
-    levels_a_unit = 1 / grid.step[blocks[0]]
+    levels_a_unit = 1 / layout.grid.step[followers.block[customer, 0]]
     near = min(_NEAR_A_LEVEL, 10 * abs(followers.certain_above[customer]) * levels_a_unit)
-    for t in range(len(blocks)):
-        block = np.uint64(blocks[t])
-        first, last = grid.starts[block], grid.starts[1:][block] - 1
-        weight, demand = rules.weight[t], share * demands[t]
-        value = energy_value[t] - weight * index[t]
-        position = (rivals[t] - index[t] - grid.prices[np.uint64(first)]) * levels_a_unit
-        position = min(max(position, -0.5), last - first + 0.5)
-        level = first + int(np.floor(position))
-        if abs(position - np.rint(position)) < near:
-            level = first + int(np.rint(position))
-            lead = rivals[t] - (grid.prices[level] + index[t])
-            if followers.possible_above[customer] < lead <= followers.certain_above[customer]:
-                margin = weight * grid.prices[level] - value
-                terms[level, TIED_GAIN] += _whole(demand * max(margin, 0.0))
-            level -= lead <= followers.certain_above[customer]
-        demand *= level >= first
-        booked = np.uint64(max(level, first))
-        terms[booked, ENERGY] += _whole(demand * weight * rules.price_unit)
-        terms[booked, COST] += _whole(demand * value)
+    lowest, highest = layout.lowest[customer], layout.highest_level[customer]
+    first_row, rows, energy, cost = (
+        layout.first_row[customer],
+        layout.row,
+        layout.energy,
+        layout.cost,
+    )
+    for t in range(len(rows)):  # the processor can take several periods at once here,
+        position = (rivals[t] - index[t] - lowest[t]) * levels_a_unit
+        position = min(max(position, -0.5), highest[t] + 0.5)
+        row, demand = first_row[t] + np.floor(max(position, 0.0)), share * demands[t]
+        is_unsure = abs(position - np.rint(position)) < near
+        demand = demand if is_unsure | (position >= 0) else 0.0
+        rows[t] = _UNSURE if is_unsure else row
+        energy[t] = np.rint(demand * weights[t] * price_unit)
+        cost[t] = np.rint(demand * (energy_value[t] - weights[t] * index[t]))
+    for t in range(len(rows)):  # but not here
+        booked = np.int64(rows[t])
+        if booked < 0:
+            level = np.rint((rivals[t] - index[t] - lowest[t]) * levels_a_unit)
+            booked = np.int64(first_row[t] + level)
+            price = layout.grid.prices[booked]
+            lead = rivals[t] - (price + index[t])
+            if lead <= followers.certain_above[customer]:
+                if lead > followers.possible_above[customer]:
+                    margin = weights[t] * price - (energy_value[t] - weights[t] * index[t])
+                    terms[booked, TIED_GAIN] += _whole(share * demands[t] * max(margin, 0.0))
+                if level == 0:
+                    continue
+                booked -= 1
+        terms[np.uint64(booked), ENERGY] += np.int64(energy[t])
+        terms[np.uint64(booked), COST] += np.int64(cost[t])
 
 
 @rare_step
@@ -130,8 +159,7 @@ def _book_contract(
         count = _branch_bills(bills, count, prices, response.usage[block])
     prices, usage = grid.prices[grid.starts[last] : grid.starts[last + 1]], response.usage[last]
     cost = followers.standing[customer, COST_TO_SERVE]
-    for t in range(len(energy_value)):
-        cost += energy_value[t] * scenario.demand[customer, t]
+    cost += cost_at(energy_value, scenario.demand[customer])
     for segment in followers.segments[customer]:
         part, tolerated = share * segment[SHARE], tolerated_bill(rival_bill, segment[MARGIN])
         for others in range(count if part else 0):

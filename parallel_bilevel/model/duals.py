@@ -9,15 +9,17 @@ import math
 from typing import NamedTuple
 
 from ..arrays import Floats, Ints
+from ..compiling.marks import kernel, rare_step, step, summing_step
+from ..compiling.records import record
 from ..scenarios.series import Series
 from .battery import VANISHING_KWH, value_storage
-from .compiled import kernel, rare_step, step, summing_step
 from .follower import post_tariff, respond
-from .merit_order import fill_merit_order, meet_at_meter
+from .merit_order import fill_merit_order, is_all_plain, meet_at_meter
 from .rules import Rules, Storage
-from .workspace import Response, Scenario, Workspace, scenario_at
+from .workspace import Response, Scenario, Workspace, Workspaces, scenario_at
 
 
+@record
 class Duals(NamedTuple):
     """By scenario, what one more unit would add to the year's profit."""
 
@@ -28,6 +30,7 @@ class Duals(NamedTuple):
     magnitude: Floats  # bounds the scenario's part in any sum of a cut
 
 
+@record
 class Operation(NamedTuple):
     """The prices posted, and the plant at work."""
 
@@ -44,56 +47,72 @@ def operating_profits(
     operation: Operation,
     renew_duals: bool,
     rules: Rules,
-    work: Workspace,
+    works: Workspaces,
     duals: Duals,
     profits: Floats,
 ) -> float:
-    """Fill `profits[rows]`, before the plant's cost, and return the rows' largest magnitude.
+    """Fill in the rows' profits, before the plant's cost, and return their largest magnitude.
 
-    Without `renew_duals` the duals of an earlier plan give an upper bound, at a tenth of the work.
+    Without `renew_duals` the duals of an earlier plan give an upper bound, at a fifth of the work.
     """
-    post_tariff(operation.prices, rules.followers, work.response)
-    magnitude = 0.0
-    for row in rows:
-        scenario = scenario_at(series, row)
-        revenue = respond(scenario, operation.prices, rules, work.response)
-        if renew_duals:
-            _find_duals(scenario, row, operation, rules, work, duals)
-        profits[row] = (
-            revenue
-            + _energy_margin(duals.energy[row], rules.weight, work.response)
-            + operation.pv_kwp * duals.pv_kwp[row]
-            + operation.battery_kwh * duals.battery_kwh[row]
-            + duals.connection[row]
-        )
-        magnitude = max(magnitude, duals.magnitude[row])
+    size, magnitude = max(operation.battery_kwh, VANISHING_KWH), 0.0
+    sweeps = renew_duals and (operation.battery_kwh > 0 or operation.values_battery)
+    lanes = len(works) if sweeps else 1
+    for lane in range(lanes):
+        post_tariff(operation.prices, rules.followers, works[lane].response)
+        # Any constant is feasible, and without a battery it is tight too.
+        works[lane].stored_value[:] = 0.0
+    for start in range(0, len(rows), lanes):
+        group = rows[start : start + lanes]
+        for lane in range(len(group)):
+            scenario, work = scenario_at(series, group[lane]), works[lane]
+            profits[start + lane] = respond(scenario, operation.prices, rules, work.response)
+            if renew_duals:
+                meet_at_meter(scenario, operation.pv_kwp, size, rules, work)
+        if sweeps:
+            value_storage(series, group, size, rules, works)
+        for lane in range(len(group)):
+            row, work = group[lane], works[lane]
+            if renew_duals:
+                _find_duals(scenario_at(series, row), row, size, rules, work, duals)
+            profits[start + lane] = (
+                profits[start + lane]
+                + _energy_margin(duals.energy[row], rules.weight, work.response)
+                + operation.pv_kwp * duals.pv_kwp[row]
+                + operation.battery_kwh * duals.battery_kwh[row]
+                + duals.connection[row]
+            )
+            magnitude = max(magnitude, duals.magnitude[row])
     return magnitude
 
 
 @step
 def _find_duals(
-    scenario: Scenario, row: int, operation: Operation, rules: Rules, work: Workspace, duals: Duals
+    scenario: Scenario, row: int, size: float, rules: Rules, work: Workspace, duals: Duals
 ) -> None:
-    size, energy_value = max(operation.battery_kwh, VANISHING_KWH), duals.energy[row]
-    meet_at_meter(scenario, operation.pv_kwp, size, rules, work)
-    range_value = 0.0
-    if operation.battery_kwh or operation.values_battery:
-        range_value = value_storage(scenario, size, rules, work)
-    else:  # any constant is feasible, and without a battery it is tight too
-        for t in range(len(energy_value)):
-            work.stored_value[t] = 0.0
+    energy_value, connection_value = duals.energy[row], 0.0
     _price_energy(scenario, size, rules, work, energy_value)
-    connection_value = 0.0
-    for t in range(len(energy_value)):
+    for t in range(0 if is_all_plain(work) else len(energy_value)):
         if not work.plain[t]:
             energy_value[t] = _price_by_merit_order(scenario, t, size, rules, work)
             connection_value += _limit_value(scenario, t, energy_value[t], rules)
     pv_value, rate_value = _plant_values(scenario, rules, work, energy_value)
-    size_value = rules.storage.usable * range_value + rate_value
+    size_value = rules.storage.usable * _range_value(work.stored_value, rules) + rate_value
     duals.pv_kwp[row], duals.battery_kwh[row] = pv_value, size_value
     duals.connection[row] = connection_value
     turnover = _turnover(scenario, rules.weight, rules.price_unit, energy_value)
     duals.magnitude[row] = turnover + abs(pv_value) + size_value + connection_value
+
+
+@summing_step
+def _range_value(stored_value: Floats, rules: Rules) -> float:
+    """The worth of one more kWh of usable range. The stored value rises only while that is full."""
+    total = 0.0
+    for cycle in range(len(rules.cycle_starts) - 1):
+        values = stored_value[rules.cycle_starts[cycle] : rules.cycle_starts[cycle + 1]]
+        for t in range(len(values) - 1):
+            total += max(values[t + 1] - values[t], 0.0)
+    return total
 
 
 @step
@@ -185,7 +204,8 @@ def _energy_margin(energy_value: Floats, weight: Floats, response: Response) -> 
 @summing_step
 def _turnover(scenario: Scenario, weight: Floats, price_unit: float, energy_value: Floats) -> float:
     total = 0.0
-    for demand in scenario.demand:
+    for customer in range(len(scenario.demand)):
+        demand = scenario.demand[customer]
         for t in range(len(weight)):
             total += demand[t] * (weight[t] * price_unit + abs(energy_value[t]))
         for t in range(len(scenario.spot_price)):

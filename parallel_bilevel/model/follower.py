@@ -3,11 +3,11 @@
 import numpy as np
 
 from ..arrays import Floats
+from ..compiling.marks import kernel, rare_step, step, summing_step, view_step
 from ..scenarios.series import Series
-from .compiled import kernel, rare_step, step, summing_step, view_step
 from .rules import CHARGE, COST_TO_SERVE, MARGIN, RIVAL_CHARGE, SHARE, Followers, Rules
 from .shifting import Flexibility, move_load
-from .workspace import Response, Scenario, scenario_at, workspace
+from .workspace import Response, Scenario, empty_response, scenario_at
 
 
 @view_step
@@ -41,7 +41,7 @@ def respond(scenario: Scenario, prices: Floats, rules: Rules, response: Response
         if followers.indexed[customer]:
             for t in range(len(tariff)):
                 tariff[t] = prices[followers.block[customer, t]] + scenario.spot_price[t]
-        if followers.by_contract[customer]:
+        if rules.has_contracts and followers.by_contract[customer]:
             share = staying_share(scenario, customer, prices, rules, response)
             demand = load_of(scenario, customer, rules, response)
             revenue += _add_contract_sales(share, demand, tariff, rules.weight, response.load)
@@ -82,21 +82,34 @@ def _add_contract_sales(
     return share * bill
 
 
-@step
+@summing_step
 def fill_usage(
     scenario: Scenario, customer: int, rules: Rules, response: Response
 ) -> tuple[float, float]:
     """Fill a class's kWh by block. Returns its bill at prices of zero, and the competitor's."""
-    index = index_of(scenario, customer, rules.followers, response)
-    response.usage[:] = 0.0
-    standing = rules.followers.standing[customer]
-    index_bill, rival_bill = standing[CHARGE], standing[RIVAL_CHARGE]
-    for t in range(len(rules.weight)):
-        energy = rules.weight[t] * scenario.demand[customer, t]
-        response.usage[rules.followers.block[customer, t]] += energy
-        index_bill += energy * index[t]
-        rival_bill += energy * scenario.competitor_price[customer, t]
-    return index_bill, rival_bill
+    followers, weight = rules.followers, rules.weight
+    index, starts = index_of(scenario, customer, followers, response), followers.block_starts
+    demand, rival = scenario.demand[customer], scenario.competitor_price[customer]
+    index_bill = rival_bill = 0.0
+    for t in range(len(weight)):
+        index_bill += weight[t] * demand[t] * index[t]
+        rival_bill += weight[t] * demand[t] * rival[t]
+    for block in range(followers.first_block[customer], followers.end_block[customer]):
+        periods = followers.periods[customer][starts[customer, block] : starts[customer, block + 1]]
+        usage = 0.0
+        for position in range(len(periods)):
+            usage += weight[periods[position]] * demand[periods[position]]
+        response.usage[block] = usage
+    standing = followers.standing[customer]
+    return standing[CHARGE] + index_bill, standing[RIVAL_CHARGE] + rival_bill
+
+
+@summing_step
+def cost_at(energy_value: Floats, demand: Floats) -> float:
+    cost = 0.0
+    for t in range(len(demand)):
+        cost += energy_value[t] * demand[t]
+    return cost
 
 
 @rare_step
@@ -104,8 +117,9 @@ def shift(
     price: Floats, scenario: Scenario, customer: int, rules: Rules, response: Response
 ) -> tuple[float, float, float]:
     """Fill `response.shifted` at these prices. Returns its bill, the kWh moved and their bother."""
-    _, parts, room, day_starts, tolerance = rules.shifting
-    flexibility = Flexibility(parts[customer], room[customer], day_starts, rules.weight, tolerance)
+    shifting = rules.shifting
+    parts, room = shifting.parts[customer], shifting.room[customer]
+    flexibility = Flexibility(parts, room, shifting.day_starts, rules.weight, shifting.tolerance)
     demand, load, bill = scenario.demand[customer], response.shifted, 0.0
     moved, bother = move_load(price, demand, flexibility, response.kept, load)
     for t in range(len(load)):
@@ -145,7 +159,7 @@ def staying_share(
 ) -> float:
     """The share of a class on contracts whose yearly bill is one that it tolerates."""
     followers = rules.followers
-    if rules.shifting.shifts[customer]:
+    if rules.has_shifting and rules.shifting.shifts[customer]:
         rival_bill = shifted_rival_bill(scenario, customer, rules, response)
         bill, _, bother = shift_at_tariff(scenario, customer, prices, rules, response)
         bill += followers.standing[customer, CHARGE] + bother
@@ -165,27 +179,41 @@ def fill_retention(
     series: Series, prices: Floats, rules: Rules, response: Response, shares: Floats
 ) -> None:
     """By [scenario, class], the share that stays: of heads on contracts, and else of kWh."""
-    followers = rules.followers
+    post_tariff(prices, rules.followers, response)
     for row in range(len(shares)):
         scenario = scenario_at(series, row)
         for customer in range(len(scenario.demand)):
-            if followers.by_contract[customer]:
+            if rules.has_contracts and rules.followers.by_contract[customer]:
                 shares[row, customer] = staying_share(scenario, customer, prices, rules, response)
-                continue
-            index, won, wanted = index_of(scenario, customer, followers, response), 0.0, 0.0
-            for t in range(len(index)):
-                tariff = prices[followers.block[customer, t]] + index[t]
-                lead = scenario.competitor_price[customer, t] - tariff
-                energy = rules.weight[t] * scenario.demand[customer, t]
-                won += energy * (lead > followers.possible_above[customer])
-                wanted += energy
-            shares[row, customer] = won / wanted if wanted else 0.0
+            else:
+                shares[row, customer] = _share_won(scenario, customer, rules, response)
+
+
+@summing_step
+def _share_won(scenario: Scenario, customer: int, rules: Rules, response: Response) -> float:
+    index, prices = (
+        index_of(scenario, customer, rules.followers, response),
+        response.tariff[customer],
+    )
+    demand, rival = scenario.demand[customer], scenario.competitor_price[customer]
+    lead_needed, won, wanted = rules.followers.possible_above[customer], 0.0, 0.0
+    for t in range(len(demand)):
+        energy = rules.weight[t] * demand[t]
+        won += energy if rival[t] - _paid(prices[t], index[t]) > lead_needed else 0.0
+        wanted += energy
+    return won / wanted if wanted else 0.0
+
+
+@step
+def _paid(price: float, index: float) -> float:
+    """Apart from any `summing_step`, which might round a tie another way."""
+    return price + index
 
 
 def retention(series: Series, prices: Floats, rules: Rules) -> Floats:
     count, classes, periods = series.demand.shape
     shares = np.empty((count, classes))
-    fill_retention(series, prices, rules, workspace(classes, len(prices), periods).response, shares)
+    fill_retention(series, prices, rules, empty_response(classes, len(prices), periods), shares)
     return shares
 
 

@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..compiling.marks import kernel, step
+from ..compiling.records import record
 from ..scenarios.series import Series
-from .compiled import kernel, step
-from .follower import fill_usage, shifted_rival_bill, tolerated_bill
+from .follower import cost_at, fill_usage, shifted_rival_bill, tolerated_bill
 from .rules import COST_TO_SERVE, MARGIN, SHARE, Rules
 from .shifting import MIN_SAVING, PART_SHARE, Flexibility, move_load
 from .workspace import Response, Scenario, scenario_at
@@ -25,6 +26,7 @@ WEIGHT, BASE, COST, LEAST_COST, TOLERATED = range(5)
 DEMAND, OWN_COST, KWH_COST, INDEX = range(4)
 
 
+@record
 class Contract(NamedTuple):
     """A class on contracts. Its periods form slots, which no tariff tells apart."""
 
@@ -39,6 +41,7 @@ class Contract(NamedTuple):
     flexibility: Flexibility
 
 
+@record
 class Ledger(NamedTuple):
     bills: Floats  # [row, scenario], before any shifting
     slots: Floats  # [scenario, row, slot]
@@ -125,10 +128,9 @@ def _fill_ledger(
             usage = response.usage[followers.first_block[customer] + block]
             bills[TOLERATED + segments + block] = usage
         cost = followers.standing[customer, COST_TO_SERVE]
-        for t in range(len(value)):
-            cost += value[t] * scenario.demand[customer, t]
+        cost += cost_at(value, scenario.demand[customer])
         bills[BASE], bills[COST], bills[LEAST_COST] = base, cost, cost
-        if len(contract.slot):
+        if rules.has_shifting and len(contract.slot):
             rival_bill = shifted_rival_bill(scenario, customer, rules, response)
             _fill_slots(contract, scenario, value, ledger.slots[position])
             bills[LEAST_COST] -= _most_saved(contract.flexibility, ledger.slots[position])

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
-from .compiled import kernel, step, summing_step
+from ..compiling.marks import kernel, step, summing_step
 from .ledger import BASE, COST, LEAST_COST, TOLERATED, WEIGHT, Contract, Ledger, shifted_bills
 from .shifting import MIN_SAVING
 

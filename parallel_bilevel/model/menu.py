@@ -15,6 +15,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints
 from ..case.customers import CustomerClass
 from ..case.tariff import Tariff
+from ..compiling.records import record
 from ..errors import InputError
 from .boxes import SLACK, Boxes, Table
 
@@ -22,6 +23,7 @@ WORTH_LISTING = 50_000  # tariffs, in all tables together
 MAX_LISTED_TARIFFS = 200_000  # in one table, where a Pyomo model needs a variable for each
 
 
+@record
 class PriceGrid(NamedTuple):
     """All blocks' price levels, end to end."""
 

@@ -2,7 +2,7 @@
 
 import math
 
-from .compiled import step
+from ..compiling.marks import step
 from .rules import Connection, Rules
 from .workspace import MeritOrder, Scenario, Workspace
 
@@ -26,6 +26,14 @@ def meet_at_meter(
         within_limits = (net_load >= least_load) & (net_load <= most_load)
         untied = response.tied_total[t] == 0
         work.plain[t] = untied & within_limits & (scenario.sell_price[t] >= least_price)
+
+
+@step
+def is_all_plain(work: Workspace) -> bool:
+    is_plain = True
+    for t in range(len(work.plain)):
+        is_plain &= work.plain[t]
+    return is_plain
 
 
 @step

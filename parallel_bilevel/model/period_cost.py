@@ -3,12 +3,12 @@
 The cost is convex and piecewise linear. Its pieces come from the merit order at the meter.
 """
 
-from .compiled import rare_step, step
+import math
+
+from ..compiling.marks import rare_step, step
 from .merit_order import fill_merit_order
 from .rules import Rules, Storage
-from .workspace import Curve, Response, Scenario, Workspace
-
-Piece = tuple[float, float]  # a slope, and a length in stored kWh
+from .workspace import Curve, Scenario, Workspace
 
 
 @step
@@ -30,22 +30,37 @@ def level_change(curve: Curve, corner: int, storage: Storage) -> float:
 
 
 @step
-def plain_pieces(
-    scenario: Scenario, t: int, size: float, rules: Rules, response: Response
-) -> tuple[Piece, Piece, Piece, Piece]:
-    """The usual period needs no curve. Its two chances to discharge, then its two to charge."""
-    storage, weight = rules.storage, rules.weight[t]
-    most_in, most_out = size * storage.max_charge, size * storage.max_discharge
-    drawn, stored = 1 / storage.discharge_efficiency, storage.charge_efficiency
-    buy, sell = scenario.buy_price[t], scenario.sell_price[t]
-    net_load = response.load[t] - response.pv[t]
-    used, spare = min(max(net_load, 0.0), most_out), min(max(-net_load, 0.0), most_in)
+def widest_changes(size: float, storage: Storage) -> tuple[float, float]:
+    """Of the charge in one period: at full discharge, and at full charge."""
     return (
-        (discharging_slope(buy, weight, storage), drawn * used),
-        (discharging_slope(sell, weight, storage), drawn * (most_out - used)),
-        (charging_slope(sell, weight, storage), stored * spare),
-        (charging_slope(buy, weight, storage), stored * (most_in - spare)),
+        -size * storage.max_discharge * (1 / storage.discharge_efficiency),
+        size * storage.max_charge * storage.charge_efficiency,
     )
+
+
+@step
+def fill_offers(scenario: Scenario, size: float, rules: Rules, work: Workspace) -> None:
+    """The usual period needs no curve, as its cost has three pieces.
+
+    Discharging for export is the lowest, and charging from the grid the highest. Between them is
+    either discharging for the load, or charging from the surplus.
+    """
+    storage, response, offers = rules.storage, work.response, work.offers
+    least, most = widest_changes(size, storage)
+    drawn, stored = 1 / storage.discharge_efficiency, storage.charge_efficiency
+    for t in range(len(rules.weight)):
+        weight, buy, sell = rules.weight[t], scenario.buy_price[t], scenario.sell_price[t]
+        for_export = discharging_slope(sell, weight, storage)
+        for_load = discharging_slope(buy, weight, storage)
+        from_surplus = charging_slope(sell, weight, storage)
+        from_grid = charging_slope(buy, weight, storage)
+        surplus = response.pv[t] - response.load[t]
+        after_low = max(min(drawn * surplus, 0.0), least)
+        after_middle = most if surplus == 0 else min(max(stored * surplus, 0.0), most)
+        offers.low[t] = for_export if after_low > least else -math.inf
+        offers.middle[t] = for_load if surplus < 0 else from_surplus if surplus > 0 else from_grid
+        offers.high[t] = from_grid if after_middle < most else math.inf
+        offers.after_low[t], offers.after_middle[t] = after_low, after_middle
 
 
 @rare_step

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Ints
+from ..arrays import Flags, Floats, Ints
 from ..case.schema import Case
 from ..case.timeline import Timeline
 from ..errors import InputError
@@ -53,6 +53,12 @@ class Problem:
         """The classes on contracts."""
         customers = np.flatnonzero(self.rules.followers.by_contract).tolist()
         return [contract_of(customer, self.rules) for customer in customers]
+
+    @cached_property
+    def network_charge(self) -> Floats:
+        """By period, the part of the buying price that the case names as the network's."""
+        charge = self.case.market.network_charge if self.case.market else 0.0
+        return self.timeline.by_period(charge, self.case.classes[0].tariff)
 
     def plan(self, choice: Choice) -> Plan:
         prices = self.menu.prices(choice.tariff).tolist()

@@ -15,7 +15,7 @@ from .follower import raise_to_highest_rival
 from .ledger import Ledger, ledger_of
 from .plan import Plan
 from .problem import Problem
-from .workspace import workspace
+from .workspace import workspaces
 
 
 class Recourse(Protocol):
@@ -52,7 +52,7 @@ class KernelRecourse:
         self._problem, self._series = problem, series
         count, classes, periods = series.demand.shape
         menu, plant = problem.menu, problem.plant
-        self._work = workspace(classes, len(menu.levels), periods)
+        self._works = workspaces(classes, len(menu.levels), periods)
         self._duals = Duals(np.empty((count, periods)), *np.empty((4, count)))
         self._largest_price = max(1.0, float(np.abs(menu.grid.prices).max()) / menu.price_unit)
         self._largest_standing = float(np.abs(problem.rules.followers.standing).sum())
@@ -74,7 +74,9 @@ class KernelRecourse:
         self._row_prices = np.concatenate(prices) / menu.price_unit
         self._run_starts = np.array(starts)
         rows = [self._table_rows.get(menu.group_of(b.start), 0) for b in menu.blocks_of_class]
-        self._layout = cuts.Layout(menu.grid, np.array(rows), np.empty(max(map(len, prices))))
+        self._layout = cuts.layout_of(
+            menu.grid, np.array(rows), max(map(len, prices)), self._problem.rules.followers.block
+        )
 
     def evaluate(
         self, plan: Plan, rows: Ints, renew_duals: bool, profits: Floats, values_battery: bool
@@ -85,10 +87,11 @@ class KernelRecourse:
             self._operation(plan)._replace(values_battery=values_battery),
             renew_duals,
             self._problem.rules,
-            self._work,
+            self._works,
             self._duals,
-            profits,
+            found := np.empty(len(rows)),
         )
+        profits[rows] = found
         profits[rows] -= self._problem.plant.yearly_cost(plan.pv_modules, plan.battery_kwh)
         return magnitude * self._largest_price + self._largest_standing
 
@@ -100,7 +103,7 @@ class KernelRecourse:
             scaled_weights,
             self._duals,
             self._problem.rules,
-            self._work.response,
+            self._works[0].response,
             self._layout,
             terms,
         )
@@ -122,7 +125,7 @@ class KernelRecourse:
 
     def ledgers(self, rows: Ints) -> list[Ledger]:
         """The part of a cut that `terms` leaves out where tariffs are not listed."""
-        rules, value, response = self._problem.rules, self._duals.energy, self._work.response
+        rules, value, response = self._problem.rules, self._duals.energy, self._works[0].response
         return [
             ledger_of(contract, self._series, rows, value, rules, response)
             for contract in self._problem.contracts
@@ -132,13 +135,23 @@ class KernelRecourse:
         problem, series = self._problem, take(self._series, rows)
         dispatch = empty_dispatch(*series.demand.shape)
         reach = Reach(*np.empty((4, len(problem.timeline))))
-        fill_dispatch(series, self._operation(plan), problem.rules, self._work, reach, dispatch)
+        fill_dispatch(
+            series,
+            np.arange(len(rows)),
+            self._operation(plan),
+            problem.rules,
+            self._works,
+            reach,
+            dispatch,
+        )
         return dispatch, yearly_accounts(problem, plan, series, dispatch)
 
     def highest_rival(self, probability: Floats) -> Floats:
         highest = np.full(self._series.demand.shape[1:], -np.inf)
         followers = self._problem.rules.followers
-        raise_to_highest_rival(self._series, probability, followers, self._work.response, highest)
+        raise_to_highest_rival(
+            self._series, probability, followers, self._works[0].response, highest
+        )
         return highest
 
     def _operation(self, plan: Plan) -> Operation:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .compiled import kernel, step
+from ..compiling.marks import kernel, step
 
 
 class Tail(NamedTuple):

@@ -1,7 +1,7 @@
 """The constants of a case, in the form that the kernels take."""
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from ..arrays import Flags, Floats, Ints
 from ..case.schema import Case
 from ..case.tariff import PER_CUSTOMER_KEYS
 from ..case.timeline import Timeline
+from ..compiling.records import record
 from .menu import Menu
 from .shifting import Shifting, shifting_of
 
@@ -25,6 +26,7 @@ SHARE, MARGIN = 0, 1
 CHARGE, RIVAL_CHARGE, COST_TO_SERVE = 0, 1, 2
 
 
+@record
 class Followers(NamedTuple):
     """By class."""
 
@@ -37,8 +39,11 @@ class Followers(NamedTuple):
     standing: Floats  # [class, (CHARGE, RIVAL_CHARGE, COST_TO_SERVE)], of all its heads a year
     first_block: Ints
     end_block: Ints
+    periods: np.ndarray  # [class, position]: its periods, sorted by block,
+    block_starts: Ints  # and [class, block]: where each block starts among them
 
 
+@record
 class Storage(NamedTuple):
     """The battery, with its limits as shares of its size."""
 
@@ -52,6 +57,7 @@ class Storage(NamedTuple):
     burn_price: float  # below it, charging while discharging pays
 
 
+@record
 class Connection(NamedTuple):
     """Limits are kWh in one period, and infinite where there is none."""
 
@@ -61,6 +67,7 @@ class Connection(NamedTuple):
     excess_price: float
 
 
+@record
 class Rules(NamedTuple):
     weight: Floats  # by period
     cycle_starts: Ints  # the battery is at its minimum before each, and after the last period
@@ -69,18 +76,23 @@ class Rules(NamedTuple):
     storage: Storage
     connection: Connection
     price_unit: float  # a cut counts a kWh as this much money, so that both round alike
+    has_contracts: Literal[True] | None  # `None` spares compiling what the case does not need
+    has_shifting: Literal[True] | None
 
 
 def rules_of(case: Case, timeline: Timeline, menu: Menu, carry_over: bool) -> Rules:
     day_starts = np.flatnonzero(np.diff(timeline.day, prepend=-1))
+    shifting = shifting_of(case.classes, timeline, TIE_TOLERANCE * _tolerance_scale(menu))
     return Rules(
         timeline.weight,
         np.append(day_starts[:1] if carry_over else day_starts, len(timeline)),
         _followers(case, timeline, menu),
-        shifting_of(case.classes, timeline, TIE_TOLERANCE * _tolerance_scale(menu)),
+        shifting,
         _storage(case, timeline.period_hours),
         _connection(case, timeline.period_hours),
         menu.price_unit,
+        any(each.tariff.choice == "contract" for each in case.classes) or None,
+        bool(shifting.shifts.any()) or None,
     )
 
 
@@ -99,8 +111,9 @@ def _followers(case: Case, timeline: Timeline, menu: Menu) -> Followers:
         total = sum(segment.share for segment in stated)
         for row, segment in zip(rows, stated, strict=False):
             row[:] = segment.share / total, (1 + segment.loyalty_margin) * (1 + tie) - 1
+    block = np.array([timeline.blocks(tariff) for tariff in tariffs]) + first_block[:, None]
     return Followers(
-        np.array([timeline.blocks(tariff) for tariff in tariffs]) + first_block[:, None],
+        block,
         np.array([tariff.indexed for tariff in tariffs]),
         np.array([tariff.choice == "contract" for tariff in tariffs]),
         np.array(certain) * _tolerance_scale(menu),
@@ -114,6 +127,8 @@ def _followers(case: Case, timeline: Timeline, menu: Menu) -> Followers:
         ),
         first_block,
         np.array([blocks.stop for blocks in menu.blocks_of_class]),
+        block.argsort(axis=1, kind="stable").astype(np.uint32),
+        np.array([np.sort(row).searchsorted(np.arange(len(menu.levels) + 1)) for row in block]),
     )
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from ..arrays import Floats
+from ..compiling.marks import kernel
 from ..scenarios.series import Series
-from .compiled import kernel
 from .follower import shift, shift_at_tariff, staying_share
 from .rules import Rules
-from .workspace import Response, scenario_at, workspace
+from .workspace import Response, empty_response, scenario_at
 
 _STAYING, _MOVED, _BOTHER, _RIVAL_BILL = range(4)
 
@@ -45,7 +45,7 @@ def _unshifted(series: Series, rules: Rules, sales: Floats, staying: Floats) -> 
 def _shifts(series: Series, prices: Floats, rules: Rules) -> Floats:
     count, classes, periods = series.demand.shape
     figures = np.zeros((4, count, classes))
-    _fill_shifts(series, prices, rules, workspace(classes, len(prices), periods).response, figures)
+    _fill_shifts(series, prices, rules, empty_response(classes, len(prices), periods), figures)
     return figures
 
 

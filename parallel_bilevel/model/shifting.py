@@ -12,8 +12,9 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints
 from ..case.customers import CustomerClass
 from ..case.timeline import Timeline
+from ..compiling.marks import rare_step
+from ..compiling.records import record
 from ..errors import InputError
-from .compiled import rare_step
 
 PART_SHARE, MIN_SAVING = 0, 1
 
@@ -28,6 +29,7 @@ class Flexibility(NamedTuple):
     tolerance: float  # prices closer than this are equal
 
 
+@record
 class Shifting(NamedTuple):
     """All classes', over periods. A class with fewer parts has shares of zero."""
 

@@ -1,16 +1,17 @@
 """One scenario at a time, with scratch arrays for it, so that the kernels allocate nothing."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
+from ..compiling.records import record, row_of
 from ..scenarios.series import Series
-from .compiled import step
 
 
 class Scenario(NamedTuple):
-    """One row of a `Series`."""
+    """One row of a `Series`, as `scenario_at` gives it."""
 
     buy_price: Floats
     sell_price: Floats
@@ -20,6 +21,7 @@ class Scenario(NamedTuple):
     spot_price: Floats
 
 
+@record
 class Response(NamedTuple):
     """What the followers leave the retailer to cover. By period, or by [class, period]."""
 
@@ -35,6 +37,7 @@ class Response(NamedTuple):
     usage: Floats  # by block: a class's kWh a year
 
 
+@record
 class MeritOrder(NamedTuple):
     """The price of one more kWh into the battery, as rising steps over its flow at the meter."""
 
@@ -44,6 +47,7 @@ class MeritOrder(NamedTuple):
     source: Ints
 
 
+@record
 class Curve(NamedTuple):
     """A period's least cost from full discharge to full charge: corners, and slopes between."""
 
@@ -52,17 +56,32 @@ class Curve(NamedTuple):
     slope: Floats
 
 
+@record
+class Offers(NamedTuple):
+    """By plain period, the three pieces of its cost: their slopes, and the changes between them."""
+
+    low: Floats
+    middle: Floats
+    high: Floats
+    after_low: Floats
+    after_middle: Floats
+
+
+@record
 class Stock(NamedTuple):
     """The cost of arriving at each level of charge, as pieces sorted by slope."""
 
     slope: Floats
-    length: Floats
+    level: Floats  # at which the piece ends
+    ends: Ints  # the positions of the first piece and the last
 
 
+@record
 class Workspace(NamedTuple):
     response: Response
     merit_order: MeritOrder
     curve: Curve
+    offers: Offers
     stock: Stock
     plain: Flags  # by period: whether only the buying and the selling price matter,
     lowest: Floats  # the least and greatest slope of the stock after it,
@@ -70,29 +89,33 @@ class Workspace(NamedTuple):
     stored_value: Floats  # and the value of a stored kWh
 
 
-def workspace(classes: int, blocks: int, periods: int) -> Workspace:
+# The battery's sweep takes this many scenarios in turn, so that none waits for its own last step.
+SIDE_BY_SIDE = 3
+Workspaces = tuple[Workspace, ...]
+
+
+def empty_response(classes: int, blocks: int, periods: int) -> Response:
+    by_period, by_class = np.zeros((7, periods)), np.zeros((2, classes, periods))
+    return Response._make([*by_period, *by_class, np.zeros(blocks)])
+
+
+def workspaces(classes: int, blocks: int, periods: int) -> Workspaces:
     steps = classes + 5
     corners = 3 * steps + 1
-    # A piece may be added at either end of the stock, so it starts in the middle.
-    pieces = 2 * corners * periods + 3
-    by_period, by_class = np.zeros((7, periods)), np.zeros((2, classes, periods))
-    return Workspace(
-        Response._make([*by_period, *by_class, np.zeros(blocks)]),
-        MeritOrder._make([*np.empty((3, steps)), np.empty(steps, dtype=np.int64)]),
-        Curve(*np.empty((3, corners))),
-        Stock(*np.empty((2, pieces))),
-        np.empty(periods, dtype=np.bool_),
-        *np.empty((3, periods)),
+    # Twice, as each step copies the stock to the other half. Little of it is ever touched.
+    pieces = 2 * ((corners + 3) * periods + 32)
+    return tuple(
+        Workspace(
+            empty_response(classes, blocks, periods),
+            MeritOrder._make([*np.empty((3, steps)), np.empty(steps, dtype=np.int64)]),
+            Curve(*np.empty((3, corners))),
+            Offers(*np.empty((5, periods))),
+            Stock(np.empty(pieces), np.empty(pieces), np.empty(2, dtype=np.uint64)),
+            np.empty(periods, dtype=np.bool_),
+            *np.empty((3, periods)),
+        )
+        for _ in range(SIDE_BY_SIDE)
     )
 
 
-@step
-def scenario_at(series: Series, row: int) -> Scenario:
-    return Scenario(
-        series.buy_price[row],
-        series.sell_price[row],
-        series.pv_yield[row],
-        series.demand[row],
-        series.competitor_price[row],
-        series.spot_price[row],
-    )
+scenario_at: Callable[[Series, int], Scenario] = row_of

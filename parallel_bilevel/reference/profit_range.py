@@ -21,7 +21,7 @@ def largest_profit(problem: Problem, source: Source, book: HedgeBook) -> float:
         sold = market + np.abs(problem.menu.grid.prices).max()
         if case.needs_spot_price:
             sold += np.abs(series.spot_price)
-        if rules.shifting.shifts.any():  # the load may be in another period
+        if rules.has_shifting:  # the load may be in another period
             sold = sold.max(axis=1, keepdims=True)
         turnover = sold * series.demand.sum(axis=1)
         turnover += market * (plant.working_kwp(modules) * series.pv_yield + battery_kwh)

@@ -12,7 +12,7 @@ from ..solver.worker import Worker
 
 def load_profiles(passes: Passes, plan: Plan) -> dict[str, Floats]:
     """By [class, period]. Empty where nobody can shift."""
-    if not passes.problem.rules.shifting.shifts.any():
+    if not passes.problem.rules.has_shifting:
         return {}
     before, after = np.sum(passes.team.ask(_weighted_loads, plan), axis=0)
     return {"unshifted_sales_mean": before, "sales_mean": after}

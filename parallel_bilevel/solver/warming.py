@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.compiled import cached_kernels
+from ..compiling.cache import cached_kernels
 from ..model.plan import Plan
 from ..model.risk import Blend, Tail, expectation, mean_and_sd, tail_at
 from .box_master import BoxMaster

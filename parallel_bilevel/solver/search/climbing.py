@@ -7,7 +7,7 @@ shortfall. Where none does, the cuts that still fall short gain weight (Morris's
 import math
 
 from ...arrays import Floats, Ints
-from ...model.compiled import kernel, step, summing_step
+from ...compiling.marks import kernel, step, summing_step
 
 _REACH = 0.1  # of the way from the best value so far to the bound
 

@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...model.compiled import kernel, step
+from ...compiling.marks import kernel, step
+from ...compiling.records import record
 
 _PROBES = 6  # options looked at, to find the cut on which a cluster differs most
 LEAF = -1
 
 
+@record
 class Clusters(NamedTuple):
     """By node. The first nodes are the groups' roots."""
 

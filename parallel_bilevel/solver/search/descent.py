@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...model.compiled import kernel, step
+from ...compiling.marks import kernel, step
+from ...compiling.records import record
 from .clusters import LEAF, Clusters
 
 _DEEPEST = 100  # of a group's tree
@@ -20,6 +21,7 @@ LEAST, MOST = 0, 1
 RETIRED = -1
 
 
+@record
 class Tree(NamedTuple):
     clusters: Clusters
     option: Ints  # of each of the clusters' columns, within its group
@@ -28,6 +30,7 @@ class Tree(NamedTuple):
     retired: Ints  # [no-good cut, group after the battery], sorted
 
 
+@record
 class Branches(NamedTuple):
     """A stack."""
 

@@ -7,7 +7,7 @@ HiGHS because the whole LP costs less than one call into a solver.
 import math
 
 from ...arrays import Floats, Ints
-from ...model.compiled import kernel, step
+from ...compiling.marks import kernel, step
 
 _NO_CUT = -1
 

@@ -3,7 +3,7 @@
 import math
 
 from ...arrays import Flags, Floats, Ints
-from ...model.compiled import kernel
+from ...compiling.marks import kernel
 
 
 @kernel
