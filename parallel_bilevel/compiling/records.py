@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.errors import TypingError
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import (
     NativeValue,
@@ -58,6 +59,8 @@ def record(named_tuple: Class) -> Class:
 
 @intrinsic
 def row_of(_: Any, whole: Record, position: Any) -> Any:
+    if any(each.layout != "C" for each in whole.members.values()):
+        raise TypingError(f"the rows of {whole} do not lie one after the other")
     row = _Row(whole)
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -71,7 +71,8 @@ class LpRecourse:
         flows = np.array([self._programs[row].flows() for row in rows.tolist()])
         _, classes, periods = series.demand.shape
         flows = flows.reshape(len(rows), -1, periods)
-        dispatch = Dispatch(flows[:, :classes], *flows[:, classes:].swapaxes(0, 1))
+        parts = flows[:, :classes], *flows[:, classes:].swapaxes(0, 1)
+        dispatch = Dispatch(*map(np.ascontiguousarray, parts))
         accounts = yearly_accounts(self._problem, plan, series, dispatch)
         other = profit_of(accounts) - profits
         accounts["other"] = np.where(np.abs(other) > 1e-9 * (1 + np.abs(profits)), other, 0.0)
