@@ -31,7 +31,8 @@ class AlignedSeries:
     def on_days(self, days: Ints, random: np.random.Generator) -> Floats:
         """By [scenario, period], given each scenario's price days."""
         years = random.integers(len(self._rows), size=(len(days), 1))
-        return self._values[self._rows[years, days][:, self._day], self._slots]
+        starts = self._rows[years, days] * self._values.shape[1]
+        return self._values.take(starts.take(self._day, axis=1) + self._slots)
 
     def on_mean_days(self, pools: list[Ints], year: int) -> Floats:
         """By period, where each day is the mean over a pool of price days."""

@@ -1,5 +1,6 @@
 """Seeded draws in which scenario `i` depends on the seed and `i` alone."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from ..arrays import Floats
 from ..case.schema import Case
 from ..case.timeline import Timeline
 from ..case.uncertainty import Competitor, Demand, Scenarios
+from .normals import standard_normals
 from .series import Series, empty_series
 from .spot_rules import SpotRule, SpotRules
 from .year_draws import COMPETITOR, DEMAND, PRICE_LEVEL, YearDraws, lognormal
@@ -16,6 +18,7 @@ from .year_draws import COMPETITOR, DEMAND, PRICE_LEVEL, YearDraws, lognormal
 # Scenarios are drawn in packets of about this many periods, each from its own random stream.
 # Changing it changes every drawn scenario.
 _PACKET_PERIODS = 6144
+_WORTH_COMPILING_PERIODS = 2_000_000
 
 
 class Weather(NamedTuple):
@@ -35,17 +38,32 @@ class Drawer:
         self.start = packet * self.size
         self.year = YearDraws(settings, packet, self.size)
         self._timeline = timeline
+        is_large = (settings.count or 0) * len(timeline) > _WORTH_COMPILING_PERIODS
+        self._normals = standard_normals if is_large else np.random.Generator.standard_normal
 
     def shocks(self, day_share: float) -> Floats:
         """Standard normals by [scenario, period]; a day's share `day_share` of their variance."""
-        timeline = self._timeline
-        daily = self.random.standard_normal((self.size, len(timeline.day_labels)))
-        own = self.random.standard_normal((self.size, len(timeline)))
-        return (np.sqrt(day_share) * daily)[:, timeline.day] + np.sqrt(1 - day_share) * own
+        daily, own = self._daily_and_own()
+        own *= math.sqrt(1 - day_share)
+        own += (math.sqrt(day_share) * daily).take(self._timeline.day, axis=1, mode="clip")
+        return own
 
-    def factors(self, rule: Competitor | Demand) -> Floats:
-        """Normal factors around 1, never negative."""
-        return np.maximum(1 + rule.variation * self.shocks(rule.day_share), 0)
+    def varied(self, values: Floats, rule: Competitor | Demand) -> Floats:
+        """Times normal factors around 1, which are never negative."""
+        if not rule.variation:
+            self._daily_and_own()  # so that no later draw depends on it
+            return np.broadcast_to(values, (self.size, len(self._timeline)))
+        factors = self.shocks(rule.day_share)
+        factors *= rule.variation
+        factors += 1
+        factors[factors < 0] = 0.0
+        factors *= values
+        return factors
+
+    def _daily_and_own(self) -> tuple[Floats, Floats]:
+        days = self.size * len(self._timeline.day_labels)
+        normals = self._normals(self.random, days + self.size * len(self._timeline))
+        return normals[:days].reshape(self.size, -1), normals[days:].reshape(self.size, -1)
 
     def at_year_level(self, values: Floats, deviation: float, dimension: int) -> Floats:
         """All classes share the year's shock, or it would average out over them."""
@@ -118,17 +136,17 @@ class Drawing:
         demands, rivals = [], []
         for each, load, rival in zip(self._classes, loads, self._rivals, strict=True):
             assert each.competitor is not None
-            demand = load * drawer.factors(each.demand)
+            demand = drawer.varied(load, each.demand)
             demand = drawer.at_year_level(demand, each.demand.year_variation, DEMAND)
             if each.demand.own_pv_kwp:
                 demand = np.maximum(demand - each.demand.own_pv_kwp * pv_yield, 0)
             demands.append(each.demand.customers * demand)
-            prices = rival.price(spot_price) * drawer.factors(each.competitor)
+            prices = drawer.varied(rival.price(spot_price), each.competitor)
             rivals.append(drawer.at_year_level(prices, each.competitor.year_variation, COMPETITOR))
         buy_price = self._buy.price(spot_price) + self._charge
         # 0.9 times a negative spot price would be above the buying price.
         sell_price = np.minimum(self._sell.price(spot_price), buy_price)
-        by_class = np.stack(demands, axis=1), np.stack(rivals, axis=1)
+        by_class = _by_class(demands), _by_class(rivals)
         return Series(buy_price, sell_price, pv_yield, *by_class, spot_price)
 
     def _split(self, name: str, values: Floats) -> Floats:
@@ -136,3 +154,7 @@ class Drawing:
             return values
         repeated = np.repeat(values, self._parts, axis=-1)
         return repeated if name.endswith("price") else repeated / self._parts
+
+
+def _by_class(values: list[Floats]) -> Floats:
+    return np.stack(values, axis=1) if len(values) > 1 else values[0][:, None]
