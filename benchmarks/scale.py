@@ -26,7 +26,7 @@ def kernel() -> None:
     for program in highs.team.worker.recourse._programs.values():
         program._highs.clearSolver()
     cold, own = seconds(lambda: highs.profits(plan)), seconds(lambda: ours.profits(plan), 21)
-    assert np.allclose(highs.profits(plan)[0], ours.profits(plan)[0])
+    assert np.allclose(highs.profits(plan), ours.profits(plan))
     heading("one pass over 200 scenarios", "time", "a period", "against the kernel")
     for name, took in (
         ("kernel", own),
@@ -77,7 +77,7 @@ def scenarios_and_steps() -> None:
 def in_numpy_sums() -> None:
     """A whole solve of 100,000 scenarios at a step of 0.01, against one sum over its inputs."""
     passes, tenth = loaded(italy(100_000, step=0.01)), loaded(italy(10_000, step=0.01))
-    arrays = passes.team.worker.scenarios.series
+    arrays = passes.team.worker.scenarios.held
     heading(
         "alpha", "solve", "in NumPy sums", "recourse solves a scenario", "against 10,000 scenarios"
     )

@@ -41,6 +41,8 @@ def solve(
     checkpoint_every: float = defaults.CHECKPOINT_SECONDS,
     dispatch: int | str = defaults.DISPATCH,
     finance: bool = defaults.FINANCE,
+    threads: int | None = None,
+    memory: str | int | None = None,
 ) -> Result:
     """Find the plan with the highest CVaR of profit, and a bound that proves it.
 
@@ -60,6 +62,8 @@ def solve(
         checkpoint_seconds=checkpoint_every,
         dispatch=dispatch,
         finance=finance,
+        threads=threads,
+        memory=memory,
     )
     case = _case(case, ranks, alpha=alpha, scenarios=scenarios, seed=seed, step=step)
     _check_files(case, settings, ranks)
@@ -78,11 +82,18 @@ def evaluate(
     output: Location | None = None,
     dispatch: int | str = defaults.DISPATCH,
     finance: bool = defaults.FINANCE,
+    threads: int | None = None,
+    memory: str | int | None = None,
 ) -> Result:
     """Value a `Plan`, a `Result`'s plan, or a dict with the same keys, on the case's scenarios."""
     ranks = Ranks(comm)
     settings = Settings(
-        constraints=constraints, output=_path(output), dispatch=dispatch, finance=finance
+        constraints=constraints,
+        output=_path(output),
+        dispatch=dispatch,
+        finance=finance,
+        threads=threads,
+        memory=memory,
     )
     case = _case(case, ranks, alpha=alpha, scenarios=scenarios, seed=seed)
     _check_files(case, settings, ranks, plan)
@@ -105,6 +116,8 @@ def study(
     output: Location | None = None,
     resume: bool = False,
     finance: bool = defaults.FINANCE,
+    threads: int | None = None,
+    memory: str | int | None = None,
     **options: Any,
 ) -> Result:
     """Run a study, such as `study("frontier", case, alphas=[0, 0.5, 1])`.
@@ -121,6 +134,8 @@ def study(
         output=_path(output),
         resume=resume,
         finance=finance,
+        threads=threads,
+        memory=memory,
     )
     options = {
         key: value.tolist() if hasattr(value, "tolist") else value for key, value in options.items()

@@ -14,7 +14,7 @@ from .. import defaults
 from ..bundled import bundled_folder
 from ..parallel.launch import mpi_library
 from ..parallel.launchers import launch
-from ..parallel.memory import usable_memory
+from ..parallel.limits import usable_memory
 from ..parallel.ranks import Ranks
 from ..version import __version__
 from . import options as flag

@@ -1,10 +1,8 @@
 """Start and end of the process: one message for an error, and one exit status on all ranks."""
 
 import gc
-import math
 import os
 import sys
-import time
 import traceback
 from contextlib import suppress
 from typing import NoReturn
@@ -13,18 +11,17 @@ from ..errors import InputError, RunError
 from ..parallel import signals
 from ..parallel.launch import HOW_TO_FARM, world, world_or_alone
 from ..parallel.launchers import launch
-from ..parallel.ranks import Ranks, describe_fault
+from ..parallel.ranks import Ranks
 from .output import BAD_INPUT, FAILED, printable
 
-_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-_FORWARDING_SECONDS = 0.5
+_BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _SEARCHING_COMMANDS = (["solve"], ["study"])
 _SOLVING_COMMANDS = (*_SEARCHING_COMMANDS, ["evaluate"], ["doctor"])
 
 
 def main() -> NoReturn:
     gc.set_threshold(200_000)  # imports make many objects, and no garbage
-    for variable in _THREAD_VARIABLES:
+    for variable in _BLAS_THREADS:
         os.environ.setdefault(variable, "1")
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError):
@@ -51,7 +48,7 @@ def run_command() -> int:
         print(f"Error: {printable(str(error))}", file=sys.stderr, flush=True)
         return BAD_INPUT if isinstance(error, InputError) else FAILED
     except Exception as error:
-        _report_fault(error, ranks)
+        ranks.report_fault(error)
         return FAILED
     return 0
 
@@ -76,16 +73,3 @@ def _join(arguments: list[str]) -> Ranks:
 
 def _fall_silent() -> None:
     sys.stdout = sys.stderr = open(os.devnull, "w")  # noqa: PTH123, SIM115
-
-
-def _report_fault(error: Exception, ranks: Ranks) -> None:
-    """The other ranks do not know of it and may be waiting for this one, so it ends the job."""
-    # Where several fail alike, the first has ended the job before the next can speak.
-    time.sleep(2 * _FORWARDING_SECONDS * math.log2(1 + ranks.rank))
-    if os.environ.get("PARALLEL_BILEVEL_TRACEBACK"):
-        traceback.print_exception(error, file=sys.__stderr__)
-    where = f"on rank {ranks.rank}: " if ranks.size > 1 else ""
-    print(f"Error: {where}{describe_fault(error)}", file=sys.__stderr__, flush=True)
-    if ranks.comm is not None:
-        time.sleep(_FORWARDING_SECONDS)  # or the launcher can die before it passes the message on
-        ranks.comm.Abort(FAILED)

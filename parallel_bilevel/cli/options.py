@@ -49,6 +49,13 @@ Dispatch = Annotated[
     str, Option(metavar="sample|all|N", help="The scenarios whose hours the result keeps.")
 ]
 Finance = Annotated[bool, Option(help="Work out the NPV, the payback and the break-even prices.")]
+Threads = Annotated[
+    int | None, Option(help="Of each process. Default: the usable cores, or 1 under a launcher.")
+]
+Memory = Annotated[
+    str | None,
+    Option(metavar="SIZE", help="The most to use on each machine, such as 4G. Default: all."),
+]
 PlanFile = Annotated[Path | None, Option(metavar="RUN.h5", help="Take the plan of this result.")]
 Tariffs = Annotated[list[str] | None, Option(metavar="BLOCK=PRICE", help="Once for each block.")]
 MoreTariffs = Annotated[list[str] | None, Argument(hidden=True)]  # --tariff F1=0.2 F2=0.1

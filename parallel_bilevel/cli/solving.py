@@ -34,6 +34,8 @@ def solve(
     constraints: flag.Constraints = None,
     dispatch: flag.Dispatch = defaults.DISPATCH,
     finance: flag.Finance = defaults.FINANCE,
+    threads: flag.Threads = None,
+    memory: flag.Memory = None,
     report: Annotated[
         bool, Option("--report", help="Also write an HTML report, beside the result.")
     ] = False,
@@ -72,6 +74,8 @@ def solve(
             checkpoint_seconds=checkpoint_every,
             dispatch=dispatch,
             finance=finance,
+            threads=threads,
+            memory=memory,
         )
         page = _page_beside(settings.result_file) if report else None
         out.check(lambda: settings.inputs(case), *settings.targets, Target(page, kinds.REPORT))
@@ -108,6 +112,8 @@ def evaluate(
     constraints: flag.Constraints = None,
     dispatch: flag.Dispatch = defaults.DISPATCH,
     finance: flag.Finance = defaults.FINANCE,
+    threads: flag.Threads = None,
+    memory: flag.Memory = None,
     quiet: flag.Quiet = False,
     json: flag.Json = False,
     json_file: flag.JsonFile = None,
@@ -127,7 +133,14 @@ def evaluate(
         raise InputError("give a plan: --plan RUN.h5, or --tariff BLOCK=PRICE for each block.")
     with keeping_stdout_clean():
         function = flag.constraints_of(ranks, constraints)
-        settings = Settings(output=output, constraints=function, dispatch=dispatch, finance=finance)
+        settings = Settings(
+            output=output,
+            constraints=function,
+            dispatch=dispatch,
+            finance=finance,
+            threads=threads,
+            memory=memory,
+        )
         out.check(lambda: [*settings.inputs(case), plan], *settings.targets)
         result = evaluate_plan(case, given, settings, ranks, observer(quiet))
     out.give(lambda: answer_of(result))  # type: ignore[arg-type]

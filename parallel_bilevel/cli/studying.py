@@ -59,6 +59,8 @@ def study(
     checkpoint_every: flag.CheckpointEvery = defaults.CHECKPOINT_SECONDS,
     constraints: flag.Constraints = None,
     finance: flag.Finance = defaults.FINANCE,
+    threads: flag.Threads = None,
+    memory: flag.Memory = None,
     quiet: flag.Quiet = False,
     json: flag.Json = False,
     json_file: flag.JsonFile = None,
@@ -106,6 +108,8 @@ def study(
             resume=resume,
             checkpoint_seconds=checkpoint_every,
             finance=finance,
+            threads=threads,
+            memory=memory,
         )
         out.check(lambda: [*settings.inputs(case), plan], *settings.targets)
         given = {option: value for option, value in options.items() if value is not None}

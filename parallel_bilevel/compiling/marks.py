@@ -45,4 +45,4 @@ def summing_step(function: Function) -> Function:
 
 def _step(function: Function, **options: Any) -> Function:
     options |= _OPTIONS | {"nopython": True, "no_cpython_wrapper": True}
-    return StepDispatcher(function, {}, options, StepCompiler)  # type: ignore[return-value]
+    return StepDispatcher(function, {}, options, StepCompiler)

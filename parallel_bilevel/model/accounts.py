@@ -71,9 +71,8 @@ def yearly_accounts(
 ) -> dict[str, Floats]:
     """Totals by scenario, or by [scenario, class]. Names that end in `_kwh` are energy."""
     rules, plant, (count, classes, _) = problem.rules, problem.plant, series.demand.shape
-    sums = _Sums(
-        *np.empty((4, count, classes)), *np.empty((10, count)), np.empty(len(rules.weight))
-    )
+    by_class, others = np.empty((4, count, classes)), np.empty((10, count))
+    sums = _Sums._make([*by_class, *others, np.empty(len(rules.weight))])
     prices = plan.prices[rules.followers.block]
     _add_up(series, dispatch, prices, problem.network_charge, rules, sums)
     accounts = {

@@ -6,6 +6,8 @@ the value of a stored kWh is the next period's, clamped to the stock's slopes.
 """
 
 import math
+from collections.abc import Callable
+from typing import Any, cast
 
 import numpy as np
 
@@ -20,7 +22,8 @@ from .workspace import Scenario, Stock, Workspace, Workspaces, scenario_at
 # With no battery, a vanishing one gives the duals, and so the worth of the first kWh of size.
 VANISHING_KWH = 1e-30
 
-Position = np.uint64  # unsigned, which spares the check for a negative index at every access
+# Unsigned, which spares the check for a negative index at every access.
+Position = cast(Callable[[Any], int], np.uint64)
 Slopes = tuple[float, float, float]  # rising; a piece of no length has an infinite one
 Changes = tuple[float, float, float, float]  # of the charge: before those pieces, and after each
 _FIRST, _LAST = 0, 1
@@ -47,7 +50,7 @@ def value_storage(series: Series, rows: Ints, size: float, rules: Rules, works: 
                     work.lowest[t], work.highest[t] = _merge(stock, slopes, changes, full)
                 else:
                     scenario = scenario_at(series, rows[lane])
-                    _merge_curve(scenario, np.int64(t), size, rules, work)
+                    _merge_curve(scenario, int(np.int64(t)), size, rules, work)
         for lane in range(len(rows)):
             _sweep_back(start, end, works[lane])
 

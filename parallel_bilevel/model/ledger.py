@@ -89,11 +89,9 @@ def ledger_of(
     return ledger
 
 
-def joined(ledgers: Iterable[Ledger], weights: Floats) -> Ledger:
+def joined(ledgers: Iterable[Ledger]) -> Ledger:
     bills, slots = zip(*ledgers, strict=True)
-    whole = Ledger(np.hstack(bills), np.concatenate(slots))
-    whole.bills[WEIGHT] = weights
-    return whole
+    return Ledger(np.hstack(bills), np.concatenate(slots))
 
 
 def shifted_bills(contract: Contract, ledger: Ledger, prices: Floats) -> Floats:

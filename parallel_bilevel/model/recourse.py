@@ -1,21 +1,25 @@
 """The followers' response and the retailer's recourse, for the scenarios of one rank."""
 
-from typing import Protocol
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial, reduce
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..scenarios.loading import OwnScenarios
-from ..scenarios.series import take
+from ..scenarios.own import OwnScenarios
+from ..scenarios.series import Series
 from . import cuts
 from .accounts import yearly_accounts
 from .dispatch import Dispatch, Reach, empty_dispatch, fill_dispatch
-from .duals import Duals, Operation, operating_profits
+from .duals import Operation, operating_profits
 from .follower import raise_to_highest_rival
-from .ledger import Ledger, ledger_of
+from .held_duals import HeldDuals, Part
+from .ledger import Ledger, joined, ledger_of
 from .plan import Plan
 from .problem import Problem
-from .workspace import workspaces
+from .workspace import Workspaces, workspaces
 
 
 class Recourse(Protocol):
@@ -37,23 +41,28 @@ class Recourse(Protocol):
     def cut(self, terms: Ints, scale: float) -> Floats:
         """The cut that all ranks' terms add up to."""
 
-    def operate(self, plan: Plan, rows: Ints) -> tuple[Dispatch, dict[str, Floats]]:
-        """The dispatch of the rows, and their yearly accounts."""
+    def operate(self, plan: Plan, rows: Ints, series: Series) -> tuple[Dispatch, dict[str, Floats]]:
+        """The dispatch of the rows, whose series these are, and their yearly accounts."""
 
     def highest_rival(self, probability: Floats) -> Floats:
         """By [class, period], the price above which the tariff makes no difference."""
+
+
+class _Scratch(NamedTuple):
+    """What one thread's kernels write to."""
+
+    works: Workspaces
+    layout: cuts.Layout
 
 
 class KernelRecourse:
     periods_a_second = 15_000_000
 
     def __init__(self, problem: Problem, scenarios: OwnScenarios) -> None:
-        series = scenarios.series
-        self._problem, self._series = problem, series
-        count, classes, periods = series.demand.shape
+        self._problem, self._scenarios = problem, scenarios
         menu, plant = problem.menu, problem.plant
-        self._works = workspaces(classes, len(menu.levels), periods)
-        self._duals = Duals(np.empty((count, periods)), *np.empty((4, count)))
+        self._idle: list[_Scratch] = []
+        self._duals = HeldDuals(scenarios)
         self._largest_price = max(1.0, float(np.abs(menu.grid.prices).max()) / menu.price_unit)
         self._largest_standing = float(np.abs(problem.rules.followers.standing).sum())
         self._battery_kwh = np.array([plant.working_kwh(size) for size in plant.battery_kwh])
@@ -74,40 +83,39 @@ class KernelRecourse:
         self._row_prices = np.concatenate(prices) / menu.price_unit
         self._run_starts = np.array(starts)
         rows = [self._table_rows.get(menu.group_of(b.start), 0) for b in menu.blocks_of_class]
-        self._layout = cuts.layout_of(
-            menu.grid, np.array(rows), max(map(len, prices)), self._problem.rules.followers.block
-        )
+        self._class_rows, self._largest_table = np.array(rows), max(map(len, prices))
 
     def evaluate(
         self, plan: Plan, rows: Ints, renew_duals: bool, profits: Floats, values_battery: bool
     ) -> float:
-        magnitude = operating_profits(
-            self._series,
-            rows,
-            self._operation(plan)._replace(values_battery=values_battery),
-            renew_duals,
-            self._problem.rules,
-            self._works,
-            self._duals,
-            found := np.empty(len(rows)),
-        )
-        profits[rows] = found
-        profits[rows] -= self._problem.plant.yearly_cost(plan.pv_modules, plan.battery_kwh)
-        return magnitude * self._largest_price + self._largest_standing
+        operation = self._operation(plan)._replace(values_battery=values_battery)
+        work = partial(self._profits, operation=operation, renew_duals=renew_duals)
+        parts = self._duals.visit(work, rows, operation if renew_duals else self._profits)
+        found, magnitudes = zip(*parts, strict=True)
+        cost = self._problem.plant.yearly_cost(plan.pv_modules, plan.battery_kwh)
+        profits[rows] = np.concatenate(found) - cost
+        return max(magnitudes) * self._largest_price + self._largest_standing
+
+    def _profits(
+        self, part: Part, operation: Operation, renew_duals: bool = True
+    ) -> tuple[Floats, float]:
+        (_, series, duals, rows), rules = part, self._problem.rules
+        profits = np.empty(len(rows))
+        with self._scratch() as (works, _):
+            return profits, operating_profits(
+                series, rows, operation, renew_duals, rules, works, duals, profits
+            )
 
     def terms(self, rows: Ints, scaled_weights: Floats) -> Ints:
-        terms = np.zeros((len(self._row_prices) + 1, 3), dtype=np.int64)
-        cuts.add_terms(
-            self._series,
-            rows,
-            scaled_weights,
-            self._duals,
-            self._problem.rules,
-            self._works[0].response,
-            self._layout,
-            terms,
-        )
-        return terms
+        def terms_of(part: Part) -> Ints:
+            (among, series, duals, own), rules = part, self._problem.rules
+            terms = np.zeros((len(self._row_prices) + 1, 3), dtype=np.int64)
+            with self._scratch() as (works, layout):
+                weights, response = scaled_weights[among], works[0].response
+                cuts.add_terms(series, own, weights, duals, rules, response, layout, terms)
+            return terms
+
+        return reduce(np.add, self._duals.visit(terms_of, rows, self._profits))
 
     def cut(self, terms: Ints, scale: float) -> Floats:
         menu, plant = self._problem.menu, self._problem.plant
@@ -125,34 +133,52 @@ class KernelRecourse:
 
     def ledgers(self, rows: Ints) -> list[Ledger]:
         """The part of a cut that `terms` leaves out where tariffs are not listed."""
-        rules, value, response = self._problem.rules, self._duals.energy, self._works[0].response
-        return [
-            ledger_of(contract, self._series, rows, value, rules, response)
-            for contract in self._problem.contracts
-        ]
 
-    def operate(self, plan: Plan, rows: Ints) -> tuple[Dispatch, dict[str, Floats]]:
-        problem, series = self._problem, take(self._series, rows)
-        dispatch = empty_dispatch(*series.demand.shape)
+        def ledgers_of(part: Part) -> list[Ledger]:
+            (_, series, duals, own), rules = part, self._problem.rules
+            with self._scratch() as (works, _):
+                return [
+                    ledger_of(contract, series, own, duals.energy, rules, works[0].response)
+                    for contract in self._problem.contracts
+                ]
+
+        parts = self._duals.visit(ledgers_of, rows, self._profits)
+        return [joined(of_class) for of_class in zip(*parts, strict=True)]
+
+    def operate(self, plan: Plan, rows: Ints, series: Series) -> tuple[Dispatch, dict[str, Floats]]:
+        problem, dispatch = self._problem, empty_dispatch(*series.demand.shape)
         reach = Reach(*np.empty((4, len(problem.timeline))))
-        fill_dispatch(
-            series,
-            np.arange(len(rows)),
-            self._operation(plan),
-            problem.rules,
-            self._works,
-            reach,
-            dispatch,
-        )
+        with self._scratch() as (works, _):
+            operation, own = self._operation(plan), np.arange(len(rows))
+            fill_dispatch(series, own, operation, problem.rules, works, reach, dispatch)
         return dispatch, yearly_accounts(problem, plan, series, dispatch)
 
     def highest_rival(self, probability: Floats) -> Floats:
-        highest = np.full(self._series.demand.shape[1:], -np.inf)
-        followers = self._problem.rules.followers
-        raise_to_highest_rival(
-            self._series, probability, followers, self._works[0].response, highest
-        )
-        return highest
+        scenarios, followers = self._scenarios, self._problem.rules.followers
+
+        def highest_in(rows: Ints, series: Series) -> Floats:
+            highest = np.full(series.demand.shape[1:], -np.inf)
+            with self._scratch() as (works, _):
+                response = works[0].response
+                raise_to_highest_rival(series, probability[rows], followers, response, highest)
+            return highest
+
+        held, others = np.split(np.arange(len(probability)), [scenarios.held_count])
+        of_held = highest_in(held, scenarios.held)
+        return reduce(np.maximum, scenarios.map(highest_in, others), of_held)
+
+    @contextmanager
+    def _scratch(self) -> Iterator[_Scratch]:
+        try:
+            scratch = self._idle.pop()
+        except IndexError:
+            menu, block = self._problem.menu, self._problem.rules.followers.block
+            scratch = _Scratch(
+                workspaces(len(block), len(menu.levels), block.shape[1]),
+                cuts.layout_of(menu.grid, self._class_rows, self._largest_table, block),
+            )
+        yield scratch
+        self._idle.append(scratch)
 
     def _operation(self, plan: Plan) -> Operation:
         plant = self._problem.plant

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Flags, Floats, Ints
 from ..compiling.marks import kernel, step
 
 
@@ -50,40 +50,29 @@ def objective(profits: Floats, probability: Floats, alpha: float, mean_weight: f
     return (1 - mean_weight) * cvar + mean_weight * expectation(profits, probability)
 
 
-@kernel
 def mean_and_sd(values: Floats, probability: Floats) -> tuple[float, float]:
-    mean, variance = expectation(values, probability), 0.0
-    for index in range(len(values)):
-        variance += probability[index] * (values[index] - mean) ** 2
-    return mean, math.sqrt(variance)
+    mean = expectation(values, probability)
+    return mean, math.sqrt(expectation((values - mean) ** 2, probability))
 
 
-@kernel
-def fill_tail_weights(
-    profits: Floats,
-    probability: Floats,
-    rows: Ints,
-    first_scenario: int,
-    tail: Tail,
-    blend: Blend,
-    weights: Floats,
-) -> None:
-    """The weights `q` of a rank's rows."""
-    for index, row in enumerate(rows):
-        mass = probability[row] if profits[row] < tail.threshold else 0.0
-        if profits[row] == tail.threshold and first_scenario + row <= tail.last_scenario:
-            is_last = first_scenario + row == tail.last_scenario
-            mass = tail.last_mass if is_last else probability[row]
-        weights[index] = blend.tail * (mass / tail.mass) + blend.mean * probability[row]
-
-
-@kernel
 def expectation(values: Floats, probability: Floats) -> float:
     """A sum in scenario order: the rounding of a BLAS product depends on its threads."""
-    total = 0.0
-    for index in range(len(values)):
-        total += probability[index] * values[index]
-    return total
+    return float((probability * values).cumsum()[-1])
+
+
+def tail_weights(
+    profits: Floats, probability: Floats, scenarios: Ints, tail: Tail, blend: Blend
+) -> Floats:
+    """The weights `q` of some scenarios."""
+    masses = probability * is_within(tail, profits, scenarios)
+    masses[scenarios == tail.last_scenario] = tail.last_mass
+    return blend.tail * (masses / tail.mass) + blend.mean * probability
+
+
+def is_within(tail: Tail, profits: Floats, scenarios: Ints) -> Flags:
+    """Which scenarios come before the tail's last."""
+    is_earlier_tie = (profits == tail.threshold) & (scenarios < tail.last_scenario)
+    return (profits < tail.threshold) | is_earlier_tie
 
 
 @kernel

@@ -1,42 +1,60 @@
-"""Refusing a case that cannot fit, before any of it is allocated."""
+"""How much of a case a host can hold, decided before any of it is allocated."""
 
-import os
+import re
 import socket
-from contextlib import suppress
-from pathlib import Path
+from numbers import Real
+from typing import NamedTuple
 
 from ..errors import InputError
+from .limits import usable_memory
 from .ranks import Ranks
 
-_PROCESS_BYTES = 250e6
-_ALWAYS_FITS_BYTES = 50e6
+_PROCESS_BYTES = 330e6  # with the compiler at work
+_RESERVE = 0.05
+_SMALL_BYTES = 50e6
+_UNITS = "KMGT"
+_LEAST_BYTES = 2**20
 
 
-def usable_memory() -> int:
-    """Bytes that this host's ranks may use: its memory, or less in a container or a Slurm job."""
-    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
-    with suppress(OSError):
-        for line in Path("/proc/self/cgroup").read_text().splitlines():
-            _, controllers, group = line.split(":", 2)
-            name = "memory.limit_in_bytes" if controllers else "memory.max"
-            folder = Path("/sys/fs/cgroup", controllers, group.lstrip("/"))
-            for each in (folder, *folder.parents):
-                with suppress(OSError, ValueError):
-                    limits.append(int((each / name).read_text()))
-    return min(limits)
+class Needs(NamedTuple):
+    """Of one rank, in bytes."""
+
+    fixed: float = 0.0
+    optional: float = 0.0  # for scenarios that it could draw again
+    taken: float = 0.0  # by such scenarios of other work
 
 
-def check_memory(ranks: Ranks, own_bytes: float, what: str) -> None:
-    """Collective. Add up what the ranks of each host need, and refuse what cannot fit."""
+def bytes_in(size: str | float) -> int:
+    """A size as Slurm writes it, in which a G is 1,024 M. A number, from Python, is bytes."""
+    if isinstance(size, Real) and _LEAST_BYTES <= float(size) < 2.0**70:
+        return int(size)
+    if found := re.fullmatch(r"\s*(\d{1,12}(?:\.\d+)?)\s*([KMGT])(?:I?B)?\s*", str(size).upper()):
+        return max(1, int(float(found[1]) * 1024 ** (1 + _UNITS.index(found[2]))))
+    raise InputError(f"memory = {size} must be a size with its unit, such as 800M or 1.5G.")
+
+
+def share_to_hold(ranks: Ranks, needs: Needs, limit: int | None, what: str) -> float:
+    """Collective. The share of its optional bytes that each rank of this host has room for."""
     host = socket.gethostname()
-    needs = [need for name, need in ranks.allgather((host, own_bytes)) if name == host]
+    of_host = [each for name, each in ranks.allgather((host, needs)) if name == host]
+    fixed, optional, taken = map(sum, zip(*of_host, strict=True))
 
-    def check() -> None:
-        needed = sum(needs) + _PROCESS_BYTES * len(needs)
-        if sum(needs) > _ALWAYS_FITS_BYTES and needed > (usable := usable_memory()):
+    def share() -> float:
+        if limit is None and fixed + optional <= _SMALL_BYTES:
+            return 1.0
+        usable = usable_memory()
+        allowed, least = min(limit or usable, usable), fixed + _PROCESS_BYTES * len(of_host)
+        if (room := (1 - _RESERVE) * allowed - least) < 0:
+            source = "--memory allows" if allowed < usable else "it has"
             raise InputError(
-                f"{what} need about {needed / 1e9:,.1f} GB of memory on {host}, which has "
-                f"{usable / 1e9:,.1f} GB. Use fewer scenarios, or more machines."
+                f"{what} need at least {_shown(least / (1 - _RESERVE))} of memory on {host}, and "
+                f"{source} {_shown(allowed)}. Use more memory or machines, or fewer scenarios"
+                f"{' or ranks' * (len(of_host) > 1)}."
             )
+        return min(max(room - taken, 0) / max(optional, 1), 1.0)
 
-    ranks.together(check)
+    return ranks.together(share)
+
+
+def _shown(size: float) -> str:
+    return f"{size / 2**30:,.1f}G" if size >= 10 * 2**30 else f"{size / 2**20:,.0f}M"

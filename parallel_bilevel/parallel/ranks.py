@@ -1,12 +1,21 @@
 """The processes of a job, with plain collectives. One process needs no MPI library."""
 
+import math
+import os
+import sys
 import time
+import traceback
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..errors import InputError, RunError
 
+if TYPE_CHECKING:
+    import numpy as np
+
 Value = TypeVar("Value")
+Array = TypeVar("Array", bound="np.ndarray")
+_FORWARDING_SECONDS = 0.5
 
 
 class Ranks:
@@ -43,6 +52,29 @@ class Ranks:
             return values[0]
         return self._timed(self._bulk.scatter, values)
 
+    def added(self, numbers: Array) -> Array:
+        """The sums over the ranks. Their order is MPI's, so pass only what adds up exactly."""
+        return self._reduced(numbers, "SUM")
+
+    def highest(self, *numbers: float) -> list[float]:
+        if self.comm is None:
+            return list(map(float, numbers))
+        import numpy as np
+
+        return self.maximum(np.array(numbers, dtype=np.float64)).tolist()
+
+    def maximum(self, numbers: Array) -> Array:
+        return self._reduced(numbers, "MAX")
+
+    def _reduced(self, numbers: Array, operation: str) -> Array:
+        if self.comm is None:
+            return numbers
+        from mpi4py import MPI
+
+        whole = numbers.copy()
+        self._timed(self.comm.Allreduce, MPI.IN_PLACE, whole, getattr(MPI, operation))
+        return whole
+
     def agree_on(self, value: Any) -> bool:
         return all(self.allgather(value == self.broadcast(value)))
 
@@ -55,8 +87,8 @@ class Ranks:
             value = action()
         except Exception as error:
             failure = error
-        errors = self.allgather(None if failure is None else self.portable(failure))
-        if any(errors):
+        if any(self.highest(failure is not None)):
+            errors = self.allgather(None if failure is None else self.portable(failure))
             raise shared_error(errors) from failure
         return value
 
@@ -70,9 +102,21 @@ class Ranks:
             return error
         return RunError(describe_fault(error))
 
-    def _timed(self, collective: Callable[[Any], Any], value: Any) -> Any:
+    def report_fault(self, error: Exception) -> None:
+        """The other ranks do not know of it and may wait for this one, so it ends the job."""
+        # Where several fail alike, the first has ended the job before the next can speak.
+        time.sleep(2 * _FORWARDING_SECONDS * math.log2(1 + self.rank))
+        if os.environ.get("PARALLEL_BILEVEL_TRACEBACK"):
+            traceback.print_exception(error, file=sys.__stderr__)
+        where = f"on rank {self.rank}: " if self.size > 1 else ""
+        print(f"Error: {where}{describe_fault(error)}", file=sys.__stderr__, flush=True)
+        if self.comm is not None:
+            time.sleep(_FORWARDING_SECONDS)  # or the launcher can die before it passes that on
+            self.comm.Abort(1)
+
+    def _timed(self, collective: Callable[..., Any], *arguments: Any) -> Any:
         start = time.perf_counter()
-        result = collective(value)
+        result = collective(*arguments)
         self.wait_seconds += time.perf_counter() - start
         return result
 
@@ -92,10 +136,8 @@ def shared_error(errors: Sequence[InputError | RunError | None]) -> InputError |
 
 def describe_fault(error: BaseException, file: str | None = None) -> str:
     """An unexpected exception on one line, with the place that raised it: in `file`, if any."""
-    import traceback
-
     if isinstance(error, MemoryError):
-        return "out of memory. Use fewer scenarios, or more machines."
+        return "out of memory. Set a lower --memory, or use fewer scenarios or more machines."
     frames = list(traceback.extract_tb(error.__traceback__))
     frames = [frame for frame in frames if frame.filename == file] or frames
     place = f" (at {frames[-1].filename}, line {frames[-1].lineno})" if frames else ""

@@ -1,8 +1,10 @@
 """Rank 0 leads, and every rank, itself included, does its share of what it asks."""
 
 from collections.abc import Callable
-from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
+from contextlib import suppress
+from typing import Any, Concatenate, Generic, NamedTuple, ParamSpec, TypeVar
 
+from ..errors import InputError, RunError
 from .ranks import Ranks, shared_error
 
 Worker = TypeVar("Worker")
@@ -18,6 +20,10 @@ class OnRoot(Generic[Value]):
 
     def __getstate__(self) -> dict[str, Any]:
         return {}
+
+
+class _End(NamedTuple):
+    error: Exception | None
 
 
 class Team(Generic[Worker]):
@@ -37,11 +43,11 @@ class Team(Generic[Worker]):
             value = lead()
         except BaseException as error:
             shared = self.ranks.portable(error)
-            self.ranks.broadcast((None, shared))
+            self.ranks.broadcast(_End(shared))
             if self.ranks.size == 1 or shared is error:
                 raise
             raise shared from error
-        self.ranks.broadcast((None, None))
+        self.ranks.broadcast(_End(None))
         return value
 
     def ask(
@@ -53,21 +59,42 @@ class Team(Generic[Worker]):
         """On rank 0: have every rank call `task` on its worker, and list the answers by rank."""
         if self.ranks.size == 1:
             return [task(self.worker, *args, **kwargs)]
-        self.ranks.broadcast((task, (args, kwargs)))
+        self.ranks.broadcast((task, args, kwargs, False))
         answers, errors = zip(*self._answer(task, args, kwargs), strict=True)
         if any(errors):
             raise shared_error(errors)
         return list(answers)
 
+    def jointly(
+        self,
+        task: Callable[Concatenate[Worker, Arguments], Value],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Value:
+        """The same for a task in which the ranks reach one answer, so that none is gathered.
+
+        Whatever may fail on some ranks only, the task must run through `Ranks.together`.
+        """
+        if self.ranks.size == 1:
+            return task(self.worker, *args, **kwargs)
+        self.ranks.broadcast((task, args, kwargs, True))
+        return self._take_part(task, args, kwargs)
+
     def _serve(self) -> None:
-        while True:
-            task, details = self.ranks.broadcast(None)
-            if task is not None:
-                self._answer(task, *details)
-            elif details is not None:
-                raise details
-            else:
-                return
+        while not isinstance(message := self.ranks.broadcast(None), _End):
+            *call, is_joint = message
+            with suppress(InputError, RunError):  # rank 0 has it too, and decides
+                (self._take_part if is_joint else self._answer)(*call)
+        if message.error:
+            raise message.error
+
+    def _take_part(self, task: Callable[..., Value], args: Any, kwargs: Any) -> Value:
+        try:
+            return task(self.worker, *args, **kwargs)
+        except Exception as error:
+            if not isinstance(error, InputError | RunError):
+                self.ranks.report_fault(error)
+            raise
 
     def _answer(self, task: Callable[..., Any], args: Any, kwargs: Any) -> list[Any]:
         reply: tuple[Any, Exception | None]
@@ -79,11 +106,11 @@ class Team(Generic[Worker]):
 
 
 class Detail(Team[Worker]):
-    """A team's work on one of several workers, which each of its ranks holds under one key."""
+    """A team's work on one part of each rank's worker, which `pick` finds there."""
 
-    def __init__(self, whole: Team[Any], key: str) -> None:
-        super().__init__(whole.ranks, whole.worker[key])
-        self._whole, self._key = whole, key
+    def __init__(self, whole: Team[Any], pick: Callable[[Any], Worker]) -> None:
+        super().__init__(whole.ranks, pick(whole.worker))
+        self._whole, self._pick = whole, pick
 
     def ask(
         self,
@@ -91,8 +118,16 @@ class Detail(Team[Worker]):
         *args: Arguments.args,
         **kwargs: Arguments.kwargs,
     ) -> list[Value]:
-        return self._whole.ask(_on_one, self._key, task, args, kwargs)
+        return self._whole.ask(_on_part, self._pick, task, args, kwargs)
+
+    def jointly(
+        self,
+        task: Callable[Concatenate[Worker, Arguments], Value],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Value:
+        return self._whole.jointly(_on_part, self._pick, task, args, kwargs)
 
 
-def _on_one(workers: Any, key: str, task: Callable[..., Value], args: Any, kwargs: Any) -> Value:
-    return task(workers[key], *args, **kwargs)
+def _on_part(whole: Any, pick: Any, task: Callable[..., Value], args: Any, kwargs: Any) -> Value:
+    return task(pick(whole), *args, **kwargs)

@@ -12,7 +12,7 @@ from ..files import replacing
 from ..model.hedging import HedgeBook
 from ..model.problem import Problem
 from ..model.risk import tail_mass
-from ..parallel.memory import usable_memory
+from ..parallel.limits import usable_memory
 from ..parallel.sppy import import_mpisppy
 from ..parallel.tree import two_stage
 from ..scenarios.series import Outline, Series

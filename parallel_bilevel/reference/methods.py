@@ -102,8 +102,8 @@ class MilpSearch:
         passes, goal = self._passes, self._goal
         plan = passes.problem.plan(choice)
         scope = passes.whole_scope(goal.alpha, goal.mean_weight)
-        weighing = passes.weigh(passes.profits(plan)[0], scope)
-        self._state.record(choice, passes.valued(plan, weighing, scope))
+        passes.recall(plan)
+        self._state.record(choice, passes.valued(plan, passes.weigh(scope), scope))
         return math.inf
 
     def _best_sizes(self, choice: Choice) -> float:
@@ -147,4 +147,4 @@ def solver_noise(value: float) -> float:
 
 
 def own_series(worker: Worker) -> Series:
-    return worker.scenarios.series
+    return worker.scenarios.whole()

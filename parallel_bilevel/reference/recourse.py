@@ -10,8 +10,8 @@ from ..model.accounts import profit_of, yearly_accounts
 from ..model.dispatch import Dispatch
 from ..model.plan import Plan
 from ..model.problem import Problem
-from ..scenarios.loading import OwnScenarios
-from ..scenarios.series import take
+from ..scenarios.own import OwnScenarios
+from ..scenarios.series import Series
 from .first_stage import contract_tables
 from .linear_program import LinearProgram
 from .scenario_model import COMPACT, Constraints, profit_model
@@ -65,8 +65,8 @@ class LpRecourse:
         tariffs[self._offers] += offers
         return np.concatenate([batteries, tariffs, modules])
 
-    def operate(self, plan: Plan, rows: Ints) -> tuple[Dispatch, dict[str, Floats]]:
-        point, series = self._point(plan), take(self._scenarios.series, rows)
+    def operate(self, plan: Plan, rows: Ints, series: Series) -> tuple[Dispatch, dict[str, Floats]]:
+        point = self._point(plan)
         profits = [self._solve(row, point, plan) for row in rows.tolist()]
         flows = np.array([self._programs[row].flows() for row in rows.tolist()])
         _, classes, periods = series.demand.shape
@@ -80,13 +80,13 @@ class LpRecourse:
 
     def highest_rival(self, probability: Floats) -> Floats:
         """A user's terms may tell any two prices apart."""
-        return np.full(self._scenarios.series.demand.shape[1:], np.inf)
+        return np.full(self._scenarios.held.demand.shape[1:], np.inf)
 
     def _solve(self, row: int, point: Floats, plan: Plan) -> float:
         label = self._scenarios.outline.label(self._scenarios.owned[row])
         if row not in self._programs:
-            series = self._scenarios.series
-            model = profit_model(self._problem, series, row, label, COMPACT, self._constraints)
+            series = self._scenarios.take(np.array([row]))
+            model = profit_model(self._problem, series, 0, label, COMPACT, self._constraints)
             self._programs[row] = LinearProgram(model)
         profit = self._programs[row].solve(point)
         if profit == math.inf:

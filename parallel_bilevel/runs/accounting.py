@@ -9,7 +9,7 @@ from ..arrays import Floats, Ints
 from ..errors import RunError
 from ..model.accounts import profit_of, profit_parts, tariff_by_period
 from ..model.plan import Plan
-from ..scenarios.series import batches, filled, take
+from ..scenarios.series import Series, batches, filled
 from ..solver.passes import Passes
 from ..solver.worker import Worker
 
@@ -85,31 +85,39 @@ def joined(parts: list[dict[str, Floats]]) -> dict[str, Floats]:
 def _accounts(
     worker: Worker, plan: Plan, part: int, parts: int
 ) -> list[tuple[int, dict[str, Floats]]]:
-    rows = worker.rows(None)
-    rows = rows[len(rows) * part // parts : len(rows) * (part + 1) // parts]
-    return [
-        (worker.scenarios.owned[rows[some.start]], worker.recourse.operate(plan, rows[some])[1])
-        for some in batches(len(rows), len(worker.problem.timeline), 20_000)
-    ]
+    def accounts_in(rows: Ints, series: Series) -> tuple[int, dict[str, Floats]]:
+        return worker.scenarios.owned[rows[0]], worker.recourse.operate(plan, rows, series)[1]
+
+    own = worker.rows(None)
+    own = own[len(own) * part // parts : len(own) * (part + 1) // parts]
+    return list(worker.scenarios.map(accounts_in, own))
 
 
 def _moments(worker: Worker) -> dict[str, Floats]:
-    probability = worker.probability
-    return {
-        name: np.array(
-            [
-                np.einsum("s,s...->...", probability, values),
-                np.einsum("s,s...,s...->...", probability, values, values),
-            ]
-        )
-        for name, values in filled(worker.scenarios.series).items()
-    }
+    def moments_in(rows: Ints, series: Series) -> dict[str, Floats]:
+        probability = worker.probability[rows]
+        return {
+            name: np.array(
+                [
+                    np.einsum("s,s...->...", probability, values),
+                    np.einsum("s,s...,s...->...", probability, values, values),
+                ]
+            )
+            for name, values in filled(series).items()
+        }
+
+    sums = moments_in(np.arange(0), worker.scenarios.take(np.arange(0)))
+    for part in worker.scenarios.map(moments_in):
+        for name, values in part.items():
+            sums[name] += values
+    return sums
 
 
 def _dispatch(worker: Worker, plan: Plan, scenarios: Ints) -> dict[str, Floats]:
     rows = worker.rows(scenarios)
     if not len(rows):
         return {}
-    series = take(worker.scenarios.series, rows)
+    series = worker.scenarios.take(rows)
     tariff = np.broadcast_to(tariff_by_period(worker.problem, plan, series), series.demand.shape)
-    return worker.recourse.operate(plan, rows)[0]._asdict() | filled(series) | {"tariff": tariff}
+    dispatch, _ = worker.recourse.operate(plan, rows, series)
+    return dispatch._asdict() | filled(series) | {"tariff": tariff}

@@ -112,4 +112,5 @@ def root_near_one(function: Callable[[float], float], at_one: float, guess: floa
 
 def _mean_buy_prices(worker: Worker) -> Floats:
     weight = worker.problem.timeline.weight
-    return np.einsum("st,t->s", worker.scenarios.series.buy_price, weight) / weight.sum()
+    sums = worker.scenarios.map(lambda _, series: np.einsum("st,t->s", series.buy_price, weight))
+    return np.concatenate([np.empty(0), *sums]) / weight.sum()

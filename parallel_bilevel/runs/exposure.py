@@ -9,12 +9,14 @@ from ..arrays import Floats, Ints
 from ..model.accounts import over_classes
 from ..model.follower import retention
 from ..model.plan import Plan, ValuedPlan
+from ..model.problem import Problem
 from ..model.recourse import KernelRecourse
 from ..results.amounts import money
+from ..scenarios.own import OwnScenarios
 from ..scenarios.shocks import Shock
 from ..solver.passes import Passes
 from ..solver.worker import Worker
-from .shocking import profits_under, shocked_batches, some_scenarios
+from .shocking import map_shocked, profits_under, some_scenarios
 
 UNDERCUT = 0.01
 LARGE_LOSS = 0.10  # of the kWh sold
@@ -66,7 +68,7 @@ def about_baseline(
     if with_plant - without <= UNDERCUT * demand:
         return
     keeping = replace(baseline.plan, tariffs=plan.tariffs)
-    kept, given_up = (passes.profits(each, judged)[0] for each in (keeping, baseline.plan))
+    kept, given_up = (passes.profits(each, judged) for each in (keeping, baseline.plan))
     if (from_customers := float((kept - given_up) @ probability)) > MUCH_OF_THE_GAIN * gain:
         case = passes.problem.case
         cure = "Wider limits on the hedges" if case.hedges else "A forward under [hedges.NAME]"
@@ -93,8 +95,8 @@ def _kwh_won(
 
 
 def _retention(worker: Worker, plan: Plan, judged: Ints, factor: float) -> Floats:
-    parts = [
-        retention(batch.series, plan.prices, problem.rules)
-        for problem, batch in shocked_batches(worker, Shock(competitor=factor), judged)
-    ]
+    def shares_in(problem: Problem, batch: OwnScenarios) -> Floats:
+        return retention(batch.held, plan.prices, problem.rules)
+
+    parts = map_shocked(worker, shares_in, Shock(competitor=factor), judged)
     return np.concatenate([np.empty((0, len(worker.problem.case.classes))), *parts])

@@ -132,7 +132,7 @@ def _if_ties_leave(passes: Passes, plan: Plan, solution: Solution) -> float | No
     if not changes:
         return None
     with passes.restated(changed(case, changes)):
-        profits, _ = passes.profits(plan)
+        profits = passes.profits(plan)
     value = objective(profits, passes.probability, solution.alpha, case.risk.mean_weight)
     differs = abs(value - solution.objective) > Goal(solution.alpha).tolerance(value)
     return value if differs else None

@@ -13,14 +13,12 @@ from ..case.blocks import Block
 from ..case.schema import Case
 from ..case.tariff import SMALLEST_STEP, Tariff
 from ..model.plan import ValuedPlan
-from ..model.problem import Choice
 from ..results.flat_price import FlatPrice, margin_of_objective
 from ..results.records import GAP_CLOSED
 from ..solver.loop import Search, new_state
 from ..solver.monitor import Aside, Clock, Observer
 from ..solver.passes import Passes
 from ..solver.state import Goal
-from ..solver.weighing import Weighing
 
 _FINER = (100, 50, 20, 10, 5)  # times; the first that stays within the levels, or else the last
 _LEVELS, _ALL_LEVELS = 3_000, 20_000  # of one tariff, and of all together
@@ -60,15 +58,10 @@ def best_flat(
     if reason := passes.stop_reason(clock):
         return reason
     is_dear = passes.is_dear(len(passes.probability))
-    profits: dict[float, Floats] = {}  # of the best plan so far, by its objective: it saves a pass
-
-    def keep_if_best(_: Choice, weighing: Weighing) -> None:
-        if weighing.value > max(profits, default=-math.inf):
-            profits.clear()
-            profits[weighing.value] = weighing.profits
 
     def search(gap: float) -> Search:
-        return Search(passes, goal._replace(gap=gap), state, clock, aside, on_exact=keep_if_best)
+        """It values each plan in full, as one of its few plans is likely to be the best."""
+        return Search(passes, goal._replace(gap=gap), state, clock, aside, on_exact=lambda *_: None)
 
     def gap_needed(objective: float) -> float:
         shortfall = (rival - objective) / max(abs(rival), abs(objective), 1)
@@ -83,7 +76,7 @@ def best_flat(
             if outcome.stop_reason != GAP_CLOSED:
                 return outcome.stop_reason
             best = outcome.best
-        return BestFlat(best, outcome.bound, step_of(passes), profits[best.objective])
+        return BestFlat(best, outcome.bound, step_of(passes), passes.profits(best.plan))
 
 
 def step_of(passes: Passes) -> float:

@@ -13,7 +13,7 @@ def sampled_profits(passes: Passes, plan: Plan, profits: Floats | None = None) -
     same on every sample. Its payoffs would hide the sampling error of the price level.
     """
     book, hedges = passes.book, passes.problem.case.hedges
-    profits = passes.profits(plan)[0] if profits is None else profits
+    profits = passes.profits(plan) if profits is None else profits
     struck_here = {
         name: plan.hedges.get(name, 0.0)
         for name, price in book.named(book.prices).items()

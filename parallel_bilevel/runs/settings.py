@@ -17,11 +17,16 @@ from ..case.schema import Case
 from ..errors import InputError, suggest
 from ..files import is_device
 from ..outputs import Target, kinds
+from ..parallel.memory import bytes_in
+from ..parallel.ranks import Ranks
+from ..parallel.threads import default_threads
+from ..scenarios.loading import Resources
 from ..solver.checkpoint import Checkpoint, checkpoint_path
 from ..solver.passes import Passes
 from ..solver.state import Goal
 
 MAX_TOP = 1000
+MAX_THREADS = 1024
 
 
 @dataclass(frozen=True)
@@ -37,12 +42,18 @@ class Settings:
     checkpoint_seconds: float = defaults.CHECKPOINT_SECONDS
     dispatch: int | str = defaults.DISPATCH
     finance: bool = defaults.FINANCE
+    threads: int | None = None
+    memory: str | float | None = None
 
     def __post_init__(self) -> None:
         check_count("top", self.top, 1, MAX_TOP)
         _check("gap", self.gap, Real, 0, 1)
         _check("time limit", self.time_limit or 0, Real, 0, math.inf)
         _check("checkpoint interval", self.checkpoint_seconds, Real, 0, math.inf)
+        if self.threads is not None:
+            check_count("threads", self.threads, 1, MAX_THREADS)
+        if self.memory is not None:
+            bytes_in(self.memory)
         selections = (defaults.SAMPLED_DISPATCH, defaults.WHOLE_DISPATCH)
         if self.dispatch not in selections and not str(self.dispatch).isdecimal():
             raise InputError(f"dispatch = {self.dispatch} must be sample, all, or a whole number.")
@@ -53,6 +64,11 @@ class Settings:
             raise InputError("--resume needs -o RUN.h5: the checkpoint lies beside that file.")
         if self.resume and self.method != defaults.DECOMPOSITION:
             raise InputError(f"the method {self.method} keeps no checkpoint; leave out --resume.")
+
+    def resources(self, ranks: Ranks) -> Resources:
+        """Pyomo's models, which a user's constraints need, are not safe to share among threads."""
+        threads = 1 if self.constraints else int(self.threads or default_threads(ranks))
+        return Resources(threads, None if self.memory is None else bytes_in(self.memory))
 
     def goal(self, case: Case) -> Goal:
         return Goal(case.risk.alpha, self.gap, self.top, case.risk.mean_weight)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..model.plan import Plan
 from ..model.shift_accounts import unshifted_sales
-from ..scenarios.series import batches, take
+from ..scenarios.series import Series
 from ..solver.passes import Passes
 from ..solver.worker import Worker
 
@@ -19,10 +19,10 @@ def load_profiles(passes: Passes, plan: Plan) -> dict[str, Floats]:
 
 
 def _weighted_loads(worker: Worker, plan: Plan) -> Floats:
-    series, rows = worker.scenarios.series, worker.rows(None)
-    sums = np.zeros((2, *series.demand.shape[1:]))
-    for some in batches(len(rows), len(worker.problem.timeline)):
-        after = worker.recourse.operate(plan, rows[some])[0].sales
-        before = unshifted_sales(take(series, some), plan.prices, worker.problem.rules, after)
-        sums += np.einsum("s,ks...->k...", worker.probability[some], np.array([before, after]))
-    return sums
+    def loads_in(rows: Ints, series: Series) -> Floats:
+        after = worker.recourse.operate(plan, rows, series)[0].sales
+        before = unshifted_sales(series, plan.prices, worker.problem.rules, after)
+        return np.einsum("s,ks...->k...", worker.probability[rows], np.array([before, after]))
+
+    zeros = np.zeros((2, *worker.scenarios.held.demand.shape[1:]))
+    return sum(worker.scenarios.map(loads_in), zeros)

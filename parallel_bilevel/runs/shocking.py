@@ -1,8 +1,9 @@
 """Plans valued in a changed world. The ranks change a batch of their scenarios at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,11 +13,13 @@ from ..model.hedging import deliveries_in
 from ..model.plan import Plan
 from ..model.problem import Problem
 from ..model.rules import RIVAL_CHARGE
-from ..scenarios.loading import OwnScenarios
-from ..scenarios.series import batches, take
+from ..scenarios.own import OwnScenarios
+from ..scenarios.series import Series
 from ..scenarios.shocks import NO_SHOCK, Shock, shocked
 from ..solver.passes import Passes
 from ..solver.worker import RecourseMaker, Worker
+
+Value = TypeVar("Value")
 
 
 def some_scenarios(passes: Passes, count: int) -> tuple[Ints, Floats]:
@@ -36,7 +39,7 @@ def profits_under(
 ) -> Floats:
     """By [plan, scenario], after hedges and tax. The hedges keep the plans' own prices."""
     if shock == NO_SHOCK and make_recourse is None:
-        return np.array([passes.profits(plan, subset)[0] for plan in plans])
+        return np.array([passes.profits(plan, subset) for plan in plans])
     return np.hstack(passes.team.ask(_profits, shock, plans, subset, make_recourse))
 
 
@@ -45,19 +48,25 @@ def kwh_under(passes: Passes, shock: Shock, plan: Plan) -> Floats:
     return np.hstack(passes.team.ask(_kwh, shock, plan)) @ passes.probability
 
 
-def shocked_batches(
-    worker: Worker, shock: Shock, subset: Ints | None
-) -> Iterator[tuple[Problem, OwnScenarios]]:
-    problem, rows, outline = copy(worker.problem), worker.rows(subset), worker.scenarios.outline
+def map_shocked(
+    worker: Worker,
+    work: Callable[[Problem, OwnScenarios], Value],
+    shock: Shock,
+    subset: Ints | None,
+) -> Iterator[Value]:
+    problem, outline = copy(worker.problem), worker.scenarios.outline
     followers = problem.rules.followers
     standing = followers.standing.copy()
     standing[:, RIVAL_CHARGE] *= shock.competitor
     problem.rules = problem.rules._replace(followers=followers._replace(standing=standing))
-    for some in batches(len(rows), len(problem.timeline), 50_000):
-        numbers = rows[some] + worker.scenarios.owned.start
-        series = shocked(take(worker.scenarios.series, rows[some]), outline, numbers, shock)
+
+    def on_batch(rows: Ints, series: Series) -> Value:
+        numbers = rows + worker.scenarios.owned.start
         labelled = replace(outline, labels=tuple(map(outline.label, numbers.tolist())))
-        yield problem, OwnScenarios(labelled, range(len(numbers)), series)
+        moved = shocked(series, outline, numbers, shock)
+        return work(problem, OwnScenarios(labelled, range(len(numbers)), moved))
+
+    return worker.scenarios.map(on_batch, worker.rows(subset))
 
 
 def _profits(
@@ -67,25 +76,28 @@ def _profits(
     subset: Ints | None,
     make_recourse: RecourseMaker | None,
 ) -> Floats:
-    parts = [np.empty((len(plans), 0))]
-    for problem, batch in shocked_batches(worker, shock, subset):
+    def profits_in(problem: Problem, batch: OwnScenarios) -> Floats:
         recourse = (make_recourse or worker.make_recourse)(problem, batch)
-        kwh, spot_value = deliveries_in(batch.series, problem.case, problem.timeline)
-        parts.append(np.empty((len(plans), len(batch.owned))))
-        for plan, profits in zip(plans, parts[-1], strict=True):
+        kwh, spot_value = deliveries_in(batch.held, problem.case, problem.timeline)
+        by_plan = np.empty((len(plans), len(batch.owned)))
+        for plan, profits in zip(plans, by_plan, strict=True):
             recourse.evaluate(plan, np.arange(len(profits)), True, profits, values_battery=False)
             for row, name in enumerate(problem.case.hedges):
                 profits += plan.hedges[name] * (
                     spot_value[row] - plan.hedge_prices[name] * kwh[row]
                 )
             profits -= problem.tax.due(profits, plan)
-    return np.hstack(parts)
+        return by_plan
+
+    return np.hstack([np.empty((len(plans), 0)), *map_shocked(worker, profits_in, shock, subset)])
 
 
 def _kwh(worker: Worker, shock: Shock, plan: Plan) -> Floats:
     """The sales and the demand of each scenario."""
-    parts = [np.empty((2, 0))]
-    for problem, batch in shocked_batches(worker, shock, None):
-        _, accounts = worker.make_recourse(problem, batch).operate(plan, np.array(batch.owned))
-        parts.append(np.array([over_classes(accounts[key]) for key in ("sales_kwh", "demand_kwh")]))
-    return np.hstack(parts)
+
+    def kwh_in(problem: Problem, batch: OwnScenarios) -> Floats:
+        recourse = worker.make_recourse(problem, batch)
+        _, accounts = recourse.operate(plan, np.array(batch.owned), batch.held)
+        return np.array([over_classes(accounts[key]) for key in ("sales_kwh", "demand_kwh")])
+
+    return np.hstack([np.empty((2, 0)), *map_shocked(worker, kwh_in, shock, None)])

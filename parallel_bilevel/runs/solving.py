@@ -56,7 +56,7 @@ def evaluate_plan(
 
 def evaluated(passes: Passes, plan: Plan) -> Solution:
     clock, risk, plan = Clock(), passes.problem.case.risk, checked_plan(passes, plan)
-    profits, _ = passes.profits(plan)
+    profits = passes.profits(plan)
     mean, sd = mean_and_sd(profits, passes.probability)
     return Solution(
         **vars(plan),

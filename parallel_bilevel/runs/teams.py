@@ -11,7 +11,7 @@ from ..model.problem import Problem
 from ..model.recourse import KernelRecourse
 from ..parallel.ranks import Ranks
 from ..parallel.team import Team
-from ..scenarios.loading import load_scenarios, open_on_root
+from ..scenarios.loading import held_bytes, load_scenarios, open_on_root
 from ..scenarios.series import Source
 from ..solver.monitor import Observer
 from ..solver.passes import Passes
@@ -28,13 +28,19 @@ def lead_team(
     observer: Observer,
     lead: Callable[[Passes], Value],
     with_spot: bool = False,
-    make_recourse: RecourseMaker | None = None,
+    beside: Worker | None = None,
 ) -> Value | None:
-    """Collective. Load the scenarios, and run `lead` on rank 0 while the others serve it."""
+    """Collective. Load the scenarios, and run `lead` on rank 0 while the others serve it.
+
+    The rank may be at work `beside` this, and then the two share its recourse and its memory.
+    """
     source = open_on_root(case, ranks, with_spot)
     problem = ranks.from_root(lambda: _problem(case, source, settings, ranks.size))
-    scenarios = load_scenarios(case, source, ranks)
-    maker = make_recourse or recourse_maker(settings)
+    resources, maker, taken = settings.resources(ranks), recourse_maker(settings), 0
+    if beside:
+        resources = resources._replace(threads=beside.scenarios.threads)
+        maker, taken = beside.make_recourse, held_bytes(beside.problem.case, beside.scenarios)
+    scenarios = load_scenarios(case, source, ranks, resources, taken)
     worker = ranks.together(lambda: Worker(problem, scenarios, maker, ranks))
     team = Team(ranks, worker)
 
@@ -44,7 +50,7 @@ def lead_team(
         check_deliveries(case, passes.book, passes.probability)
         return lead(passes)
 
-    if make_recourse is None:
+    if beside is None:
         ranks.reset_clock()
     return team.run(begin)
 

@@ -1,30 +1,35 @@
 """Giving each rank its own scenarios, and no others."""
 
-from dataclasses import dataclass
+from dataclasses import replace
+from typing import NamedTuple
 
+import numpy as np
+
+from ..arrays import Ints
 from ..case.futures import NOW
 from ..case.schema import Case
 from ..case.stages import Stage
 from ..case.tariff import Tariff
-from ..parallel.memory import check_memory
+from ..parallel.memory import Needs, share_to_hold
 from ..parallel.ranks import Ranks
 from ..parallel.tree import Branch, ScenarioTree, two_stage
+from .own import BATCH_PERIODS, OwnScenarios
 from .profiles import ProfileSource
-from .series import Outline, Series, Source, bytes_per_scenario
+from .series import Outline, Series, Source, bytes_per_scenario, empty_series
 from .stored import StoredSource
 from .table import TableSource
 
 HDF5_SUFFIXES = (".h5", ".hdf5")
-# Beside the inputs, a rank keeps one dual a period, and rank 0 some totals of every scenario.
-_BYTES_A_PERIOD = 8
-_BYTES_A_SCENARIO = 250
+_DUAL_BYTES_A_PERIOD = 8
+_BYTES_AN_OWN_SCENARIO = 200  # its profits under several plans, and what weighing them takes
+_BYTES_A_SCENARIO_ON_ROOT, _BYTES_A_CLASS_ON_ROOT = 250, 80  # the accounts, as they arrive
+_BATCHES_A_THREAD = 8  # in working arrays
+_DISPATCH_BYTES = 40e6
 
 
-@dataclass(frozen=True)
-class OwnScenarios:
-    outline: Outline  # of all ranks' scenarios
-    owned: range
-    series: Series  # of the owned ones
+class Resources(NamedTuple):
+    threads: int = 1  # of each rank
+    memory: int | None = None  # in bytes, for the ranks of each host together
 
 
 def open_source(case: Case, with_spot: bool = False) -> Source:
@@ -46,14 +51,25 @@ def open_on_root(case: Case, ranks: Ranks, with_spot: bool = False) -> Source | 
     return ranks.together(lambda: open_source(case, with_spot) if ranks.is_root else None)
 
 
-def load_scenarios(case: Case, source: Source | None, ranks: Ranks) -> OwnScenarios:
-    """Collective, for a case without futures."""
-    outline: Outline = ranks.broadcast(source.outline if source else None)
+def load_scenarios(
+    case: Case, source: Source | None, ranks: Ranks, resources: Resources, taken: float = 0.0
+) -> OwnScenarios:
+    """Collective, for a case without futures. Other work of this rank has `taken` some bytes."""
+    outline, is_table = ranks.broadcast(source and (source.outline, is_read_once(source)))
     what = f"{case.path}: {outline.count:,} scenarios of {len(outline.timeline):,} periods"
-    check_memory(ranks, series_bytes(case, outline, ranks) + working_bytes(outline, ranks), what)
-    return load_slices(
-        source, outline, two_stage(NOW, outline.count).owners(NOW, ranks.size), ranks
-    )
+    fixed = working_bytes(case, outline, ranks) + batch_bytes(case, outline, resources)
+    each = series_bytes(case, outline) + dual_bytes(outline)
+    optional = each * -(-outline.count // ranks.size)
+    if is_table:
+        fixed, optional = fixed + optional, 0
+    share = share_to_hold(ranks, Needs(fixed, optional, taken), resources.memory, what)
+    slices = two_stage(NOW, outline.count).owners(NOW, ranks.size)
+    return load_slices(source, outline, slices, ranks, share, resources.threads)
+
+
+def is_read_once(source: Source) -> bool:
+    """A table is parsed whole, so all of it is held."""
+    return isinstance(source, TableSource)
 
 
 def tree_of(stages: dict[str, Stage], outlines: dict[str, Outline]) -> ScenarioTree:
@@ -65,14 +81,31 @@ def tree_of(stages: dict[str, Stage], outlines: dict[str, Outline]) -> ScenarioT
     )
 
 
-def series_bytes(case: Case, outline: Outline, ranks: Ranks) -> int:
-    each = bytes_per_scenario(len(case.classes), len(outline.timeline), outline.has_spot_price)
-    return each * -(-outline.count // ranks.size)
+def series_bytes(case: Case, outline: Outline) -> int:
+    """Of one scenario."""
+    return bytes_per_scenario(len(case.classes), len(outline.timeline), outline.has_spot_price)
 
 
-def working_bytes(outline: Outline, ranks: Ranks) -> int:
-    duals = _BYTES_A_PERIOD * len(outline.timeline) * -(-outline.count // ranks.size)
-    return duals + _BYTES_A_SCENARIO * outline.count * ranks.is_root
+def dual_bytes(outline: Outline) -> int:
+    """Of one scenario that is held."""
+    return _DUAL_BYTES_A_PERIOD * len(outline.timeline)
+
+
+def held_bytes(case: Case, scenarios: OwnScenarios) -> int:
+    outline = scenarios.outline
+    return scenarios.held_count * (series_bytes(case, outline) + dual_bytes(outline))
+
+
+def working_bytes(case: Case, outline: Outline, ranks: Ranks) -> int:
+    on_root = _BYTES_A_SCENARIO_ON_ROOT + _BYTES_A_CLASS_ON_ROOT * len(case.classes)
+    own = _BYTES_AN_OWN_SCENARIO * -(-outline.count // ranks.size)
+    return own + on_root * outline.count * ranks.is_root
+
+
+def batch_bytes(case: Case, outline: Outline, resources: Resources) -> float:
+    batch = series_bytes(case, outline) * max(1, BATCH_PERIODS // len(outline.timeline))
+    threads = min(resources.threads, 1 + outline.count * len(outline.timeline) // BATCH_PERIODS)
+    return _BATCHES_A_THREAD * batch * threads + _DISPATCH_BYTES
 
 
 def scenarios_key(case: Case) -> str:
@@ -91,13 +124,31 @@ def _hours_of(tariff: Tariff) -> dict[str, list[str]]:
 
 
 def load_slices(
-    source: Source | None, outline: Outline, slices: list[range], ranks: Ranks
+    source: Source | None,
+    outline: Outline,
+    slices: list[range],
+    ranks: Ranks,
+    share: float,
+    threads: int,
 ) -> OwnScenarios:
     """Collective. Each rank gets its slice of rank 0's source, or the means to make it."""
     owned = slices[ranks.rank]
-    if ranks.broadcast(isinstance(source, TableSource)):
+    if ranks.broadcast(source and is_read_once(source)):
         parts = [source.read(part.start, part.stop) for part in slices] if source else None
-        return OwnScenarios(outline, owned, ranks.scatter(parts))
+        return OwnScenarios(outline, owned, ranks.scatter(parts), None, threads)
     shared: Source = ranks.broadcast(source)
-    series = ranks.together(lambda: shared.read(owned.start, owned.stop))
-    return OwnScenarios(outline, owned, series)
+    return ranks.together(
+        lambda: _holding(OwnScenarios(outline, owned, shared.read(0, 0), shared, threads), share)
+    )
+
+
+def _holding(scenarios: OwnScenarios, share: float) -> OwnScenarios:
+    count, (_, classes, periods) = int(share * len(scenarios.owned)), scenarios.held.demand.shape
+    held = empty_series(count, classes, periods, scenarios.outline.has_spot_price)
+
+    def keep(rows: Ints, series: Series) -> None:
+        for target, values in zip(held, series, strict=True):
+            target[rows[0] : rows[-1] + 1] = values
+
+    list(scenarios.map(keep, np.arange(count)))
+    return replace(scenarios, held=held)

@@ -45,6 +45,10 @@ def take(series: Series, rows: slice | np.ndarray) -> Series:
     return Series(*(values[rows] for values in series))
 
 
+def concatenated(parts: list[Series]) -> Series:
+    return parts[0] if len(parts) == 1 else Series(*map(np.concatenate, zip(*parts, strict=True)))
+
+
 def bytes_per_scenario(classes: int, periods: int, with_spot: bool) -> int:
     return sum(values.nbytes for values in empty_series(1, classes, periods, with_spot))
 

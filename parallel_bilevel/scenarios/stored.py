@@ -10,7 +10,7 @@ import numpy as np
 from ..case.days import Days
 from ..case.schema import Case
 from ..case.timeline import Timeline
-from ..errors import InputError
+from ..errors import InputError, RunError
 from ..files import label_hdf5, reading_hdf5, writing_hdf5
 from .series import PER_CLASS, Outline, Series, batches, empty_series, filled, take, value_rules
 from .table import UNBOUNDED, check_total_probability, first_scenarios
@@ -31,6 +31,7 @@ class StoredSource:
             labels = read_texts(file, "labels") if "labels" in file else ()
             timeline = read_timeline(file["timeline"])
             with_spot = with_spot and "spot_price" in file
+            self._version = _version_of(path)
         if case.needs_spot_price and not with_spot:
             raise InputError(f"{path}: has no spot_price, which an indexed tariff follows.")
         self._classes = [each.name for each in case.classes]
@@ -51,6 +52,8 @@ class StoredSource:
             stop - start, len(self._classes), periods, self.outline.has_spot_price
         )
         with reading_hdf5(self._path, "scenarios", FORMAT_VERSION) as file:
+            if _version_of(self._path) != self._version:
+                raise RunError(f"{self._path}: has changed during the run. Start again.")
             for rows in batches(stop - start, periods):
                 part = take(series, rows)
                 for name, values in filled(part).items():
@@ -72,6 +75,12 @@ class StoredSource:
                     f"{self.outline.timeline.describe(int(cell[-1]))}: "
                     f"{name} = {arrays[name][cell]:.12g} {rule}."
                 )
+
+
+def _version_of(path: Path) -> tuple[int, int]:
+    """A run that cannot hold all of a file reads it many times."""
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns
 
 
 def write_stored(path: Path, case: Case, outline: Outline, parts: Iterable[Series]) -> None:

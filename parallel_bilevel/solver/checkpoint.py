@@ -6,7 +6,7 @@ import time
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, reduce
 from pathlib import Path
 from typing import Any
 
@@ -110,10 +110,12 @@ def _identity(passes: Passes) -> str:
 
 def _scenario_checksums(worker: Worker) -> np.ndarray:
     """One for each scenario, so that their order does not depend on the ranks."""
-    checksums = np.zeros(len(worker.probability), dtype=np.uint32)
-    for values in worker.scenarios.series:
-        checksums[:] = list(map(zlib.crc32, values, checksums.tolist()))
-    return checksums
+    parts = worker.scenarios.map(lambda _, series: list(map(_crc, zip(*series, strict=True))))
+    return np.array([each for part in parts for each in part], dtype=np.uint32)
+
+
+def _crc(arrays: tuple[Floats, ...]) -> int:
+    return reduce(lambda so_far, values: zlib.crc32(values.data, so_far), arrays, 0)
 
 
 def _checksum(text: bytes, cuts: Floats) -> np.ndarray:

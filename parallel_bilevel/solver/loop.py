@@ -39,7 +39,7 @@ class Search:
     ) -> None:
         """With `sample`, solve that sample of the scenarios as if it were all of them.
 
-        `on_exact` hears of each plan's profits, while the ranks still hold its duals. A full pass
+        `on_exact` hears of each plan valued, while the ranks still hold its duals. A full pass
         is then worth more than a refutation, which serves this search alone.
         """
         self.passes, self.goal, self.state, self.clock = passes, goal, state, clock
@@ -49,7 +49,7 @@ class Search:
         self._queue = Queue(state.master)
         self._starts_near, self._holds_duals = False, passes.holds_duals
         # With contracts, adding up a cut costs as much as its duals, so a weak one is no saving.
-        is_dear = passes.is_dear(len(self.screen.probability))
+        is_dear = passes.is_dear(self._scope.size)
         has_contracts = passes.problem.rules.followers.by_contract.any()
         self._refutes = is_dear and not has_contracts and on_exact is None
         self._earlier_passes = passes.count
@@ -186,7 +186,7 @@ class Search:
         self.state.master.add_cut(cut)
         plan = self.passes.problem.plan(choice)
         self.state.record(choice, self.passes.valued(plan, weighing, self._scope))
-        self.screen.watch_tail(weighing.profits)
+        self.screen.watch_tail(weighing.volumes)
         self._holds_duals = True
         if self._on_exact:
             self._on_exact(choice, weighing)

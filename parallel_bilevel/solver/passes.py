@@ -1,7 +1,8 @@
 """The master's side of a pass: the ranks' profits become an objective, and their duals a cut."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,15 +14,15 @@ from ..model.cuts import integer_scale
 from ..model.hedging import HedgeBook, joined, struck_book
 from ..model.plan import Plan, ValuedPlan
 from ..model.problem import Problem
-from ..model.risk import Blend, fill_tail_weights, mean_and_sd, tail_mass
+from ..model.risk import Blend, tail_mass
 from ..parallel import signals
-from ..parallel.team import Team
+from ..parallel.team import Detail, Team
 from .frontier import BoxCut
 from .monitor import Clock, Interrupted
-from .weighing import Scope, Weighing, weigh
-from .worker import Worker
+from .weighing import Offer, Scope, Weigher, Weighing
+from .worker import Subset, Worker
 
-_STRIPES, _RUN_PERIODS = 8, 2000
+_RUN_PERIODS = 2000
 _DEAR_SECONDS = 0.02
 
 
@@ -44,7 +45,9 @@ class Passes:
         self.scenario_solves = 0
         self.on_progress = on_progress
         self._should_stop: Callable[[], bool] = lambda: False
-        self._everyone = np.arange(len(self.probability))
+        self.weighers: Team[Weigher] = Detail(team, attrgetter("weigher"))
+        self._least_mass = tail_mass(1.0, self.probability)
+        self._total = float(self.probability.sum())
         self.book = self._struck_book()
 
     @property
@@ -56,13 +59,13 @@ class Passes:
         """Within the block, the ranks work on another case with the same scenarios."""
         original, book = self.problem.case, self.book
         self.team.ask(Worker.restate, case)
-        if case.hedges != original.hedges:
-            self.book = self._struck_book()
         self.holds_duals = False
         try:
+            if case.hedges != original.hedges:
+                self.book = self._struck_book()
             yield
         finally:
-            self.team.ask(Worker.restate, original)
+            self.team.ask(Worker.restore)
             self.holds_duals, self.book = False, book
 
     @contextmanager
@@ -95,19 +98,21 @@ class Passes:
             return signal
         return "time_limit" if clock.remaining <= 0 else None
 
-    def whole_scope(self, alpha: float, mean_weight: float) -> Scope:
-        return Scope(None, tail_mass(alpha, self.probability), Blend(1 - mean_weight, mean_weight))
+    @property
+    def offer(self) -> Offer | None:
+        book, after_tax = self.book, 1 - self.problem.tax.rate
+        if not book.names:
+            return None
+        return Offer(book.prices, (book.least_kw, book.most_kw), book.turnover, after_tax)
 
-    def members(self, scope: Scope) -> tuple[Ints, Floats]:
-        """The scope's scenarios, and their probabilities."""
-        if scope.subset is None:
-            return self._everyone, self.probability
-        return scope.subset, self.probability[scope.subset]
+    def whole_scope(self, alpha: float, mean_weight: float) -> Scope:
+        mass, blend = max(1.0 - alpha, self._least_mass), Blend(1 - mean_weight, mean_weight)
+        return Scope(mass, blend, len(self.probability), self._total)
 
     def evaluate(self, plan: Plan, scope: Scope, renew_duals: bool = True) -> Evaluation:
         """Without `renew_duals` the value is only a bound, but the cut is as valid."""
-        profits, magnitude = self._profits(plan, scope.subset, renew_duals, self._values_battery)
-        return self._with_cut(self.weigh(profits, scope), scope, magnitude)
+        magnitude = self._pass(plan, scope, renew_duals, self._values_battery)
+        return self._with_cut(self.weigh(scope), magnitude)
 
     def refute(self, plan: Plan, scope: Scope, target: float) -> tuple[Evaluation, bool]:
         """Bound the plan by the duals held, and renew them only until the bound is at the target.
@@ -115,125 +120,106 @@ class Passes:
         The tail comes first, as only its duals enter the cut. Returns whether all were renewed,
         so that the value is exact.
         """
-        scenarios, _ = self.members(scope)
-        profits, magnitude = self._profits(plan, scope.subset, False, self._values_battery)
-        found = self.weigh(profits, scope)
-        in_tail = (found.profits <= found.tail.threshold) | bool(scope.blend.mean)
-        run = 1 + _RUN_PERIODS // len(self.problem.timeline)
+        magnitude = self._pass(plan, scope, False, self._values_battery)
+        if (found := self.weigh(scope)).value <= target:
+            return self._with_cut(found, magnitude), False
         # Runs of neighbours are quick to read, and each stripe has some of every rank's.
-        turn = np.where(in_tail, np.arange(len(profits)) // run % _STRIPES, _STRIPES)
-        stripes = [
-            stripe for each in range(_STRIPES + 1) if len(stripe := np.flatnonzero(turn == each))
-        ]
+        run = 1 + _RUN_PERIODS // len(self.problem.timeline)
+        sizes = self.weighers.jointly(Weigher.stripe, run, scope.stride)
+        stripes = [scope._replace(size=size, stripe=n) for n, size in enumerate(sizes) if size]
         while stripes and found.value > target:
-            stripe = stripes.pop(0)
-            profits[stripe], renewed = self._profits(
-                plan, scenarios[stripe], True, self._values_battery
-            )
-            found, magnitude = self.weigh(profits, scope), max(magnitude, renewed)
-        return self._with_cut(found, scope, magnitude), not stripes
+            renewed = self._pass(plan, stripes.pop(0), True, self._values_battery)
+            found, magnitude = self.weigh(scope), max(magnitude, renewed)
+        if not stripes and scope.size == len(self.probability):
+            self.team.jointly(Worker.remember, _key_of(plan))
+        return self._with_cut(found, magnitude), not stripes
 
-    def at_other_alphas(
-        self, profits: Floats, alphas: list[float], mean_weight: float
-    ) -> list[Evaluation]:
+    def at_other_alphas(self, alphas: list[float], mean_weight: float) -> list[Evaluation]:
         """What the last pass, which renewed every dual, says at each of some rising alphas.
 
         Without hedges their tails are nested, so all their listed cuts cost as much as one.
         """
         if self.book.names or self.problem.menu.is_boxed:
             scopes = [self.whole_scope(alpha, mean_weight) for alpha in alphas]
-            return [
-                self._with_cut(self.weigh(profits, each), each, self._magnitude) for each in scopes
-            ]
-        scopes = [
-            self.whole_scope(alpha, mean_weight) for alpha in [0.0] * (mean_weight > 0) + alphas
+            return [self._with_cut(self.weigh(each), self._magnitude) for each in scopes]
+        weighings = [
+            self.weigh(self.whole_scope(alpha, mean_weight))
+            for alpha in [0.0] * (mean_weight > 0) + alphas
         ]
-        weighings = [self.weigh(profits, scope) for scope in scopes]
-        tails = [each.tail for each in weighings]
-        scale = integer_scale(self._magnitude)
-        by_rank = self.team.ask(Worker.nested_terms, tails, scale)
+        tails, scale = [each.tail for each in weighings], integer_scale(self._magnitude)
+        nested = self.team.jointly(Worker.nested_terms, tails, scale)
         cuts = [
-            self._cut_of(np.sum(terms, axis=0), scale * tail.mass)
-            for tail, *terms in zip(tails, *by_rank, strict=True)
+            self._cut_of(terms, scale * tail.mass)
+            for tail, terms in zip(tails, nested, strict=True)
         ]
         blended = [(1 - mean_weight) * cut + mean_weight * cuts[0] for cut in cuts]
         return list(map(Evaluation, weighings, blended))[-len(alphas) :]
 
-    def weigh(self, unhedged: Floats, scope: Scope) -> Weighing:
-        return weigh(unhedged, *self.members(scope), scope, self.book, self.problem.tax.rate)
+    def weigh(self, scope: Scope) -> Weighing:
+        """The profits that the ranks hold: those of the last pass, or of the plan last recalled."""
+        return self.weighers.jointly(Weigher.weigh, scope, self.offer)
 
     def valued(self, plan: Plan, weighing: Weighing, scope: Scope) -> ValuedPlan:
         """The plan that was weighed, with its best hedges."""
-        if weighing.hedged:
-            plan = self.book.holding(plan, weighing.hedged.volumes)
-        mean, sd = mean_and_sd(weighing.profits, self.members(scope)[1])
+        if weighing.volumes is not None:
+            plan = self.book.holding(plan, weighing.volumes)
+        mean, sd = self.weighers.jointly(Weigher.mean_and_sd, scope, self.offer, weighing.volumes)
         return ValuedPlan(
             **vars(plan), objective=weighing.value, expected_profit=mean, profit_sd=sd
         )
 
-    def _with_cut(self, weighing: Weighing, scope: Scope, magnitude: float) -> Evaluation:
+    def _with_cut(self, weighing: Weighing, magnitude: float) -> Evaluation:
+        """`weighing` must be the last."""
         self._magnitude, scale = magnitude, integer_scale(magnitude)
-        if (hedged := weighing.hedged) is None:
-            scaled = Blend(scope.blend.tail * scale, scope.blend.mean * scale)
-            terms, *others = self.team.ask(Worker.cut_terms, scope.subset, weighing.tail, scaled)
-        else:
-            counts = hedged.weights.nonzero()[0]
-            scenarios, weights = self.members(scope)[0][counts], scale * hedged.weights[counts]
-            terms, *others = self.team.ask(Worker.weighted_terms, scenarios, weights)
-        cut = self._cut_of(sum(others, terms), scale)
-        if hedged:  # every plan has one battery option, so those entries hold a cut's constant
-            cut[: self.problem.group_starts[1]] += hedged.best_earnings
-        if self.problem.menu.is_boxed:
-            return Evaluation(weighing, BoxCut(cut, self._ledgers(weighing, scope)))
-        return Evaluation(weighing, cut)
-
-    def _ledgers(self, weighing: Weighing, scope: Scope) -> list[ledger.Ledger]:
-        scenarios = self.members(scope)[0]
-        if weighing.hedged:
-            weights = weighing.hedged.weights
-        else:
-            profits, weights = np.empty(len(self.probability)), np.empty(len(scenarios))
-            profits[scenarios], tail = weighing.profits, weighing.tail
-            fill_tail_weights(profits, self.probability, scenarios, 0, tail, scope.blend, weights)
-        counts = weights.nonzero()[0]
-        after_tax = (1 - self.problem.tax.rate) * weights[counts]
-        by_rank = self.team.ask(Worker.ledgers, scenarios[counts])
-        return [ledger.joined(parts, after_tax) for parts in zip(*by_rank, strict=True)]
+        cut = self._cut_of(self.team.jointly(Worker.cut_terms, scale), scale)
+        # Every plan has one battery option, so those entries hold a cut's constant.
+        cut[: self.problem.group_starts[1]] += weighing.best_earnings
+        if not self.problem.menu.is_boxed:
+            return Evaluation(weighing, cut)
+        by_class = zip(*self.team.ask(Worker.ledgers), strict=True)
+        return Evaluation(weighing, BoxCut(cut, list(map(ledger.joined, by_class))))
 
     def _cut_of(self, terms: Ints, scale: float) -> Floats:
         return self.problem.tax.deduct_from_cut(self.team.worker.recourse.cut(terms, scale))
 
-    def profits(self, plan: Plan, subset: Ints | None = None) -> tuple[Floats, float]:
-        """Each scenario's profit after hedges and tax, and a bound on the cut's terms."""
-        return self._profits(plan, subset, renew_duals=True, values_battery=False)
+    def recall(self, plan: Plan) -> None:
+        """Have the ranks hold the plan's exact profits. A recent plan needs no pass."""
+        if (key := _key_of(plan)) in self.team.worker.remembered:
+            self.team.jointly(Worker.recall, key)
+        else:
+            self._pass(plan, None, renew_duals=True, values_battery=False)
 
-    def _profits(
-        self, plan: Plan, subset: Ints | None, renew_duals: bool, values_battery: bool
-    ) -> tuple[Floats, float]:
-        count = len(self.probability if subset is None else subset)
-        self.count += 1
-        self.scenario_solves += count * renew_duals
-        self.holds_duals |= renew_duals and subset is None
-        parts = self.rounds(count) if renew_duals else 1
-        rounds = []
-        for part in range(parts):
-            if part and self._should_stop():
-                raise Interrupted
-            rounds.append(
-                self.team.ask(
-                    Worker.evaluate, plan, subset, renew_duals, part, parts, values_battery
-                )
-            )
-            self.signal = self.signal or next(filter(None, (each[2] for each in rounds[-1])), None)
-            if parts > 1:
-                self.on_progress((part + 1) / parts)
-        in_order = (answer for of_rank in zip(*rounds, strict=True) for answer in of_rank)
-        profits, magnitudes, _ = zip(*in_order, strict=True)
-        whole = np.concatenate(profits)
+    def profits(self, plan: Plan, subset: Ints | None = None) -> Floats:
+        """Each scenario's profit after hedges and tax, on rank 0. No search needs them there."""
+        if subset is None or _key_of(plan) in self.team.worker.remembered:
+            self.recall(plan)
+        else:
+            self._pass(plan, subset, renew_duals=True, values_battery=False)
+        whole = np.concatenate(self.team.ask(Worker.profits, subset))
         if plan.hedges:
             earnings = self.book.earnings(plan)[slice(None) if subset is None else subset]
             whole += (1 - self.problem.tax.rate) * earnings
-        return whole, max(magnitudes)
+        return whole
+
+    def _pass(self, plan: Plan, subset: Subset, renew_duals: bool, values_battery: bool) -> float:
+        """Returns a bound on the terms of a cut."""
+        count = len(self.probability) if subset is None else subset.size
+        self.count += 1
+        self.scenario_solves += count * renew_duals
+        parts, magnitude = self.rounds(count) if renew_duals else 1, 0.0
+        for part in range(parts):
+            if part and self._should_stop():
+                raise Interrupted
+            largest, signal = self.team.jointly(
+                Worker.evaluate, plan, subset, renew_duals, part, parts, values_battery
+            )
+            magnitude, self.signal = max(magnitude, largest), self.signal or signal
+            if parts > 1:
+                self.on_progress((part + 1) / parts)
+        if renew_duals and count == len(self.probability):
+            self.holds_duals = True
+            self.team.jointly(Worker.remember, _key_of(plan))
+        return magnitude
 
     def seconds(self, scenarios: int) -> float:
         """A rough cost of visiting so many scenarios on one rank. It never reads a clock."""
@@ -255,7 +241,7 @@ class Passes:
         tabled = {block for blocks in menu.tables for block in blocks}
         if len(tabled) == len(menu.levels):
             return allowed
-        highest = np.max(self.team.ask(Worker.highest_rival), axis=0)
+        highest = self.team.jointly(Worker.highest_rival)
         ceiling = np.full(len(menu.levels), -np.inf)
         # Twice the tolerance, so that rounding can only keep a level.
         margin = np.minimum(2 * followers.possible_above, 0)
@@ -265,3 +251,8 @@ class Passes:
                 (block,), (start, end) = group.blocks, problem.group_starts[index + 1 : index + 3]
                 allowed[start + menu.levels[block].searchsorted(ceiling[block]) + 1 : end] = False
         return allowed
+
+
+def _key_of(plan: Plan) -> Hashable:
+    """Hedges are added to the profits later."""
+    return plan.prices.tobytes(), plan.pv_modules, plan.battery_kwh

@@ -1,12 +1,10 @@
 """Ways to do less work on many scenarios. None of them weakens the proof."""
 
-import numpy as np
-
 from ..arrays import Floats, Ints
 from ..model.problem import Choice
-from ..model.risk import Blend, find_tail
+from ..model.risk import Blend
 from .passes import Passes
-from .weighing import Scope
+from .weighing import Scope, Weigher
 
 SAMPLE_EVERY = 16
 # Below this, a pass costs little more than the master's turn.
@@ -19,14 +17,15 @@ TRUSTED_ROOF_SHARE = 0.02
 
 def sample_of(passes: Passes, scope: Scope) -> Scope | None:
     """An even sample of the scope. Its optimum is a good start, but its cuts bound nothing."""
-    scenarios, probability = passes.members(scope)
-    sample = scenarios[::SAMPLE_EVERY].copy()
-    if len(sample) < 4 or passes.seconds(len(sample)) < WORTHWHILE_SECONDS / 4:
+    size = -(-scope.size // SAMPLE_EVERY)
+    if size < 4 or passes.seconds(size) < WORTHWHILE_SECONDS / 4:
         return None
-    share = float(passes.probability[sample].sum() / probability.sum())
-    if share == 0:
+    sample = scope._replace(size=size, stride=scope.stride * SAMPLE_EVERY)
+    probability = passes.weighers.jointly(Weigher.probability_of, sample)
+    if (share := probability / scope.probability) == 0:
         return None
-    return Scope(sample, scope.mass * share, Blend(scope.blend.tail, scope.blend.mean / share))
+    blend = Blend(scope.blend.tail, scope.blend.mean / share)
+    return sample._replace(mass=scope.mass * share, blend=blend, probability=probability)
 
 
 def step_toward(choice: Choice, start: Choice, max_modules: Ints) -> Choice:
@@ -48,25 +47,24 @@ class Screen:
     """
 
     def __init__(self, passes: Passes, scope: Scope) -> None:
-        self._scope = scope
-        self._scenarios, self.probability = passes.members(scope)
-        count, total = len(self._scenarios), float(self.probability.sum())
+        self._passes, self._scope = passes, scope
+        count, total = scope.size, scope.probability
         self.is_large = passes.seconds(count) >= WORTHWHILE_SECONDS
         self._watched_mass = SCREEN_MARGIN * scope.mass + SPARE_SCENARIOS * total / count
         is_thin = not scope.blend.mean and self._watched_mass <= MAX_SCREEN_SHARE * total
         self._is_useful = self.is_large and is_thin
-        self._watched = np.zeros(count, dtype=np.bool_)
         self._watched_scope: Scope | None = None
         self.screened: set[Choice] = set()
 
-    def watch_tail(self, profits: Floats) -> None:
+    def watch_tail(self, volumes: Floats | None) -> None:
+        """Of the profits that the ranks hold, with these hedges."""
         if self._is_useful:
-            tail, _ = find_tail(profits, self.probability, self._scenarios, self._watched_mass)
-            near = profits <= tail.threshold
-            self._watched |= near
-            if self._watched.mean() > MAX_SCREEN_SHARE:
-                self._watched = near
-            self._watched_scope = self._scope._replace(subset=self._scenarios[self._watched])
+            passes, scope = self._passes, self._scope
+            most = MAX_SCREEN_SHARE * scope.size if self._watched_scope else 0
+            size = passes.weighers.jointly(
+                Weigher.watch, scope, self._watched_mass, most, passes.offer, volumes
+            )
+            self._watched_scope = scope._replace(size=size, is_watched=True)
 
     def scope_for(self, choice: Choice) -> Scope | None:
         """Where to screen a plan, or `None` if it has passed a screen or there is none."""

@@ -3,8 +3,12 @@
 import numpy as np
 
 from ..compiling.cache import cached_kernels
+from ..model.exact_sums import folded_sums
+from ..model.ledger import Ledger
 from ..model.plan import Plan
-from ..model.risk import Blend, Tail, expectation, mean_and_sd, tail_at
+from ..model.pools import SpreadPool
+from ..model.recourse import KernelRecourse
+from ..model.risk import tail_at
 from .box_master import BoxMaster
 from .frontier import BoxCut
 from .master import MANY_GROUPS, Master
@@ -24,9 +28,6 @@ def warm_up(passes: Passes, observer: Observer) -> None:
     _touch_recourse(passes.team.worker)
     passes.team.ask(_touch_recourse)
     one = np.ones(1)
-    tail_at(one, one, 0)
-    expectation(one, one)
-    mean_and_sd(one, one)
     master = Master(np.arange(3), np.ones(1, dtype=np.int64), np.ones(2, dtype=np.bool_))
     for slope in (-1.0, 1.0):
         master.add_cut(np.array([0, 0, slope]))
@@ -42,19 +43,26 @@ def warm_up(passes: Passes, observer: Observer) -> None:
 
 def _touch_boxes(passes: Passes) -> None:
     """A cut of no scenarios, at one tariff."""
-    ledgers = passes.team.worker.ledgers(np.arange(0))
-    passes.team.ask(Worker.ledgers, np.arange(0))
+    ledgers = _no_ledgers(passes.team.worker)
+    passes.team.ask(_no_ledgers)
     master = new_master(passes.problem, passes.problem.allowed)
     assert isinstance(master, BoxMaster)
     master.add_cut(BoxCut(np.zeros(len(passes.problem.allowed) + 1), ledgers))
     master.estimate(master.middling())
 
 
+def _no_ledgers(worker: Worker) -> list[Ledger]:
+    assert isinstance(worker.recourse, KernelRecourse)
+    return worker.recourse.ledgers(np.arange(0))
+
+
 def _touch_recourse(worker: Worker) -> None:
     """A pass over no scenarios."""
-    plan = Plan(dict.fromkeys(worker.problem.menu.block_names, 0.0))
-    worker.evaluate(plan, np.arange(0), True, 0, 1)
-    worker.recourse.cut(
-        worker.cut_terms(np.arange(0), Tail(1.0, 0.0, 0, 0.0), Blend(1.0, 0.0)), 1.0
-    )
-    worker.recourse.highest_rival(np.zeros(0))
+    plan, recourse = Plan(dict.fromkeys(worker.problem.menu.block_names, 0.0)), worker.recourse
+    rows, nothing, one = np.arange(0), np.zeros(0), np.ones(1)
+    recourse.evaluate(plan, rows, True, nothing, True)
+    recourse.cut(recourse.terms(rows, nothing), 1.0)
+    recourse.highest_rival(nothing)
+    tail_at(one, one, 0)
+    if isinstance(worker.weigher.pool, SpreadPool):
+        folded_sums(one, None, 1, 1.0, 1)

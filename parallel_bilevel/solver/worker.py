@@ -1,28 +1,32 @@
 """A rank's part in a pass over the scenarios."""
 
-from collections.abc import Callable, Sequence
-from itertools import accumulate
+import signal
+from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..case.schema import Case
-from ..model.hedging import Deliveries, deliveries_in
-from ..model.ledger import Ledger
+from ..model.hedging import Deliveries, deliveries_in, joined
+from ..model.ledger import WEIGHT, Ledger
 from ..model.plan import Plan
 from ..model.problem import Problem
 from ..model.recourse import KernelRecourse, Recourse
-from ..model.risk import Blend, Tail, fill_tail_weights
+from ..model.risk import Tail
 from ..parallel import signals
 from ..parallel.ranks import Ranks
-from ..scenarios.loading import OwnScenarios
+from ..scenarios.own import OwnScenarios
 from ..scenarios.series import Series
+from .weighing import Scope, Weigher
 
 RecourseMaker = Callable[[Problem, OwnScenarios], Recourse]
+Subset = Scope | Ints | None  # a scope, or rising scenario numbers, or all
+
+_PLANS_REMEMBERED = 8
 
 
 class Worker:
-    """Wherever a method takes `subset`, that is rising scenario numbers, or `None` for all."""
+    """`evaluate`, `cut_terms`, `nested_terms`, `deliveries` and `highest_rival` are collective."""
 
     def __init__(
         self, problem: Problem, scenarios: OwnScenarios, make_recourse: RecourseMaker, ranks: Ranks
@@ -32,10 +36,11 @@ class Worker:
         self.spare_scenarios: Callable[[int, int], Series] | None = None
         self.problem = problem
         self.recourse = make_recourse(problem, scenarios)
+        self.weigher = Weigher(scenarios, ranks)
+        self.remembered: dict[Hashable, Floats] = {}  # exact profits by plan, the latest last
         self._owned = owned = scenarios.owned
         self.probability = scenarios.outline.probability()[owned.start : owned.stop].copy()
-        self._all_rows = np.arange(len(owned))
-        self._profits = np.empty(len(owned))
+        self._set_aside: list[tuple[Problem, dict[Hashable, Floats], Deliveries | None]] = []
 
     def on(self, scenarios: OwnScenarios, ranks: Ranks) -> "Worker":
         """A worker on the same problem, with other scenarios."""
@@ -43,71 +48,95 @@ class Worker:
 
     def restate(self, case: Case) -> None:
         """Take up another case on the same scenarios."""
-        self.problem = Problem(case, self.scenarios.outline.timeline, self.problem.must_list)
+        problem = Problem(case, self.scenarios.outline.timeline, self.problem.must_list)
+        self._set_aside.append((self.problem, self.remembered, self.weigher.deliveries))
+        self.problem, self.remembered = problem, {}
+        self.recourse = self.make_recourse(problem, self.scenarios)
+
+    def restore(self) -> None:
+        """Go back to the case before. Its duals are lost."""
+        self.problem, self.remembered, self.weigher.deliveries = self._set_aside.pop()
         self.recourse = self.make_recourse(self.problem, self.scenarios)
 
-    def rows(self, subset: Ints | None) -> Ints:
+    def rows(self, subset: Subset) -> Ints:
         """The positions, in this rank's slice, of its scenarios in the subset."""
         if subset is None:
-            return self._all_rows
+            return np.arange(len(self._owned))
+        if isinstance(subset, Scope):
+            return self.weigher.rows(subset)
         first, last = subset.searchsorted((self._owned.start, self._owned.stop))
         return subset[first:last] - self._owned.start
 
     def evaluate(
         self,
         plan: Plan,
-        subset: Ints | None,
+        subset: Subset,
         renew_duals: bool,
         part: int,
         parts: int,
-        values_battery: bool = True,
-    ) -> tuple[Floats, float, str | None]:
-        """The profits of one part of its rows, their magnitude, and any signal to stop."""
-        rows = self.rows(subset)
+        values_battery: bool,
+    ) -> tuple[float, str | None]:
+        """Find the profits of one part of the subset. Returns their magnitude, and any signal."""
+        rows, profits = self.rows(subset), self.weigher.profits
         rows = rows[len(rows) * part // parts : len(rows) * (part + 1) // parts]
-        magnitude = self.recourse.evaluate(plan, rows, renew_duals, self._profits, values_battery)
+        magnitude = self.ranks.together(
+            lambda: self.recourse.evaluate(plan, rows, renew_duals, profits, values_battery)
+        )
         if self.problem.tax.rate:
-            self._profits[rows] -= self.problem.tax.due(self._profits[rows], plan)
-        return self._profits[rows], magnitude, signals.received()
+            profits[rows] -= self.problem.tax.due(profits[rows], plan)
+        name = signals.received()
+        magnitude, number = self.ranks.highest(magnitude, signal.Signals[name] if name else 0)
+        return magnitude, signal.Signals(int(number)).name if number else None
 
-    def cut_terms(self, subset: Ints | None, tail: Tail, blend: Blend) -> Ints:
-        """This rank's part of the cut at the plan last evaluated."""
-        rows, first = self.rows(subset), self._owned.start
-        weights = np.empty(len(rows))
-        fill_tail_weights(self._profits, self.probability, rows, first, tail, blend, weights)
-        return self.recourse.terms(rows, weights)
+    def profits(self, subset: Subset) -> Floats:
+        return self.weigher.profits[self.rows(subset)]
 
-    def weighted_terms(self, scenarios: Ints, weights: Floats) -> Ints:
-        """The same, under weights that rank 0 has chosen for some scenarios."""
-        first, last = scenarios.searchsorted((self._owned.start, self._owned.stop))
-        return self.recourse.terms(self.rows(scenarios), weights[first:last])
+    def remember(self, plan: Hashable) -> None:
+        self.remembered.pop(plan, None)
+        self.remembered[plan] = self.weigher.profits.copy()
+        if len(self.remembered) > _PLANS_REMEMBERED:
+            del self.remembered[next(iter(self.remembered))]
 
-    def ledgers(self, scenarios: Ints) -> list[Ledger]:
-        """What the duals held say of each class on contracts, in some scenarios."""
+    def recall(self, plan: Hashable) -> None:
+        self.remembered[plan] = self.weigher.profits[:] = self.remembered.pop(plan)
+
+    def cut_terms(self, scale: float) -> Ints:
+        """Of the last weighing."""
+        rows, weights = self.weigher.weights()
+        return self.ranks.added(self._terms(rows, scale * weights))
+
+    def nested_terms(self, tails: Sequence[Tail], scale: float) -> Ints:
+        """For ever thinner tails, terms weighted by probability. Each scenario is added once."""
+        inner, terms = np.zeros(len(self._owned)), []
+        for tail in reversed(tails):
+            rows, weights = self.weigher.weights(tail)
+            terms.append(self._terms(rows, scale * weights - scale * inner))
+            inner = weights
+        return self.ranks.added(np.cumsum(terms, axis=0)[::-1])
+
+    def _terms(self, rows: Ints, weights: Floats) -> Ints:
+        counts = weights.nonzero()
+        return self.ranks.together(lambda: self.recourse.terms(rows[counts], weights[counts]))
+
+    def ledgers(self) -> list[Ledger]:
+        """What the duals held say of each class on contracts, in the last weighing's tail."""
         assert isinstance(self.recourse, KernelRecourse)  # any other has its tariffs listed
-        return self.recourse.ledgers(self.rows(scenarios))
+        rows, weights = self.weigher.weights()
+        counts = weights.nonzero()
+        ledgers = self.recourse.ledgers(rows[counts])
+        for each in ledgers:
+            each.bills[WEIGHT] = (1 - self.problem.tax.rate) * weights[counts]
+        return ledgers
 
     def deliveries(self) -> Deliveries:
-        return deliveries_in(self.scenarios.series, self.problem.case, self.problem.timeline)
-
-    def nested_terms(self, tails: Sequence[Tail], scale: float) -> list[Ints]:
-        """For ever thinner tails, terms weighted by probability. Each scenario is added once."""
-        rows, first = self._all_rows, self._owned.start
-        inner, terms = np.zeros(len(rows)), []
-        for tail in reversed(tails):
-            weights, blend = np.empty(len(rows)), Blend(scale, 0.0)
-            fill_tail_weights(
-                self._profits,
-                self.probability,
-                rows,
-                first,
-                tail._replace(mass=1.0),
-                blend,
-                weights,
-            )
-            terms.append(self.recourse.terms(rows, weights - inner))
-            inner = weights
-        return list(accumulate(terms))[::-1]
+        """Of its own scenarios. From now on it weighs with them."""
+        case, timeline = self.problem.case, self.problem.timeline
+        parts = self.scenarios.map(lambda _, series: deliveries_in(series, case, timeline))
+        of_none = deliveries_in(self.scenarios.take(np.arange(0)), case, timeline)
+        own = self.ranks.together(lambda: joined([of_none, *parts], len(self._owned)))
+        self.weigher.deliveries = Deliveries(*map(self.weigher.pool.pooled, own))
+        return own
 
     def highest_rival(self) -> Floats:
-        return self.recourse.highest_rival(self.probability)
+        own = self.ranks.together(lambda: self.recourse.highest_rival(self.probability))
+        return self.ranks.maximum(own)

@@ -66,10 +66,10 @@ def offers(inquiry: Inquiry, findings: Findings) -> None:
     flat, *others = findings.points
     with passes.restated(cases["flat"]):
         plan = Solution.from_dict(flat).valued
-        best_flat = BestFlat(plan, flat["bound"], step_of(passes), passes.profits(plan)[0])
+        best_flat = BestFlat(plan, flat["bound"], step_of(passes), passes.profits(plan))
     for point in others:
         with passes.restated(cases[point["name"]]):
-            profits, _ = passes.profits(Plan.from_dict(point))
+            profits = passes.profits(Plan.from_dict(point))
         sold_kwh = sum(each["sales_kwh"] for each in point["classes"].values())
         point["flat_price"] = best_flat.against(
             passes, point["objective"], profits, sold_kwh

@@ -38,7 +38,7 @@ class Inquiry(Record):
         self.warnings: list[str] = []
         self._blank = new_state(passes).master
         self._states: dict[float, State] = {}  # by alpha
-        self._last_profits: Floats | None = None
+        self._last_exact: tuple[Plan, Weighing] | None = None
 
     def expect(self, alphas: Iterable[float]) -> None:
         """From now on, every full pass also gives these alphas a cut and a plan's value."""
@@ -152,16 +152,17 @@ class Inquiry(Record):
             )
             share = partial(self._share, others) if others else None
             search = Search(self.passes, goal, state, self.clock, self._aside, on_exact=share)
-            if self._last_profits is not None:
-                search.screen.watch_tail(self._last_profits)
+            if self._last_exact:
+                self.passes.recall(self._last_exact[0])
+                search.screen.watch_tail(self._last_exact[1].volumes)
             return self._run(search, self.clock.elapsed).to_dict() | {"history": state.history}
 
         return self.once(_key(alpha), compute)
 
     def _share(self, alphas: list[float], choice: Choice, exact: Weighing) -> None:
-        passes, self._last_profits = self.passes, exact.profits
-        plan, mean_weight = passes.problem.plan(choice), self.case.risk.mean_weight
-        found = passes.at_other_alphas(exact.unhedged, alphas, mean_weight)
+        passes, mean_weight = self.passes, self.case.risk.mean_weight
+        plan = passes.problem.plan(choice)
+        self._last_exact, found = (plan, exact), passes.at_other_alphas(alphas, mean_weight)
         for alpha, (weighing, cut) in zip(alphas, found, strict=True):
             scope, state = passes.whole_scope(alpha, mean_weight), self._states[alpha]
             state.master.add_cut(cut)

@@ -1,5 +1,6 @@
 """Solves that one rank makes alone, on a few of the case's scenarios or on fresh ones."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -8,14 +9,15 @@ from ..arrays import Floats
 from ..case.schema import Case
 from ..errors import InputError, RunError
 from ..model.plan import Plan, ValuedPlan
-from ..parallel.memory import usable_memory
+from ..parallel.limits import usable_memory
 from ..parallel.ranks import Ranks
 from ..parallel.team import Team
 from ..results.appraisal import Figures
 from ..results.records import GAP_CLOSED
 from ..runs.appraising import Appraiser
-from ..scenarios.loading import OwnScenarios, open_source
-from ..scenarios.series import Outline, Series, Source, bytes_per_scenario, take
+from ..scenarios.loading import open_source
+from ..scenarios.own import OwnScenarios
+from ..scenarios.series import Outline, Series, Source, bytes_per_scenario, concatenated, take
 from ..scenarios.year_draws import SCRAMBLE_SCENARIOS
 from ..solver.loop import Search, new_state
 from ..solver.monitor import Clock, Observer
@@ -52,7 +54,7 @@ class Sample:
         return outcome.best, outcome.bound
 
     def profits(self, plan: Plan) -> Floats:
-        return self._passes.profits(plan)[0]
+        return self._passes.profits(plan)
 
     def appraisal(self, plan: Plan) -> Figures:
         """Without the price level that breaks even: these scenarios have lost their rules."""
@@ -87,18 +89,18 @@ class FreshScenarios:
         )
         if self._pool is not None:
             return take(self._pool, rows)
-        parts = (self._source.read(row, row + 1) for row in rows.tolist())
-        return Series(*map(np.concatenate, zip(*parts, strict=True)))
+        return concatenated([self._source.read(row, row + 1) for row in rows.tolist()])
 
 
 def share_fresh_scenarios(inquiry: Inquiry, largest: int) -> list[str]:
     """Let every rank draw up to `largest` scenarios at a time. Returns what to say of the draws."""
     case, passes = inquiry.case, inquiry.passes
     each = 1.3 * bytes_per_scenario(len(case.classes), len(passes.problem.timeline), True)
-    if (needed := each * largest) > usable_memory() / 2:
+    allowed = min(inquiry.settings.resources(passes.team.ranks).memory or math.inf, usable_memory())
+    if (needed := each * largest) > allowed / 2:
         raise InputError(
             f"{case.path}: a draw of {largest:,} scenarios needs about {needed / 1e9:,.1f} GB on "
-            f"each rank, and the machine has {usable_memory() / 1e9:,.1f} GB. Ask for fewer."
+            f"each rank, and there are {allowed / 1e9:,.1f} GB in all. Ask for fewer."
         )
     fresh = FreshScenarios(case, open_source(case))
     passes.team.ask(_keep, fresh)

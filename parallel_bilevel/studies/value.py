@@ -11,7 +11,7 @@ from ..model.plan import Plan
 from ..model.risk import objective
 from ..runs.accounting import profiles_of
 from ..runs.plans import checked_plan
-from ..scenarios.series import Series, take
+from ..scenarios.series import Series
 from ..solver.passes import Passes
 from ..solver.worker import Worker
 from .inquiry import Inquiry, percent_of
@@ -23,7 +23,7 @@ def value(inquiry: Inquiry, findings: Findings, alphas: Sequence[float] = (0, 0.
     passes, risk = inquiry.passes, inquiry.case.risk
     rising = sorted({*map(float, alphas), risk.alpha})
     mean_plan = Plan.from_dict(inquiry.once("mean plan", partial(_plan_for_the_mean, passes)))
-    mean_plan_profits, _ = passes.profits(checked_plan(passes, mean_plan))
+    mean_plan_profits = passes.profits(checked_plan(passes, mean_plan))
     own_optimum = partial(_own_optimum, passes.book.named(passes.book.prices))
     own_optima = inquiry.of_each_scenario("each scenario's own optimum", own_optimum)
     if passes.book.names:
@@ -66,5 +66,5 @@ def _plan_for_the_mean(passes: Passes) -> dict[str, object]:
 
 
 def _own_optimum(hedge_prices: dict[str, float], worker: Worker, row: int) -> float:
-    alone = take(worker.scenarios.series, slice(row, row + 1))
+    alone = worker.scenarios.take(np.array([row]))
     return Sample(worker, alone, hedge_prices).solve()[0].objective

@@ -67,5 +67,5 @@ def _join_team(
         worker.ranks,
         Observer(),
         lambda passes: lead.value(passes),
-        make_recourse=worker.make_recourse,
+        beside=worker,
     )

@@ -11,7 +11,6 @@ from pathlib import Path
 
 import h5py
 import pytest
-from parallel_bilevel.compiling.cache import cached_kernels
 from support import ITALY, require
 from support.processes import (
     PROGRAM,
@@ -26,6 +25,7 @@ from support.processes import (
 )
 
 from parallel_bilevel import read_result, solve
+from parallel_bilevel.compiling.cache import cached_kernels
 
 MANY_PASSES = ["solve", ITALY, "--step", 0.01, "--top", 60, "-o", "run.h5"]
 SLOWLY = (

@@ -9,7 +9,7 @@ from support.processes import PROGRAM, command, mpiexec, on_ranks, run
 
 from parallel_bilevel import solve
 from parallel_bilevel.parallel.launchers import launch
-from parallel_bilevel.parallel.memory import usable_memory
+from parallel_bilevel.parallel.limits import usable_memory
 
 STEP = {"SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "2"}
 ONE_BY_PMI = {"PMI_SIZE": "1", "PMI_RANK": "0", "PMI_FD": "987"}

@@ -42,11 +42,11 @@ def test_the_best_tariffs_are_those_of_enumeration(seed):
     case = random_case(seed, extend=add_hedges_and_charges)
     passes, risk, best = passes_of(case), case.risk, {}
     problem, probability, distinct = passes.problem, passes.probability, passes.distinct_entries()
-    payoffs = payoffs_by_definition(case, passes.team.worker.scenarios.series, probability)
+    payoffs = payoffs_by_definition(case, passes.team.worker.scenarios.held, probability)
     limits = np.array([(each.min_kw, each.max_kw) for each in case.hedges.values()]).T
     for choice in every_choice(problem):
         if distinct[problem.group_starts[1:-1] + choice.tariff].all():
-            profits, _ = passes.profits(problem.plan(choice))
+            profits = passes.profits(problem.plan(choice))
             value = best_hedged_by_highs(
                 profits, probability, payoffs, limits, risk.alpha, risk.mean_weight
             )

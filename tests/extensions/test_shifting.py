@@ -64,7 +64,7 @@ def values_by_enumeration(case):
     shifting = {n: each for n, each in enumerate(case.classes) if each.tariff.shifting}
     still = changed(case, {each.key("tariff.shifting"): [] for each in shifting.values()})
     passes, risk, best = passes_of(still), case.risk, {}
-    problem, series = passes.problem, passes.team.worker.scenarios.series
+    problem, series = passes.problem, passes.team.worker.scenarios.held
     distinct = passes.distinct_entries()
     demand, rival = series.demand.copy(), series.competitor_price.copy()
     for choice in every_choice(problem):
@@ -83,7 +83,7 @@ def values_by_enumeration(case):
                     segment.share * (ours <= theirs * (1 + segment.loyalty_margin) * (1 + tie))
                     for segment in tariff.all_segments
                 )
-        profits, probability = passes.profits(plan)[0], passes.probability
+        profits, probability = passes.profits(plan), passes.probability
         cvar = cvar_by_definition(profits, probability, risk.alpha)
         value = (1 - risk.mean_weight) * cvar + risk.mean_weight * probability @ profits
         best[choice.tariff] = max(best.get(choice.tariff, value), value)

@@ -104,7 +104,7 @@ def test_futures_that_change_nothing_give_the_plain_answer(changes):
 def test_futures_with_the_same_scenarios_share_them():
     def arrays(forest, tree):
         workers = {name: each.passes.team.worker for name, each in tree.operations.items()}
-        return {name: id(each.scenarios.series.demand) for name, each in workers.items()}
+        return {name: id(each.scenarios.held.demand) for name, each in workers.items()}
 
     case = load_case(FUTURES, {"futures.cheap-still.changes": {"risk.alpha": 0.9}})
     held = lead_forest(case, Settings(), Ranks(), Observer(), arrays)

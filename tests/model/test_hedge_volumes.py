@@ -5,12 +5,16 @@ import pytest
 from support.cases import best_hedged_by_highs, cvar_by_definition
 
 from parallel_bilevel.model.hedge_volumes import best_hedges
+from parallel_bilevel.model.pools import Members, pool_of
 from parallel_bilevel.model.risk import Blend, tail_mass
+from parallel_bilevel.parallel.ranks import Ranks
 
 
 def best(profits, probability, payoffs, limits, alpha, mean_weight=0.0):
     mass, blend = tail_mass(alpha, probability), Blend(1 - mean_weight, mean_weight)
-    return best_hedges(profits, probability, payoffs, limits, np.abs(payoffs).max(), mass, blend)
+    count = len(profits)
+    members = Members(pool_of(count, range(count), Ranks()), np.arange(count), probability)
+    return best_hedges(profits, members, payoffs, limits, np.abs(payoffs).max(), mass, blend)
 
 
 @pytest.mark.parametrize("seed", range(40))

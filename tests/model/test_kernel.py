@@ -27,7 +27,7 @@ def test_profit_equals_the_linear_program(seed, options):
     kernel, highs = passes_of(case), passes_of(case, constraints=lambda model: None)
     for choice in some_choices(kernel.problem, seed, 5):
         plan = kernel.problem.plan(choice)
-        assert kernel.profits(plan)[0] == pytest.approx(highs.profits(plan)[0], rel=1e-8, abs=1e-6)
+        assert kernel.profits(plan) == pytest.approx(highs.profits(plan), rel=1e-8, abs=1e-6)
 
 
 @pytest.mark.parametrize(("seed", "options"), SEEDS)
@@ -35,10 +35,10 @@ def test_dispatch_is_feasible_and_earns_the_profit(seed, options):
     case = random_case(seed, options)
     passes = passes_of(case)
     problem, worker, battery, grid = passes.problem, passes.team.worker, case.battery, case.grid
-    series = worker.scenarios.series
+    series = worker.scenarios.held
     for choice in some_choices(problem, seed, 5):
         plan = problem.plan(choice)
-        flows, accounts = worker.recourse.operate(plan, worker.rows(None))
+        flows, accounts = worker.recourse.operate(plan, worker.rows(None), series)
         size, kwp = (
             problem.plant.working_kwh(plan.battery_kwh),
             problem.plant.working_kwp(plan.pv_modules),
@@ -68,7 +68,7 @@ def test_dispatch_is_feasible_and_earns_the_profit(seed, options):
             *((0, flow) for flow in flows),
         ]
         assert all(np.all(low <= high + 1e-9) for low, high in limits)
-        assert profit_of(accounts) == pytest.approx(passes.profits(plan)[0], rel=1e-9, abs=1e-7)
+        assert profit_of(accounts) == pytest.approx(passes.profits(plan), rel=1e-9, abs=1e-7)
 
 
 @pytest.mark.parametrize("by_highs", [False, True])

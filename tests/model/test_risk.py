@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support.cases import cvar_by_definition
 
-from parallel_bilevel.model.risk import Blend, fill_tail_weights, tail_at
+from parallel_bilevel.model.risk import Blend, tail_at, tail_weights
 
 
 @pytest.mark.parametrize("alpha", [0, 0.25, 0.73, 0.9999, 1])
@@ -13,8 +13,7 @@ def test_cvar_and_its_weights(seed, alpha):
     probability = random.integers(0, 4, 40) / 1.0
     probability /= probability.sum()
     tail, cvar = tail_at(profits, probability, alpha)
-    weights = np.empty(40)
-    fill_tail_weights(profits, probability, np.arange(40), 0, tail, Blend(1.0, 0.0), weights)
+    weights = tail_weights(profits, probability, np.arange(40), tail, Blend(1.0, 0.0))
     assert cvar == pytest.approx(cvar_by_definition(profits, probability, alpha))
     assert (weights.sum(), weights @ profits) == pytest.approx((1, cvar))
     assert np.all(weights * (1 - alpha) <= probability + 1e-12)

@@ -12,7 +12,7 @@ def best_by_tariff(case):
     passes.problem.allowed = distinct = passes.distinct_entries()
     values = []
     for choice in every_choice(passes.problem):
-        profits, _ = passes.profits(passes.problem.plan(choice))
+        profits = passes.profits(passes.problem.plan(choice))
         cvar = cvar_by_definition(profits, passes.probability, risk.alpha)
         values.append(
             (1 - risk.mean_weight) * cvar + risk.mean_weight * passes.probability @ profits

@@ -34,7 +34,7 @@ def test_a_long_pass_is_abandoned_between_rounds(monkeypatch):
     with passes.abandoned_if(lambda: True):
         finished.append(passes.profits(plan))
     assert not finished and not passes.holds_duals
-    assert len(passes.profits(plan)[0]) == 50
+    assert len(passes.profits(plan)) == 50
 
 
 @pytest.mark.parametrize("shifting", [[], [{"share": 0.2}]])

@@ -65,7 +65,8 @@ def best_by_enumeration(case, builders=None):
         scope = passes.whole_scope(own.risk.alpha, own.risk.mean_weight)
         for plan in map(passes.problem.plan, every_choice(passes.problem)):
             sizes = plan.pv_modules, plan.battery_kwh
-            value = passes.weigh(passes.profits(plan)[0], scope).value + annuity(name, sizes)
+            passes.recall(plan)
+            value = passes.weigh(scope).value + annuity(name, sizes)
             best[sizes] = max(best.get(sizes, value), value)
         return best
 

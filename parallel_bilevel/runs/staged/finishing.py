@@ -150,7 +150,7 @@ def _margin(tree: Tree, plans: Plans, baseline: ValuedPlan) -> float | None:
     total, others = 0.0, plans_of(baseline)
     for name, stage in tree.stages.items():
         passes = tree.operations[name].passes
-        profits, _ = passes.profits(plans[name])
+        profits = passes.profits(plans[name])
         if (margin := gain_margin(passes, plans[name], profits, others[name])) is None:
             return None
         total += stage.weight * margin

@@ -48,7 +48,7 @@ def valued_plans(tree: Tree, plans: Plans) -> dict[str, ValuedPlan]:
     valued = {}
     for name, plan in plans.items():
         passes, risk = tree.operations[name].passes, tree.stages[name].case.risk
-        profits, _ = passes.profits(plan)
+        profits = passes.profits(plan)
         mean, sd = mean_and_sd(profits, passes.probability)
         value = objective(profits, passes.probability, risk.alpha, risk.mean_weight)
         valued[name] = ValuedPlan(**vars(plan), objective=value, expected_profit=mean, profit_sd=sd)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from operator import itemgetter
 from typing import TypeVar
 
 from ...case.futures import NOW
@@ -12,11 +13,12 @@ from ...case.stages import stages_of, with_free_plant
 from ...errors import InputError
 from ...model.hedging import check_deliveries
 from ...model.problem import Problem
-from ...parallel.memory import check_memory
+from ...parallel.memory import Needs, share_to_hold
 from ...parallel.ranks import Ranks
 from ...parallel.team import Detail, OnRoot, Team
 from ...scenarios import loading
-from ...scenarios.loading import OwnScenarios
+from ...scenarios.loading import Resources
+from ...scenarios.own import OwnScenarios
 from ...scenarios.series import Outline, Source
 from ...solver.monitor import Observer
 from ...solver.passes import Passes
@@ -33,8 +35,8 @@ Value = TypeVar("Value")
 class Holdings(dict[str, Worker]):
     """A rank's workers, by their cases, and the scenarios that they share."""
 
-    def __init__(self, ranks: Ranks, make_recourse: RecourseMaker) -> None:
-        self.ranks, self.make_recourse = ranks, make_recourse
+    def __init__(self, ranks: Ranks, make_recourse: RecourseMaker, resources: Resources) -> None:
+        self.ranks, self.make_recourse, self.resources = ranks, make_recourse, resources
         self.scenarios: dict[str, OwnScenarios] = {}
 
 
@@ -79,11 +81,12 @@ class Forest:
             for name in cases
             if keys[name] in sources
         }
-        self._team.ask(_take_up, case, new, problems, OnRoot(sources))
+        tables = {key for key, source in sources.items() if loading.is_read_once(source)}
+        self._team.ask(_take_up, case, new, tables, problems, OnRoot(sources))
 
     def _passes(self, key: str) -> Passes:
         progress = partial(self._observer.progress, "pass over the scenarios")
-        passes = Passes(Detail(self._team, key), progress)
+        passes = Passes(Detail(self._team, itemgetter(key)), progress)
         check_deliveries(passes.problem.case, passes.book, passes.probability)
         return passes
 
@@ -96,7 +99,7 @@ def lead_forest(
     lead: Callable[[Forest, Tree], Value],
 ) -> Value | None:
     """Collective. Run `lead` on rank 0, with the case's tree, while the others serve it."""
-    team = Team(ranks, Holdings(ranks, recourse_maker(settings)))
+    team = Team(ranks, Holdings(ranks, recourse_maker(settings), settings.resources(ranks)))
 
     def begin() -> Value:
         forest = Forest(team, settings, observer)
@@ -127,26 +130,48 @@ def _take_up(
     held: Holdings,
     case: Case,
     new: dict[str, tuple[Outline, list[range]]],
+    tables: set[str],
     problems: dict[str, tuple[str, Problem]],
     sources: OnRoot[dict[str, Source]],
 ) -> None:
-    ranks = held.ranks
-    outlines = {key: each.outline for key, each in held.scenarios.items()}
-    outlines |= {key: outline for key, (outline, _) in new.items()}
-    working = [
-        *(each.scenarios.outline for each in held.values()),
-        *(outlines[key] for key, _ in problems.values()),
-    ]
-    needed = sum(loading.series_bytes(case, each, ranks) for each in outlines.values())
-    needed += sum(loading.working_bytes(each, ranks) for each in working)
-    check_memory(
-        ranks, needed, f"{case.path}: the {len(outlines)} sets of scenarios of its futures"
-    )
+    ranks, resources = held.ranks, held.resources
+    needs = _needs(held, case, new, tables, [key for key, _ in problems.values()])
+    what = f"{case.path}: the {len(held.scenarios) + len(new)} sets of scenarios of its futures"
+    share = share_to_hold(ranks, needs, resources.memory, what)
     for key, (outline, slices) in new.items():
         source = sources.value[key] if ranks.is_root else None
-        held.scenarios[key] = loading.load_slices(source, outline, slices, ranks)
+        held.scenarios[key] = loading.load_slices(
+            source, outline, slices, ranks, share, resources.threads
+        )
     for own, (key, problem) in problems.items():
         held[own] = Worker(problem, held.scenarios[key], held.make_recourse, ranks)
+
+
+def _needs(
+    held: Holdings,
+    case: Case,
+    new: dict[str, tuple[Outline, list[range]]],
+    tables: set[str],
+    users: list[str],
+) -> Needs:
+    """`users` has the key of each new worker's scenarios. Every worker has duals of its own."""
+    sets = {key: (each.outline, each.held_count) for key, each in held.scenarios.items()}
+    sets |= {key: (outline, len(slices[held.ranks.rank])) for key, (outline, slices) in new.items()}
+    fixed = max(loading.batch_bytes(case, each, held.resources) for each, _ in sets.values())
+    optional = taken = 0
+    for key, (outline, count) in sets.items():
+        workers = users.count(key) + sum(
+            w.scenarios is held.scenarios.get(key) for w in held.values()
+        )
+        fixed += workers * loading.working_bytes(case, outline, held.ranks)
+        size = count * (loading.series_bytes(case, outline) + workers * loading.dual_bytes(outline))
+        if key in tables:
+            fixed += size
+        elif key in new:
+            optional += size
+        else:
+            taken += size
+    return Needs(fixed, optional, taken)
 
 
 def _keep_only(held: Holdings, workers: list[str], scenarios: list[str]) -> None:
