@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
+from functools import cached_property
 
 import numpy as np
 
@@ -34,6 +35,11 @@ class Timeline:
     def weight(self) -> Floats:
         """How many times a year each period occurs."""
         return self.day_weights[self.day]
+
+    @cached_property
+    def day_lengths(self) -> Ints:
+        """In periods."""
+        return np.bincount(self.day)
 
     @property
     def days_a_year(self) -> float:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from ..arrays import Floats, Ints
 from ..compiling.marks import kernel, rare_step, step, summing_step
+from ..compiling.prefetch import prefetch
 from ..compiling.records import record
 from ..scenarios.series import Series
 from .battery import VANISHING_KWH, value_storage
@@ -28,6 +29,7 @@ class Duals(NamedTuple):
     battery_kwh: Floats  # (K)
     connection: Floats  # what the export and import limits are worth, in all
     magnitude: Floats  # bounds the scenario's part in any sum of a cut
+    found_for: Floats  # [scenario, ...]: the kWp, the kWh swept, and the `shares` of the response
 
 
 @record
@@ -49,11 +51,13 @@ def operating_profits(
     rules: Rules,
     works: Workspaces,
     duals: Duals,
+    waiting: Ints,
     profits: Floats,
 ) -> float:
     """Fill in the rows' profits, before the plant's cost, and return their largest magnitude.
 
     Without `renew_duals` the duals of an earlier plan give an upper bound, at a fifth of the work.
+    `waiting` is scratch: for each workspace, the row that it holds and that row's position.
     """
     size, magnitude = max(operation.battery_kwh, VANISHING_KWH), 0.0
     sweeps = renew_duals and (operation.battery_kwh > 0 or operation.values_battery)
@@ -62,28 +66,70 @@ def operating_profits(
         post_tariff(operation.prices, rules.followers, works[lane].response)
         # Any constant is feasible, and without a battery it is tight too.
         works[lane].stored_value[:] = 0.0
-    for start in range(0, len(rows), lanes):
-        group = rows[start : start + lanes]
-        for lane in range(len(group)):
-            scenario, work = scenario_at(series, group[lane]), works[lane]
-            profits[start + lane] = respond(scenario, operation.prices, rules, work.response)
-            if renew_duals:
-                meet_at_meter(scenario, operation.pv_kwp, size, rules, work)
-        if sweeps:
-            value_storage(series, group, size, rules, works)
-        for lane in range(len(group)):
-            row, work = group[lane], works[lane]
-            if renew_duals:
-                _find_duals(scenario_at(series, row), row, size, rules, work, duals)
-            profits[start + lane] = (
-                profits[start + lane]
-                + _energy_margin(duals.energy[row], rules.weight, work.response)
-                + operation.pv_kwp * duals.pv_kwp[row]
-                + operation.battery_kwh * duals.battery_kwh[row]
-                + duals.connection[row]
+    count = 0
+    for position in range(len(rows)):
+        if position + 1 < len(rows):  # the rows may lie far apart
+            prefetch_row(series, duals, rows[position + 1], renew_duals)
+        row, work = rows[position], works[count]
+        scenario = scenario_at(series, row)
+        profits[position] = respond(scenario, operation.prices, rules, work.response)
+        is_open = renew_duals
+        if rules.has_contracts and renew_duals:
+            found_for, swept = duals.found_for[row], size if sweeps else 0.0
+            is_open = _note_change(found_for, operation.pv_kwp, swept, work.response.shares)
+        if is_open:
+            meet_at_meter(scenario, operation.pv_kwp, size, rules, work)
+            waiting[0, count], waiting[1, count], count = row, position, count + 1
+        else:
+            profits[position] = _with_recourse(
+                profits[position], row, operation, rules, work, duals
             )
-            magnitude = max(magnitude, duals.magnitude[row])
+        if count == lanes or position + 1 == len(rows):
+            if sweeps and count:
+                value_storage(series, waiting[0][:count], size, rules, works)
+            for lane in range(count):
+                row, place, work = waiting[0, lane], waiting[1, lane], works[lane]
+                _find_duals(scenario_at(series, row), row, size, rules, work, duals)
+                profits[place] = _with_recourse(profits[place], row, operation, rules, work, duals)
+            count = 0
+    for position in range(len(rows)):
+        magnitude = max(magnitude, duals.magnitude[rows[position]])
     return magnitude
+
+
+@step
+def prefetch_row(series: Series, duals: Duals, row: int, with_market: bool) -> None:
+    prefetch(series.demand[row, 0])
+    prefetch(series.competitor_price[row, 0])
+    prefetch(duals.energy[row])
+    if with_market:
+        prefetch(series.buy_price[row])
+        prefetch(series.sell_price[row])
+        prefetch(series.pv_yield[row])
+
+
+@step
+def _note_change(found_for: Floats, pv_kwp: float, swept_kwh: float, shares: Floats) -> bool:
+    """Customers on contracts respond alike to many tariffs, and then the duals held are exact."""
+    differs = (found_for[0] != pv_kwp) | (found_for[1] != swept_kwh)
+    found_for[0], found_for[1] = pv_kwp, swept_kwh
+    for customer in range(len(shares)):
+        differs |= found_for[2 + customer] != shares[customer]
+        found_for[2 + customer] = shares[customer]
+    return differs
+
+
+@rare_step
+def _with_recourse(
+    revenue: float, row: int, operation: Operation, rules: Rules, work: Workspace, duals: Duals
+) -> float:
+    return (
+        revenue
+        + _energy_margin(duals.energy[row], rules.weight, work.response)
+        + operation.pv_kwp * duals.pv_kwp[row]
+        + operation.battery_kwh * duals.battery_kwh[row]
+        + duals.connection[row]
+    )
 
 
 @step

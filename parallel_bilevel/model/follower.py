@@ -45,6 +45,7 @@ def respond(scenario: Scenario, prices: Floats, rules: Rules, response: Response
             share = staying_share(scenario, customer, prices, rules, response)
             demand = load_of(scenario, customer, rules, response)
             revenue += _add_contract_sales(share, demand, tariff, rules.weight, response.load)
+            response.shares[customer] = np.nan if rules.shifting.shifts[customer] else share
             standing = followers.standing[customer]
             revenue += share * (standing[CHARGE] - standing[COST_TO_SERVE])
         else:

@@ -38,6 +38,7 @@ class HeldDuals:
     def __init__(self, scenarios: OwnScenarios) -> None:
         self._scenarios = scenarios
         self._periods, self._held = len(scenarios.outline.timeline), scenarios.held_count
+        self._noted = 2 + scenarios.held.demand.shape[1]
         self._duals = self._empty(self._held)
         self._operations: list[Operation] = []
         self._found_at = np.empty(len(scenarios.owned) - self._held, dtype=np.int32)
@@ -75,4 +76,5 @@ class HeldDuals:
         return part
 
     def _empty(self, count: int) -> Duals:
-        return Duals(np.empty((count, self._periods)), *np.empty((4, count)))
+        energy, unknown = np.empty((count, self._periods)), np.full((count, self._noted), np.nan)
+        return Duals._make([energy, *np.empty((4, count)), unknown])

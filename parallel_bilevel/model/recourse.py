@@ -19,7 +19,7 @@ from .held_duals import HeldDuals, Part
 from .ledger import Ledger, joined, ledger_of
 from .plan import Plan
 from .problem import Problem
-from .workspace import Workspaces, workspaces
+from .workspace import SIDE_BY_SIDE, Workspaces, workspaces
 
 
 class Recourse(Protocol):
@@ -100,10 +100,10 @@ class KernelRecourse:
         self, part: Part, operation: Operation, renew_duals: bool = True
     ) -> tuple[Floats, float]:
         (_, series, duals, rows), rules = part, self._problem.rules
-        profits = np.empty(len(rows))
+        profits, waiting = np.empty(len(rows)), np.empty((2, SIDE_BY_SIDE), dtype=np.int64)
         with self._scratch() as (works, _):
             return profits, operating_profits(
-                series, rows, operation, renew_duals, rules, works, duals, profits
+                series, rows, operation, renew_duals, rules, works, duals, waiting, profits
             )
 
     def terms(self, rows: Ints, scaled_weights: Floats) -> Ints:

@@ -35,6 +35,7 @@ class Response(NamedTuple):
     tariff: Floats
     tied: Floats  # demand that the retailer may serve or not
     usage: Floats  # by block: a class's kWh a year
+    shares: Floats  # by class: what part of its demand its load is, or NaN if it is no one part
 
 
 @record
@@ -96,7 +97,7 @@ Workspaces = tuple[Workspace, ...]
 
 def empty_response(classes: int, blocks: int, periods: int) -> Response:
     by_period, by_class = np.zeros((7, periods)), np.zeros((2, classes, periods))
-    return Response._make([*by_period, *by_class, np.zeros(blocks)])
+    return Response._make([*by_period, *by_class, np.zeros(blocks), np.full(classes, np.nan)])
 
 
 def workspaces(classes: int, blocks: int, periods: int) -> Workspaces:

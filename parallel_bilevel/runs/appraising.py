@@ -15,7 +15,8 @@ from ..scenarios.shocks import NO_SHOCK, Shock
 from ..solver.loop import Search, new_state
 from ..solver.monitor import Aside, Clock, Observer, Stopped
 from ..solver.passes import Passes
-from ..solver.state import Goal
+from ..solver.repricing import repriced
+from ..solver.state import Goal, State
 from .break_even import Lead, break_even_factor, price_level_of
 from .build_price import indifferent_price, proven_price, with_smallest
 from .shocking import profits_under
@@ -57,9 +58,11 @@ class Appraiser:
     shock: Shock = NO_SHOCK
     is_best: bool = False  # then a `build_price` is proven by searches
     moves_prices: bool = True  # to find the price level that breaks even
+    searched: State | None = None  # by the search that found the plan: a start for those
 
     def __post_init__(self) -> None:
         self._patience = Patience(self.passes, self.clock, self.observer)
+        self._problem = self.passes.problem
 
     def appraisal(self) -> Figures:
         """The keys `project` and `assets` of `finance`."""
@@ -106,6 +109,10 @@ class Appraiser:
         if is_built or not (larger := with_smallest(asset, self.plan, case)):
             return {"build_price": None, "build_price_is_proven": None}
         before = self._worth(self.profits)
+        if self.searched and self.is_best:  # the proof will need this plan's cut
+            self._patience.check()
+            scope = self.passes.whole_scope(self.goal.alpha, self.goal.mean_weight)
+            self.searched.master.add_cut(self.passes.evaluate(larger, scope).cut)
         price = indifferent_price(
             asset, larger, self._worth(self._profits_of(larger)) - before, case
         )
@@ -116,8 +123,11 @@ class Appraiser:
         return {"build_price": price if price > 0 else None, "build_price_is_proven": True}
 
     def _solve(self) -> ValuedPlan:
-        goal, state, patience = self.goal._replace(top=1), new_state(self.passes), self._patience
-        outcome = Search(self.passes, goal, state, patience.clock, patience.observer).run()
+        goal, passes, patience = self.goal._replace(top=1), self.passes, self._patience
+        state = (
+            repriced(self.searched, self._problem, passes) if self.searched else new_state(passes)
+        )
+        outcome = Search(passes, goal, state, patience.clock, patience.observer).run()
         if outcome.stop_reason != GAP_CLOSED:
             raise Stopped(outcome.stop_reason)
         return outcome.best

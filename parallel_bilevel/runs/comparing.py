@@ -47,9 +47,15 @@ class Comparisons:
         else:
             self._give_up("No finance figures: their second solve", outcome.stop_reason)
 
-    def appraise(self, plan: Plan, is_best: bool) -> None:
+    def appraise(self, plan: Plan, is_best: bool, searched: State | None = None) -> None:
         appraiser = Appraiser(
-            self.passes, plan, self.goal, self.clock, self.observer, is_best=is_best
+            self.passes,
+            plan,
+            self.goal,
+            self.clock,
+            self.observer,
+            is_best=is_best,
+            searched=searched,
         )
         try:
             self.appraisal = appraiser.appraisal()

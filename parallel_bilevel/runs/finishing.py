@@ -9,7 +9,6 @@ from typing import Any
 
 from .. import defaults
 from ..arrays import Floats
-from ..case.loading import changed
 from ..model.accounts import profit_of
 from ..model.plan import Plan
 from ..model.risk import objective
@@ -17,7 +16,6 @@ from ..results.records import EVALUATED, Iteration, RankTime, Solution
 from ..results.run import Run
 from ..results.storage import read_result, write_result
 from ..solver.passes import Passes
-from ..solver.state import Goal
 from ..solver.worker import Worker
 from ..version import __version__
 from . import warnings
@@ -33,6 +31,7 @@ from .exposure import about_baseline, about_cheaper_competitor
 from .gains import gain_margin
 from .settings import Settings
 from .shifted_load import load_profiles
+from .ties import objective_if_ties_leave
 from .unit_slips import about_units
 
 
@@ -73,7 +72,7 @@ def finish(
             *warnings.about_operation(accounts),
             *more.pop("warnings", []),
         ],
-        objective_if_ties_leave=_if_ties_leave(passes, plan, solution),
+        objective_if_ties_leave=objective_if_ties_leave(passes, solution),
         gain_margin=gain_margin(passes, plan, profits, baseline) if baseline else None,
         flat_price=flat and flat.against(passes, solution.objective, profits, float(sold_kwh)),
         **more,
@@ -121,21 +120,6 @@ def _installed_version(module: str) -> str:
     from importlib.metadata import version
 
     return version({"mpisppy": "mpi-sppy"}.get(module, module))
-
-
-def _if_ties_leave(passes: Passes, plan: Plan, solution: Solution) -> float | None:
-    """The objective if customers left at every tie, where that differs."""
-    case = passes.problem.case
-    changes = {
-        each.key("tariff.ties"): "leave" for each in case.classes if each.tariff.ties != "leave"
-    }
-    if not changes:
-        return None
-    with passes.restated(changed(case, changes)):
-        profits = passes.profits(plan)
-    value = objective(profits, passes.probability, solution.alpha, case.risk.mean_weight)
-    differs = abs(value - solution.objective) > Goal(solution.alpha).tolerance(value)
-    return value if differs else None
 
 
 def _rank_time(worker: Worker) -> RankTime:

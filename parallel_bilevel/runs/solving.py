@@ -104,7 +104,8 @@ def _solve(passes: Passes, settings: Settings, observer: Observer) -> Run:
             saved.restore_second(second)
         compared.build_nothing(second, outcome.choice, save_if_due)
         if compared.without_investment:
-            compared.appraise(solution.plan, is_best=True)
+            is_listed = decomposes and not passes.problem.menu.is_boxed
+            compared.appraise(solution.plan, is_best=True, searched=state if is_listed else None)
         if has_shape(passes.problem.case) and not settings.constraints:  # those may name a block
             compared.flatten(solution.objective)
     if compared.interruption:

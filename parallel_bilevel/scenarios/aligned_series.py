@@ -20,6 +20,7 @@ class AlignedSeries:
     ) -> None:
         own, self._values, self._day = table.dates, table.values, timeline.day
         self._slots = _sun_slots(timeline, calendar) if table.by_sun else _clock_slots(timeline)
+        self._cells = self._day * self._values.shape[1] + self._slots  # in its days, end to end
         same = np.minimum(own.days.searchsorted(prices.days), len(own) - 1)
         is_shared = own.days[same] == prices.days
         self._rows = same[None]  # by [year of its own, price day]
@@ -30,9 +31,9 @@ class AlignedSeries:
 
     def on_days(self, days: Ints, random: np.random.Generator) -> Floats:
         """By [scenario, period], given each scenario's price days."""
-        years = random.integers(len(self._rows), size=(len(days), 1))
-        starts = self._rows[years, days] * self._values.shape[1]
-        return self._values.take(starts.take(self._day, axis=1) + self._slots)
+        years = random.integers(len(self._rows), size=(len(days), 1)) if len(self._rows) > 1 else 0
+        whole_days = self._values.take(self._rows[years, days], axis=0)
+        return whole_days.reshape(len(days), -1).take(self._cells, axis=1)
 
     def on_mean_days(self, pools: list[Ints], year: int) -> Floats:
         """By period, where each day is the mean over a pool of price days."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..arrays import Floats
 from ..case.schema import Case
 from ..case.timeline import Timeline
 from ..case.uncertainty import Competitor, Demand, Scenarios
-from .normals import standard_normals
+from .normals import Normals
 from .series import Series, empty_series
 from .spot_rules import SpotRule, SpotRules
 from .year_draws import COMPETITOR, DEMAND, PRICE_LEVEL, YearDraws, lognormal
@@ -38,14 +39,13 @@ class Drawer:
         self.start = packet * self.size
         self.year = YearDraws(settings, packet, self.size)
         self._timeline = timeline
-        is_large = (settings.count or 0) * len(timeline) > _WORTH_COMPILING_PERIODS
-        self._normals = standard_normals if is_large else np.random.Generator.standard_normal
+        self._is_large = (settings.count or 0) * len(timeline) > _WORTH_COMPILING_PERIODS
 
     def shocks(self, day_share: float) -> Floats:
         """Standard normals by [scenario, period]; a day's share `day_share` of their variance."""
         daily, own = self._daily_and_own()
         own *= math.sqrt(1 - day_share)
-        own += (math.sqrt(day_share) * daily).take(self._timeline.day, axis=1, mode="clip")
+        own += (math.sqrt(day_share) * daily).repeat(self._timeline.day_lengths, axis=1)
         return own
 
     def varied(self, values: Floats, rule: Competitor | Demand) -> Floats:
@@ -60,9 +60,15 @@ class Drawer:
         factors *= values
         return factors
 
+    @cached_property
+    def _normals(self) -> Normals | np.random.Generator:
+        """A packet's normals come after all else that it draws from its stream."""
+        random = vars(self).pop("random")
+        return Normals(random) if self._is_large else random
+
     def _daily_and_own(self) -> tuple[Floats, Floats]:
         days = self.size * len(self._timeline.day_labels)
-        normals = self._normals(self.random, days + self.size * len(self._timeline))
+        normals = self._normals.standard_normal(days + self.size * len(self._timeline))
         return normals[:days].reshape(self.size, -1), normals[days:].reshape(self.size, -1)
 
     def at_year_level(self, values: Floats, deviation: float, dimension: int) -> Floats:

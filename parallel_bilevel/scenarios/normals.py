@@ -23,18 +23,21 @@ _CORE, _HEIGHT = ziggurat.ki_double.astype(np.int64), ziggurat.fi_double
 _TAIL_START, _TAIL_SCALE = ziggurat.ziggurat_nor_r, ziggurat.ziggurat_nor_inv_r
 
 
-def standard_normals(random: np.random.Generator, count: int) -> Floats:
-    """It leaves `random`, which must be a PCG64, where NumPy would."""
-    state, normals = dict(random.bit_generator.state), np.empty(count)
-    words = [*divmod(state["state"]["state"], 2**64), *divmod(state["state"]["inc"], 2**64)]
-    high, low = _fill_normals(np.array(words, dtype=Word), normals)
-    state["state"]["state"] = int(high) << 64 | int(low)
-    random.bit_generator.state = state
-    return normals
+class Normals:
+    """It takes over the stream of a PCG64, which then must not be used again."""
+
+    def __init__(self, random: np.random.Generator) -> None:
+        state = random.bit_generator.state["state"]
+        words = [*divmod(state["state"], 2**64), *divmod(state["inc"], 2**64)]
+        self._words = np.array(words, dtype=Word)
+
+    def standard_normal(self, count: int) -> Floats:
+        _fill_normals(self._words, normals := np.empty(count))
+        return normals
 
 
 @kernel
-def _fill_normals(words: np.ndarray, normals: Floats) -> Wide:
+def _fill_normals(words: np.ndarray, normals: Floats) -> None:
     state, increment, filled = (words[0], words[1]), (words[2], words[3]), 0
     while filled < len(normals):
         state = _advanced(state, increment)
@@ -56,7 +59,7 @@ def _fill_normals(words: np.ndarray, normals: Floats) -> Wide:
                 height = -math.log1p(-_uniform(state))
             normals[filled] = -(_TAIL_START + beyond) if size & 256 else _TAIL_START + beyond
             filled += 1
-    return state
+    words[0], words[1] = state
 
 
 @step

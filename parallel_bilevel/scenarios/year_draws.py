@@ -38,7 +38,8 @@ class YearDraws:
     def price_years(self, shares: Floats, random: np.random.Generator) -> Ints:
         if self._is_even:
             return shares.cumsum()[:-1].searchsorted(self._points[:, PRICE_YEAR], side="right")
-        return random.choice(len(shares), self._size, p=shares)
+        through = shares.cumsum()  # as `random.choice` does, without its checks
+        return (through / through[-1]).searchsorted(random.random(self._size), side="right")
 
     @cached_property
     def _points(self) -> Floats:
@@ -54,7 +55,9 @@ class YearDraws:
 
 def lognormal(mean: Floats | float, deviation: Floats | float, shocks: Floats) -> Floats:
     variance = np.log1p((deviation / mean) ** 2)
-    return mean * np.exp(np.sqrt(variance) * shocks - variance / 2)
+    exponents = np.sqrt(variance) * shocks
+    exponents -= variance / 2
+    return mean * np.exp(exponents, out=exponents)
 
 
 @lru_cache(maxsize=1)

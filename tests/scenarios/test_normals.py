@@ -1,14 +1,23 @@
 import numpy as np
 import pytest
+from support import ITALY, ROOT
 
-from parallel_bilevel.scenarios.normals import standard_normals
+from parallel_bilevel import load_case
+from parallel_bilevel.scenarios.loading import open_source
+from parallel_bilevel.scenarios.normals import Normals
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_they_are_numpys_and_leave_its_stream_where_it_would(seed):
-    ours, theirs = (np.random.Generator(np.random.PCG64([seed, 7])) for _ in range(2))
-    for count in (0, 1, 500_000):  # the last has over a hundred from the tail
-        # An odd count of small integers leaves half a word in the generator.
-        assert ours.integers(9, size=3).tolist() == theirs.integers(9, size=3).tolist()
-        assert np.array_equal(standard_normals(ours, count), theirs.standard_normal(count))
-    assert ours.bit_generator.state == theirs.bit_generator.state
+def test_they_are_numpys(seed):
+    first, theirs = (np.random.Generator(np.random.PCG64([seed, 7])) for _ in range(2))
+    for each in (first, theirs):
+        each.integers(9, size=3)  # it leaves half a word in the generator
+    ours = Normals(first)
+    for count in (0, 1, 500_000, 3):  # over a hundred of them come from the tail
+        assert np.array_equal(ours.standard_normal(count), theirs.standard_normal(count))
+
+
+@pytest.mark.parametrize("case", [ITALY, ROOT / "data/retailer/case.toml"])
+def test_a_large_case_starts_with_the_scenarios_of_a_small_one(case):
+    small, large = (open_source(load_case(case, {"scenarios.count": n})) for n in (5, 10**6))
+    assert all(map(np.array_equal, small.read(0, 5), large.read(0, 5)))
