@@ -89,7 +89,12 @@ def operating_profits(
                 value_storage(series, waiting[0][:count], size, rules, works)
             for lane in range(count):
                 row, place, work = waiting[0, lane], waiting[1, lane], works[lane]
-                _find_duals(scenario_at(series, row), row, size, rules, work, duals)
+                scenario = scenario_at(series, row)
+                if sweeps:
+                    _price_energy(scenario, size, rules, work, duals.energy[row])
+                else:
+                    _price_by_grid(scenario, rules, work, duals.energy[row])
+                _find_duals(scenario, row, size, rules, work, duals)
                 profits[place] = _with_recourse(profits[place], row, operation, rules, work, duals)
             count = 0
     for position in range(len(rows)):
@@ -136,8 +141,8 @@ def _with_recourse(
 def _find_duals(
     scenario: Scenario, row: int, size: float, rules: Rules, work: Workspace, duals: Duals
 ) -> None:
+    """From the energy values of the plain periods."""
     energy_value, connection_value = duals.energy[row], 0.0
-    _price_energy(scenario, size, rules, work, energy_value)
     for t in range(0 if is_all_plain(work) else len(energy_value)):
         if not work.plain[t]:
             energy_value[t] = _price_by_merit_order(scenario, t, size, rules, work)
@@ -192,6 +197,15 @@ def _price_energy(
         bid = _bid(surplus, work.stored_value[t], weight, size, rules.storage)
         buy, sell = scenario.buy_price[t], scenario.sell_price[t]
         energy_value[t] = max(min(bid, weight * buy), weight * sell)
+
+
+@step
+def _price_by_grid(scenario: Scenario, rules: Rules, work: Workspace, energy_value: Floats) -> None:
+    """Without a battery. Where nothing flows, the buying price says what a new sale would cost."""
+    for t in range(len(energy_value)):
+        buy, sell = scenario.buy_price[t], scenario.sell_price[t]
+        has_surplus = work.response.pv[t] > work.response.load[t]
+        energy_value[t] = rules.weight[t] * (sell if has_surplus else buy)
 
 
 @rare_step

@@ -25,6 +25,7 @@ _BYTES_AN_OWN_SCENARIO = 200  # its profits under several plans, and what weighi
 _BYTES_A_SCENARIO_ON_ROOT, _BYTES_A_CLASS_ON_ROOT = 250, 80  # the accounts, as they arrive
 _BATCHES_A_THREAD = 8  # in working arrays
 _DISPATCH_BYTES = 40e6
+_KEPT_BYTES = 12_000_000
 
 
 class Resources(NamedTuple):
@@ -143,6 +144,8 @@ def load_slices(
 
 
 def _holding(scenarios: OwnScenarios, share: float) -> OwnScenarios:
+    # Once glibc has freed a block this large, it keeps each batch's memory for the next.
+    np.empty(_KEPT_BYTES, dtype=np.uint8)
     count, (_, classes, periods) = int(share * len(scenarios.owned)), scenarios.held.demand.shape
     held = empty_series(count, classes, periods, scenarios.outline.has_spot_price)
 
