@@ -16,7 +16,7 @@ from ..arrays import Floats, Ints
 from ..compiling.marks import kernel, rare_step, step
 from ..compiling.records import record
 from ..scenarios.series import Series
-from .duals import Duals, prefetch_row
+from .duals import Duals
 from .follower import cost_at, fill_usage, index_of, tolerated_bill
 from .menu import PriceGrid
 from .rules import COST_TO_SERVE, MARGIN, SHARE, Rules
@@ -75,8 +75,6 @@ def add_terms(
 ) -> None:
     for position, row in enumerate(rows):
         share = scaled_weights[position]
-        if position + 1 < len(rows):
-            prefetch_row(series, duals, rows[position + 1], False)
         terms[-1, PV_VALUE] += _whole(share * duals.pv_kwp[row])
         terms[-1, BATTERY_VALUE] += _whole(share * duals.battery_kwh[row])
         terms[-1, CONNECTION_VALUE] += _whole(share * duals.connection[row])

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from ..arrays import Floats, Ints
 from ..compiling.marks import kernel, rare_step, step, summing_step
-from ..compiling.prefetch import prefetch
 from ..compiling.records import record
 from ..scenarios.series import Series
 from .battery import VANISHING_KWH, value_storage
@@ -68,8 +67,6 @@ def operating_profits(
         works[lane].stored_value[:] = 0.0
     count = 0
     for position in range(len(rows)):
-        if position + 1 < len(rows):  # the rows may lie far apart
-            prefetch_row(series, duals, rows[position + 1], renew_duals)
         row, work = rows[position], works[count]
         scenario = scenario_at(series, row)
         profits[position] = respond(scenario, operation.prices, rules, work.response)
@@ -100,17 +97,6 @@ def operating_profits(
     for position in range(len(rows)):
         magnitude = max(magnitude, duals.magnitude[rows[position]])
     return magnitude
-
-
-@step
-def prefetch_row(series: Series, duals: Duals, row: int, with_market: bool) -> None:
-    prefetch(series.demand[row, 0])
-    prefetch(series.competitor_price[row, 0])
-    prefetch(duals.energy[row])
-    if with_market:
-        prefetch(series.buy_price[row])
-        prefetch(series.sell_price[row])
-        prefetch(series.pv_yield[row])
 
 
 @step

@@ -113,6 +113,7 @@ class Ranks:
         if self.comm is not None:
             time.sleep(_FORWARDING_SECONDS)  # or the launcher can die before it passes that on
             self.comm.Abort(1)
+            os._exit(1)  # MPICH's returns, and leaves it to the launcher to end this process
 
     def _timed(self, collective: Callable[..., Any], *arguments: Any) -> Any:
         start = time.perf_counter()

@@ -1,6 +1,5 @@
 """What a plan would be worth if its customers left at every tie."""
 
-
 import numpy as np
 
 from ..arrays import Flags, Ints

@@ -24,7 +24,7 @@ from .worker import Worker
 def warm_up(passes: Passes, observer: Observer) -> None:
     """Rank 0 goes first. Where the ranks share its cache, they then only load."""
     if not cached_kernels():
-        observer.note("Compiling the kernels. This takes about half a minute, and only once.")
+        observer.note("Compiling the kernels. This takes up to half a minute, and only once.")
     _touch_recourse(passes.team.worker)
     passes.team.ask(_touch_recourse)
     one = np.ones(1)

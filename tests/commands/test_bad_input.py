@@ -84,7 +84,7 @@ def test_carrying_charge_between_unequal_days():
         (["solve", "absent.toml"], "absent.toml: cannot be read: no such file"),
         (
             ["solve", ITALY, "--scenarios", 10**10],
-            "10,000,000,000 scenarios of 96 periods need about",
+            "10,000,000,000 scenarios of 96 periods need at least",
         ),
         (["solve", ITALY, "--scenarios", 10**6, "--method", "paper"], "GB of memory"),
         (["solve", ITALY, "--top", 0], "top = 0 must be a whole number from 1"),

@@ -155,3 +155,15 @@ def test_the_exported_model_has_the_same_optimum():
     highs.readModel("model.lp")
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(solve(FUTURES, scenarios=2).objective)
+
+
+def test_pv_has_no_build_price_beyond_the_budget_or_where_a_future_has_no_room():
+    def price(more):
+        dear = {"pv.cost_per_kwp": 9e4, "futures.rebound.changes.pv.cost_per_kwp": 9e4}
+        case = load_case(CASES / "futures", dear | {"battery.sizes_kwh": []} | more)
+        return solve(case).finance["assets"]["pv"]["build_price"]
+
+    module_kwp = load_case(CASES / "futures").pv.module_kwp
+    assert price({}) > 10
+    assert price({"finance.budget": 10 * module_kwp}) == pytest.approx(10)
+    assert price({"futures.dear.changes.pv.available_area_m2": 0}) is None

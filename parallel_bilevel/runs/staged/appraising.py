@@ -9,14 +9,14 @@ from ...arrays import Floats
 from ...case.futures import NOW
 from ...model.plan import Plan
 from ...model.risk import objective
-from ...results.appraisal import ASSETS, PRICE_KEYS, Figures, figures_of_flows, operating_gain
+from ...results.appraisal import ASSETS, PRICE_KEYS, PV, Figures, figures_of_flows, operating_gain
 from ...results.sampling import margin_of_mean
 from ...results.staged import Additions, Plans
 from ...scenarios.shocks import NO_SHOCK, Shock
 from ...solver.staged.search import Tree
 from ..appraising import Patience, without
 from ..break_even import Lead, break_even_factor, price_level_of
-from ..build_price import with_smallest
+from ..build_price import indifferent_price, with_smallest
 from ..shocking import profits_under
 
 
@@ -127,14 +127,14 @@ class StagedAppraiser:
 
     def _build_price(self, asset: str, is_built: bool) -> Figures:
         """For the smallest size, built now and kept in every future."""
-        case, plans = self.tree.stages[NOW].case, self.plans
+        stages, plans = self.tree.stages, self.plans
+        case = stages[NOW].case
         larger = {name: with_smallest(asset, plan, case) for name, plan in plans.items()}
-        if is_built or not larger[NOW]:
+        has_room = asset != PV or all(each.case.pv.max_modules for each in stages.values())
+        if is_built or not larger[NOW] or not has_room:
             return {"build_price": None, "build_price_is_proven": None}
         grown: dict[str, Plan] = {name: each for name, each in larger.items() if each}
-        (bought,) = Additions(self.tree.stages, grown, [asset]).bought[NOW].values()
-        gain = self.worth(grown) - self.worth(plans)
-        price = (bought.price + gain / case.finance.yearly_share(bought.equipment)) / bought.size
+        price = indifferent_price(asset, grown[NOW], self.worth(grown) - self.worth(plans), case)
         return {"build_price": price if price > 0 else None, "build_price_is_proven": False}
 
     @cached_property
