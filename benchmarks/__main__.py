@@ -5,7 +5,7 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
-from . import cliffs, futures, hedging, methods, ranks, scale, uses
+from . import cliffs, commands, futures, hedging, methods, peer, ranks, scale, uses
 from .measuring import DATA
 
 parser = argparse.ArgumentParser(prog="benchmarks/run.sh", description="Prints Markdown tables.")
@@ -16,7 +16,7 @@ parser.add_argument(
     "--case",
     type=Path,
     default=DATA / "retailer/case.toml",
-    help="the case of the sections cliffs, hedges, futures, sampling and earlier",
+    help="the case of the sections memory, cliffs, hedges, futures, sampling and earlier",
 )
 parser.add_argument("--earlier", type=Path, help="a checkout of another commit, to compare with")
 parser.add_argument(
@@ -26,9 +26,12 @@ options = parser.parse_args()
 
 SECTIONS = {
     "methods": partial(methods.compare, options.cap, options.figure),
+    "pypsa": partial(peer.against_pypsa, options.cap),
     "kernel": scale.kernel,
     "scale": scale.scenarios_and_steps,
     "units": scale.in_numpy_sums,
+    "threads": scale.two_threads,
+    "memory": partial(commands.little_memory, options.case),
     "start": scale.whole_command,
     "years": uses.full_years,
     "classes": uses.customer_classes,
@@ -36,10 +39,11 @@ SECTIONS = {
     "hedges": partial(hedging.hedges, options.case),
     "futures": partial(futures.against_nodes, options.case),
     "sampling": partial(hedging.sampling, options.case),
-    "earlier": partial(hedging.against_checkout, options.case, options.earlier),
+    "earlier": partial(commands.against_checkout, options.case, options.earlier),
     "frontier": uses.frontier,
     "workbook": uses.workbook,
     "ranks": ranks.projection,
+    "messages": ranks.messages,
 }
 if unknown := set(options.sections) - set(SECTIONS):
     parser.error(f"no section {unknown.pop()}; there are: {', '.join(SECTIONS)}")

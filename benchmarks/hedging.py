@@ -1,8 +1,5 @@
 """What hedges cost in time, and what even sampling saves in noise."""
 
-import json
-import subprocess
-import sys
 from pathlib import Path
 from statistics import fmean, median, stdev
 
@@ -17,13 +14,6 @@ _THREE = _BASE | {
     "solar": {"shape": "pv", "premium": 0.003, "max_kw": 2000},
 }
 _SOLAR_SOLD = _THREE | {"solar": _THREE["solar"] | {"min_kw": -2000}}
-# Run inside a checkout, so that it imports that checkout's code.
-_SEARCHES = """
-import json, sys, parallel_bilevel as pb
-case = pb.load_case(sys.argv[1])
-runs = [pb.solve(case, scenarios=int(sys.argv[2]), finance=False, dispatch=0) for _ in range(3)]
-print(json.dumps([min(run.solve_seconds for run in runs), runs[0].objective, pb.__file__]))
-"""
 
 
 def hedges(path: Path) -> None:
@@ -50,24 +40,3 @@ def sampling(path: Path) -> None:
         npvs = [solve(case, seed=seed, dispatch=0).finance["npv"] for seed in range(1, 11)]
         mean, spread = fmean(npvs), stdev(npvs)
         row(kind, int(round(mean, -3)), int(round(spread, -3)), f"{spread / mean:.1%}")
-
-
-def against_checkout(path: Path, earlier: Path | None) -> None:
-    """This checkout's search against another's, on a case that both can read."""
-    if earlier is None:
-        print("Give --earlier FOLDER, a checkout of another commit.")
-        return
-    checkouts = {"earlier": earlier.resolve(), "this": Path(__file__).resolve().parents[1]}
-    rounds = [[_searched(path, folder) for folder in checkouts.values()] for _ in range(3)]
-    heading("checkout", "objective", "solve", "against the earlier")
-    columns = list(zip(*rounds, strict=True))
-    times = [median(time for time, _ in column) for column in columns]
-    for name, column, time in zip(checkouts, columns, times, strict=True):
-        row(name, f"{column[0][1]:,.3f}", shown(time), f"{time / times[0]:.2f}x")
-
-
-def _searched(path: Path, checkout: Path) -> tuple[float, float]:
-    words = [sys.executable, "-c", _SEARCHES, str(path.resolve()), str(_SCENARIOS)]
-    time, objective, source = json.loads(subprocess.check_output(words, cwd=checkout, timeout=600))
-    assert checkout in Path(source).resolve().parents, f"{checkout} holds no parallel_bilevel"
-    return time, objective

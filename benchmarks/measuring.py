@@ -1,6 +1,7 @@
 """Timing the library in this process, and the command in real ones."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -19,25 +20,29 @@ from parallel_bilevel.solver.monitor import Clock, Observer
 from parallel_bilevel.solver.passes import Passes
 from parallel_bilevel.solver.state import Goal
 from parallel_bilevel.solver.warming import warm_up
+from parallel_bilevel.solver.worker import Worker
 
-DATA = Path(__file__).parents[1] / "data"
+ROOT = Path(__file__).resolve().parents[1]
+DATA = ROOT / "data"
 ITALY = DATA / "italy-2021/case.toml"
 
-# The command, with each rank leaving its peak memory in a file. getrusage would count the
-# benchmark's own, which a child inherits.
-_WATCHED = """
+# Each process leaves its peak memory in a file. getrusage would count the benchmark's own, which a
+# child inherits.
+_WATCH = """
 import atexit, os
 kilobytes = lambda: open("/proc/self/status").read().partition("VmHWM:")[2].split()[0]
 atexit.register(lambda: open(f"{os.getpid()}.peak", "w").write(kilobytes()))
-from parallel_bilevel.cli import main
-main()
 """
 
 
 class Run(NamedTuple):
-    solve_seconds: float
+    answer: dict[str, Any]
     whole_seconds: float
     peak_mb: float  # of the largest rank
+
+    @property
+    def solve_seconds(self) -> float:
+        return self.answer["solve_seconds"]
 
 
 def italy(scenarios: int, **changes: float) -> Case:
@@ -56,9 +61,14 @@ def loaded(case: Case, **settings: Any) -> Passes:
 
 def search(passes: Passes, alpha: float, **goal: Any) -> None:
     """What `solve_seconds` times. It uses nothing that an earlier search left."""
+    passes.team.jointly(_forget_duals)
     passes.holds_duals = False
     outcome = Search(passes, Goal(alpha, **goal), new_state(passes), Clock(), Observer()).run()
     assert outcome.stop_reason == "gap_closed"
+
+
+def _forget_duals(worker: Worker) -> None:
+    worker.recourse = worker.make_recourse(worker.problem, worker.scenarios)
 
 
 def seconds(action: Callable[[], object], repeats: int = 1) -> float:
@@ -70,15 +80,22 @@ def seconds(action: Callable[[], object], repeats: int = 1) -> float:
     return median(times)
 
 
-def command(ranks: int, case: Path, *flags: object) -> Run:
-    launcher = ["mpiexec", "-n", str(ranks)] if ranks > 1 else []
-    words = [*launcher, sys.executable, "-c", _WATCHED, "solve", case, *flags, "--json", "--quiet"]
+def command(ranks: int, case: Path, *flags: object, **variables: object) -> Run:
+    code = "from parallel_bilevel.cli import main; main()"
+    return watched(ranks, code, "solve", case.resolve(), *flags, "--json", "--quiet", **variables)
+
+
+def watched(ranks: int, code: str, *arguments: object, **variables: object) -> Run:
+    """Run Python code whose last words are a JSON object, with these environment variables."""
+    launcher = ["mpiexec", "-n", ranks] if ranks > 1 else []
+    words = list(map(str, [*launcher, sys.executable, "-c", _WATCH + code, *arguments]))
+    environment = os.environ | {name: str(value) for name, value in variables.items()}
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
-        output = subprocess.check_output(list(map(str, words)), cwd=folder, timeout=3600)
+        output = subprocess.check_output(words, cwd=folder, env=environment, timeout=3600)
         whole = time.perf_counter() - start
         peak = max(int(path.read_text()) for path in Path(folder).glob("*.peak"))
-    return Run(json.loads(output)["solve_seconds"], whole, peak * 1024 / 1e6)
+    return Run(json.loads(output[output.rfind(b"\n{") + 1 :]), whole, peak * 1024 / 1e6)
 
 
 def heading(*names: str) -> None:

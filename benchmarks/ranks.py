@@ -1,74 +1,122 @@
-"""The costs of a pass, of the master and of messages, and what they project for many ranks."""
+"""What a search costs on many ranks, projected from parts that two ranks can measure.
 
+Rank 0 is given just the share that it would own among many, and rank 1 all the rest. Its own time,
+without the waiting, is then what it would be among many. Only the messages are left to project.
+"""
+
+import json
 import math
+import pickle
 import subprocess
 import sys
-import time
+from statistics import median
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from parallel_bilevel import Case, load_case
+from parallel_bilevel.model.problem import Problem
+from parallel_bilevel.model.recourse import KernelRecourse
 from parallel_bilevel.parallel.launch import world
+from parallel_bilevel.parallel.ranks import Ranks
 from parallel_bilevel.parallel.team import Team
+from parallel_bilevel.scenarios.loading import load_slices, open_source
+from parallel_bilevel.solver.monitor import Observer
+from parallel_bilevel.solver.passes import Passes
+from parallel_bilevel.solver.warming import warm_up
 from parallel_bilevel.solver.worker import Worker
 
-from .measuring import heading, italy, loaded, row, search, seconds, shown
+from .measuring import heading, italy, row, search, seconds, shown
 
-COUNT, PERIODS, ALPHA = 100_000, 96, 0.9
+ALPHA = 0.9
+_HEDGE = {"hedges.base": {"premium": 0.001, "max_kw": 200}, "scenarios.price_level_sd": 0.02}
+
+
+class Parts(NamedTuple):
+    own_seconds: float  # of rank 0
+    replay_seconds: float  # of the same collectives alone
+    broadcasts: int
+    reductions: int
+    gathers: int
+    payload: int  # bytes that one rank hands to MPI, or gets from a broadcast
 
 
 def projection() -> None:
-    passes, spent = loaded(italy(COUNT, step=0.01)), {"ranks": 0.0, "asks": 0.0, "values": 0.0}
-    ask = passes.team.ask
-
-    def timed_ask(task, *arguments):
-        start = time.perf_counter()
-        answers = ask(task, *arguments)
-        spent["ranks"] += time.perf_counter() - start
-        spent["asks"] += 1
-        spent["values"] += len(answers[0][0]) if task is Worker.evaluate else 0
-        return answers
-
-    passes.team.ask = timed_ask
-    master = seconds(lambda: search(passes, ALPHA)) - spent["ranks"]
-    words = ["mpiexec", "-n", "2", sys.executable, "-m", "benchmarks.ranks"]
-    latency, per_value = map(float, subprocess.check_output(words, timeout=600).split())
-    shared, serial = (
-        spent["ranks"] / COUNT / PERIODS,
-        (master + spent["values"] * per_value) / COUNT,
-    )
-    heading(
-        "shared by the ranks, a period",
-        "on rank 0, a scenario",
-        "exchanges",
-        "an exchange on 2 ranks",
-    )
-    row(
-        f"{shared * 1e9:.0f} ns",
-        f"{serial * 1e9:.0f} ns",
-        int(spent["asks"]),
-        f"{latency * 1e6:.0f} us",
-    )
+    heading("scenarios", "ranks", "rank 0's own work", "collectives", "on two ranks", "projected")
+    for count, ranks in ((10**5, 10), (10**5, 100), (10**6, 10), (10**6, 100), (10**6, 1000)):
+        own, replay, *calls, _ = _measured(2, count, count // ranks)
+        whole = own + replay * math.ceil(math.log2(ranks))
+        row(count, ranks, shown(own), sum(calls), shown(replay), shown(whole))
     print()
-    ranks = (1, 2, 10, 100, 1000)
-    heading("scenarios", "periods", *(f"on {count:,}" for count in ranks))
-    for count, periods in ((1000, 96), (10**5, 96), (10**6, 96), (1000, 8760), (10**5, 8760)):
-        messages = [spent["asks"] * latency * (math.log2(p) + (p - 1) / 10) for p in ranks]
-        times = (
-            count * (shared * periods / p + serial) + each
-            for p, each in zip(ranks, messages, strict=True)
-        )
-        row(count, periods, *map(shown, times))
+    heading("scenarios", "hedged", "rank 0's work, if it owns none")
+    for hedged in (False, True):
+        for count in (10**4, 10**5, 10**6):
+            row(count, ("no", "yes")[hedged], shown(_measured(2, count, 0, hedged).own_seconds))
 
 
-def _zeros(worker: None, count: int) -> np.ndarray:
-    return np.zeros(count)
+def messages() -> None:
+    """The projection takes the collectives of two ranks to be those of any number."""
+    heading("hedged", "ranks", "broadcasts", "reductions", "gathers", "bytes a rank")
+    for hedged in (False, True):
+        two, many = (_measured(ranks, 20_000, None, hedged)[2:] for ranks in (2, 16))
+        for ranks, counts in ((2, two), (16, many)):
+            row(("no", "yes")[hedged], ranks, *counts)
+        assert two == many
 
 
-def _time_messages(team: Team[None]) -> None:
-    empty, large = (seconds(lambda: team.ask(_zeros, count), 200) for count in (0, 500_000))  # noqa: B023
-    print(empty, (large - empty) / 1e6)
+def _measured(ranks: int, count: int, on_root: int | None, hedged: bool = False) -> Parts:
+    arguments = json.dumps([count, on_root, hedged])
+    words = ["mpiexec", "-n", str(ranks), sys.executable, "-m", "benchmarks.ranks", arguments]
+    return Parts(*json.loads(subprocess.check_output(words, timeout=3000)))
+
+
+def _team(case: Case, on_root: int | None, ranks: Ranks) -> Team[Worker]:
+    source, count = open_source(case), case.scenarios.count
+    ends = np.linspace(0, count, ranks.size + 1) if on_root is None else [0, on_root, count]
+    slices = [range(int(ends[rank]), int(ends[rank + 1])) for rank in range(ranks.size)]
+    scenarios = load_slices(source, source.outline, slices, ranks, share=1.0, threads=1)
+    problem = Problem(case, source.outline.timeline)
+    return Team(ranks, Worker(problem, scenarios, KernelRecourse, ranks))
+
+
+def _lead(team: Team[Worker], is_timed: bool) -> Parts:
+    ranks, passes, calls, times = team.ranks, Passes(team, lambda share: None), [], []
+    passes.rounds = lambda scenarios: 1  # as among many ranks
+    warm_up(passes, Observer())
+    for _ in range(3 * is_timed):
+        ranks.reset_clock()
+        search(passes, ALPHA)
+        times.append(ranks.compute_seconds)
+    timed = ranks._timed
+
+    def noted(collective: Any, *arguments: Any) -> Any:
+        name = collective.__name__
+        size = arguments[1].nbytes if name == "Allreduce" else len(pickle.dumps(arguments[0]))
+        calls.append((name, size))
+        return timed(collective, *arguments)
+
+    ranks._timed = noted
+    search(passes, ALPHA)
+    ranks._timed = timed
+    names, sizes = zip(*calls, strict=True)
+    counts = [names.count(name) for name in ("bcast", "Allreduce")]
+    replay = team.jointly(_replay, calls) if is_timed else 0.0
+    return Parts(median(times or [0]), replay, *counts, len(calls) - sum(counts), sum(sizes))
+
+
+def _replay(worker: Worker, calls: list[tuple[str, int]]) -> float:
+    ranks = worker.ranks
+    steps = [
+        (ranks.added, np.zeros(size // 8))
+        if name == "Allreduce"
+        else (ranks.broadcast, bytes(size))
+        for name, size in calls
+    ]
+    return seconds(lambda: [collective(payload) for collective, payload in steps], 9)
 
 
 if __name__ == "__main__":
-    team = Team(world(), None)
-    team.run(lambda: _time_messages(team))
+    count, on_root, hedged = json.loads(sys.argv[1])
+    team = _team(load_case(italy(count, step=0.01), _HEDGE if hedged else {}), on_root, world())
+    if parts := team.run(lambda: _lead(team, on_root is not None)):
+        print(json.dumps(parts))

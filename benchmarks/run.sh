@@ -5,5 +5,5 @@ set -euo pipefail
 # shellcheck source=launch/environment.sh
 source "$(dirname "$0")/../launch/environment.sh"
 
-use_workstation_environment mpich
+use_workstation_environment mpich benchmark
 PYTHONPATH=$root exec python -m benchmarks "$@" </dev/null

@@ -9,8 +9,9 @@ from statistics import median
 import numpy as np
 
 from parallel_bilevel.model.plan import Plan
+from parallel_bilevel.solver.passes import Passes
 
-from .measuring import ITALY, command, heading, italy, loaded, row, search, seconds, shown
+from .measuring import DATA, ITALY, command, heading, italy, loaded, row, search, seconds, shown
 
 
 def kernel() -> None:
@@ -22,10 +23,10 @@ def kernel() -> None:
         for price, size in ((0.24, 300), (0.28, 400))
     )
     highs.profits(near)
-    warm = seconds(lambda: highs.profits(plan))
+    warm = seconds(lambda: _pass(highs, plan))
     for program in highs.team.worker.recourse._programs.values():
         program._highs.clearSolver()
-    cold, own = seconds(lambda: highs.profits(plan)), seconds(lambda: ours.profits(plan), 21)
+    cold, own = seconds(lambda: _pass(highs, plan)), seconds(lambda: _pass(ours, plan), 21)
     assert np.allclose(highs.profits(plan), ours.profits(plan))
     heading("one pass over 200 scenarios", "time", "a period", "against the kernel")
     for name, took in (
@@ -34,6 +35,11 @@ def kernel() -> None:
         ("HiGHS, warm-started", warm),
     ):
         row(name, shown(took), f"{took / count / 96 * 1e9:,.0f} ns", f"{took / own:.0f}x")
+
+
+def _pass(passes: Passes, plan: Plan) -> None:
+    passes.team.worker.remembered.clear()
+    passes.recall(plan)
 
 
 def scenarios_and_steps() -> None:
@@ -62,7 +68,8 @@ def scenarios_and_steps() -> None:
             for _ in range(3 if count < 10**6 else 1)
         ]
         for ranks, same in enumerate(zip(*runs, strict=True), start=1):
-            solve, whole, peak = map(median, zip(*same, strict=True))
+            figures = ((run.solve_seconds, run.whole_seconds, run.peak_mb) for run in same)
+            solve, whole, peak = map(median, zip(*figures, strict=True))
             row(
                 count,
                 step,
@@ -77,20 +84,51 @@ def scenarios_and_steps() -> None:
 def in_numpy_sums() -> None:
     """A whole solve of 100,000 scenarios at a step of 0.01, against one sum over its inputs."""
     passes, tenth = loaded(italy(100_000, step=0.01)), loaded(italy(10_000, step=0.01))
-    arrays = passes.team.worker.scenarios.held
+
+    def add_up() -> list[float]:
+        return [each.sum() for each in passes.team.worker.scenarios.held]
+
     heading(
-        "alpha", "solve", "in NumPy sums", "recourse solves a scenario", "against 10,000 scenarios"
+        "alpha",
+        "solve",
+        "one sum",
+        "in NumPy sums",
+        "recourse solves a scenario",
+        "against 10,000 scenarios",
     )
     for alpha in (0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 1):
-        passes.scenario_solves, unit = 0, seconds(lambda: [each.sum() for each in arrays], 5)
-        took, small = (seconds(partial(search, each, alpha), 3) for each in (passes, tenth))
+        passes.scenario_solves, works = (
+            0,
+            [partial(search, each, alpha) for each in (passes, tenth)],
+        )
+        rounds = [[seconds(add_up, 5), *map(seconds, works)] for _ in range(5)]
+        unit, took, small = map(median, zip(*rounds, strict=True))
         row(
             f"{alpha:g}",
             shown(took),
+            shown(unit),
             f"{took / unit:.0f}",
-            f"{passes.scenario_solves / 3e5:.1f}",
+            f"{passes.scenario_solves / 5e5:.1f}",
             f"{took / small:.1f}x",
         )
+
+
+def two_threads() -> None:
+    heading(
+        "case", "solve on one", "on two", "faster by", "whole command on one", "on two", "faster by"
+    )
+    for name, path, flags in (
+        ("Italy, 100,000 scenarios", ITALY, ("--scenarios", 100_000, "--step", 0.01)),
+        ("the same at alpha 0.1", ITALY, ("--scenarios", 100_000, "--step", 0.01, "--alpha", 0.1)),
+        ("1,000 full years", DATA / "full-year/case.toml", ("--scenarios", 1000)),
+    ):
+        pairs = [[command(1, path, *flags, "--threads", n) for n in (1, 2)] for _ in range(5)]
+        assert len({run.answer["objective"] for pair in pairs for run in pair}) == 1
+        cells = []
+        for measure in ("solve_seconds", "whole_seconds"):
+            one, two = np.array([[getattr(run, measure) for run in pair] for pair in pairs]).T
+            cells += [shown(median(one)), shown(median(two)), f"{median(one / two):.2f}x"]
+        row(name, *cells)
 
 
 def whole_command() -> None:
