@@ -18,6 +18,7 @@ from parallel_bilevel.scenarios.loading import open_source
 from .measuring import DATA, Run, command, heading, row, shown, watched
 
 _CASE, _PRICE, _AGREEMENT = DATA / "full-year/case.toml", 0.22, 1e-5
+_HIGHS = {"solver": "ipm", "run_crossover": "off"}  # several times quicker here than its simplex
 _CHANGES = {
     "tariff.ties": "stay",
     **{f"tariff.blocks.F{block}.{end}": _PRICE for block in (1, 2, 3) for end in ("min", "max")},
@@ -43,7 +44,7 @@ def against_pypsa(cap: float) -> None:
         "PyPSA's",
     )
     _ours(1)  # compiles
-    for years in (2, 5, 10, 20):
+    for years in (2, 4, 8):
         ours, theirs = (
             _ours(years),
             _theirs(load_case(_CASE, _CHANGES | {"scenarios.count": years})),
@@ -96,5 +97,5 @@ def _theirs(case: Case) -> Run:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "years.npz")
         np.savez(path, terms=json.dumps(terms), sales=sales, **series._asdict())
-        code = "import sys; from benchmarks.pypsa_model import main; main(sys.argv[1])"
-        return watched(1, code, path)
+        code = "import sys; from benchmarks.pypsa_model import main; main(*sys.argv[1:])"
+        return watched(1, code, path, json.dumps(_HIGHS))

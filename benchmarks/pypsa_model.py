@@ -6,21 +6,23 @@ It imports nothing of ours, so its time and memory are PyPSA's own.
 import json
 import logging
 import time
+import warnings
 
 import numpy as np
 import pandas as pd
 import pypsa
 
 
-def main(path: str) -> None:
+def main(path: str, options: str) -> None:
     logging.disable(logging.WARNING)
+    warnings.simplefilter("ignore", FutureWarning)
     start, data = time.perf_counter(), np.load(path)
     network = _network(json.loads(str(data["terms"])), data)
     status = network.optimize(
         solver_name="highs",
         io_api="direct",
         include_objective_constant=False,
-        solver_options={"threads": 1, "output_flag": False},
+        solver_options={"threads": 1, "output_flag": False, **json.loads(options)},
     )
     assert status == ("ok", "optimal"), status
     answer = {"objective": -network.objective, "solve_seconds": time.perf_counter() - start}

@@ -29,12 +29,14 @@ from parallel_bilevel.solver.worker import Worker
 from .measuring import heading, italy, row, search, seconds, shown
 
 ALPHA = 0.9
+_NETWORK_SECONDS = 2e-6  # assumed, for each step of a collective
 _HEDGE = {"hedges.base": {"premium": 0.001, "max_kw": 200}, "scenarios.price_level_sd": 0.02}
 
 
 class Parts(NamedTuple):
     own_seconds: float  # of rank 0
-    replay_seconds: float  # of the same collectives alone
+    call_seconds: float  # of the same collectives, with nobody to send to
+    step_seconds: float  # what they take longer between two ranks
     broadcasts: int
     reductions: int
     gathers: int
@@ -42,11 +44,19 @@ class Parts(NamedTuple):
 
 
 def projection() -> None:
-    heading("scenarios", "ranks", "rank 0's own work", "collectives", "on two ranks", "projected")
+    heading(
+        "scenarios",
+        "ranks",
+        "rank 0's work",
+        "collectives",
+        "calling them",
+        "a step of all",
+        "projected",
+    )
     for count, ranks in ((10**5, 10), (10**5, 100), (10**6, 10), (10**6, 100), (10**6, 1000)):
-        own, replay, *calls, _ = _measured(2, count, count // ranks)
-        whole = own + replay * math.ceil(math.log2(ranks))
-        row(count, ranks, shown(own), sum(calls), shown(replay), shown(whole))
+        own, calling, step, *calls, _ = _measured(2, count, count // ranks)
+        whole = own + calling + (step + sum(calls) * _NETWORK_SECONDS) * math.ceil(math.log2(ranks))
+        row(count, ranks, shown(own), sum(calls), shown(calling), shown(step), shown(whole))
     print()
     heading("scenarios", "hedged", "rank 0's work, if it owns none")
     for hedged in (False, True):
@@ -58,7 +68,7 @@ def messages() -> None:
     """The projection takes the collectives of two ranks to be those of any number."""
     heading("hedged", "ranks", "broadcasts", "reductions", "gathers", "bytes a rank")
     for hedged in (False, True):
-        two, many = (_measured(ranks, 20_000, None, hedged)[2:] for ranks in (2, 16))
+        two, many = (_measured(ranks, 20_000, None, hedged)[3:] for ranks in (2, 16))
         for ranks, counts in ((2, two), (16, many)):
             row(("no", "yes")[hedged], ranks, *counts)
         assert two == many
@@ -100,19 +110,27 @@ def _lead(team: Team[Worker], is_timed: bool) -> Parts:
     ranks._timed = timed
     names, sizes = zip(*calls, strict=True)
     counts = [names.count(name) for name in ("bcast", "Allreduce")]
-    replay = team.jointly(_replay, calls) if is_timed else 0.0
-    return Parts(median(times or [0]), replay, *counts, len(calls) - sum(counts), sum(sizes))
+    replay = team.jointly(_replay, calls) if is_timed else (0.0, 0.0)
+    return Parts(median(times or [0]), *replay, *counts, len(calls) - sum(counts), sum(sizes))
 
 
-def _replay(worker: Worker, calls: list[tuple[str, int]]) -> float:
-    ranks = worker.ranks
-    steps = [
-        (ranks.added, np.zeros(size // 8))
-        if name == "Allreduce"
-        else (ranks.broadcast, bytes(size))
-        for name, size in calls
-    ]
-    return seconds(lambda: [collective(payload) for collective, payload in steps], 9)
+def _replay(worker: Worker, calls: list[tuple[str, int]]) -> tuple[float, float]:
+    from mpi4py import MPI
+    from mpi4py.util import pkl5
+
+    def replayed(ranks: Ranks) -> float:
+        steps = [
+            (ranks.added, np.zeros(size // 8))
+            if name == "Allreduce"
+            else (ranks.broadcast, bytes(size))
+            for name, size in calls
+        ]
+        return seconds(lambda: [collective(payload) for collective, payload in steps], 15)
+
+    lonely = Ranks()
+    lonely.comm, lonely._bulk = MPI.COMM_SELF, pkl5.Intracomm(MPI.COMM_SELF)
+    alone, together = replayed(lonely), replayed(worker.ranks)
+    return alone, max(together - alone, 0.0)
 
 
 if __name__ == "__main__":

@@ -20,10 +20,20 @@ _BINS = 512
 class _Candidates(NamedTuple):
     """The scenarios among which a tail may still end."""
 
-    keys: np.ndarray
-    numbers: Ints
+    values: Floats
+    numbers: Ints  # rising
     masses: Floats
     wanted: float  # the tail's mass among them
+
+
+class _Ends(NamedTuple):
+    """Of the candidates of all ranks."""
+
+    lowest: float
+    highest: float
+    first: float
+    last: float
+    heaviest: float
 
 
 class Pool:
@@ -104,47 +114,47 @@ class SpreadPool(Pool):
     def tail(
         self, values: Floats, masses: Floats, numbers: Ints, mass: float
     ) -> tuple[Tail, float]:
-        """Keep the bin of a histogram that holds the tail's end, until one value is left in it.
+        """Keep the bin of a histogram that holds the tail's end, until one scenario is left.
 
-        Then do the same by scenario number, among those that have this value.
+        Once all that are left have one value, the bins go by scenario number.
         """
         if not masses.all():
             counts = masses > 0
             values, masses, numbers = values[counts], masses[counts], numbers[counts]
         masses = np.minimum(masses, 2 * mass)  # or a thin tail would be lost in the rounding
-        lowest, highest, heaviest = self._range(values, masses)
-        if not math.isfinite(highest - lowest):
-            return Tail(mass, math.nan, 0, 0.0), math.nan
         left = _Candidates(values, numbers, masses, mass)
-        left, threshold = self._narrowed(left, lowest, highest, heaviest)
-        left = left._replace(keys=left.numbers)
-        left, last = self._narrowed(left, *self._range(left.keys, left.masses))
+        ends = whole = self._ends(left)
+        if not math.isfinite(whole.highest - whole.lowest):
+            return Tail(mass, math.nan, 0, 0.0), math.nan
+        while ends.first < ends.last:
+            left = self._narrowed(left, ends)
+            ends = self._ends(left)
+        threshold = ends.lowest
         shortfalls = masses * np.maximum(threshold - values, 0)
-        sums = self._folded(shortfalls, None, 1, heaviest * (threshold - lowest))
+        sums = self._folded(shortfalls, None, 1, whole.heaviest * (threshold - whole.lowest))
         shortfall = float(self._ranks.added(sums).sum())
-        return Tail(mass, threshold, int(last), left.wanted), threshold - shortfall / mass
+        return Tail(mass, threshold, int(ends.last), left.wanted), threshold - shortfall / mass
 
-    def _narrowed(
-        self, left: _Candidates, low: float, high: float, heaviest: float
-    ) -> tuple[_Candidates, float]:
-        while low < high:
-            keys, numbers, masses, wanted = left
-            bins = ((keys - low) / (high - low) * (_BINS - 1)).astype(np.int64)
-            sums = self._ranks.added(self._folded(masses, bins, _BINS, heaviest))
-            through = sums.cumsum(axis=1).sum(axis=0)
-            chosen = min(int(through.searchsorted(wanted)), _BINS - 1)
-            wanted -= float(through[chosen - 1]) if chosen else 0.0
-            inside = np.flatnonzero(bins == chosen)
-            left = _Candidates(keys[inside], numbers[inside], masses[inside], wanted)
-            low, high, heaviest = self._range(left.keys, left.masses)
-        return left, low
+    def _narrowed(self, left: _Candidates, ends: _Ends) -> _Candidates:
+        values, numbers, masses, wanted = left
+        if ends.lowest < ends.highest:
+            positions = (values - ends.lowest) / (ends.highest - ends.lowest)
+        else:
+            positions = (numbers - ends.first) / (ends.last - ends.first)
+        bins = (positions * (_BINS - 1)).astype(np.int64)
+        sums = self._ranks.added(self._folded(masses, bins, _BINS, ends.heaviest))
+        through = sums.cumsum(axis=1).sum(axis=0)
+        chosen = min(int(through.searchsorted(wanted)), _BINS - 1)
+        wanted -= float(through[chosen - 1]) if chosen else 0.0
+        inside = np.flatnonzero(bins == chosen)
+        return _Candidates(values[inside], numbers[inside], masses[inside], wanted)
 
-    def _range(self, values: np.ndarray, masses: Floats) -> tuple[float, float, float]:
-        own = (-values.min(), values.max(), masses.max()) if len(values) else (-math.inf,) * 3
-        lowest, highest, heaviest = self._ranks.highest(
-            *(math.inf if math.isnan(each) else each for each in own)
-        )
-        return -lowest, highest, heaviest
+    def _ends(self, left: _Candidates) -> _Ends:
+        (values, numbers, masses, _), own = left, [-math.inf] * 5
+        if len(values):
+            own = [-values.min(), values.max(), -numbers[0], numbers[-1], masses.max()]
+        found = self._ranks.highest(*(math.inf if math.isnan(each) else each for each in own))
+        return _Ends(-found[0], found[1], -found[2], *found[3:])
 
     def _folded(self, terms: Floats, bins: Ints | None, size: int, largest: float) -> Floats:
         return folded_sums(terms, bins, size, largest, 2 * self.count)  # with the terms it leads

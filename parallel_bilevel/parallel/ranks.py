@@ -80,17 +80,24 @@ class Ranks:
 
     def together(self, action: Callable[[], Value]) -> Value:
         """Run `action` on every rank. If it fails on any, all raise the same error."""
+        return self.together_with_highest(lambda: (action(), ()), 0)[0]
+
+    def together_with_highest(
+        self, action: Callable[[], tuple[Value, Sequence[float]]], count: int
+    ) -> tuple[Value, Sequence[float]]:
+        """The same for an action that also gives `count` numbers, of which all get the highest."""
         if self.comm is None:
             return action()
         failure = None
         try:
-            value = action()
+            value, numbers = action()
         except Exception as error:
-            failure = error
-        if any(self.highest(failure is not None)):
+            failure, numbers = error, [0.0] * count
+        has_failed, *numbers = self.highest(failure is not None, *numbers)
+        if has_failed:
             errors = self.allgather(None if failure is None else self.portable(failure))
             raise shared_error(errors) from failure
-        return value
+        return value, numbers
 
     def from_root(self, action: Callable[[], Value]) -> Value:
         """Run `action` on rank 0. All ranks get its value, or raise its error."""

@@ -79,13 +79,14 @@ class Worker:
         """Find the profits of one part of the subset. Returns their magnitude, and any signal."""
         rows, profits = self.rows(subset), self.weigher.profits
         rows = rows[len(rows) * part // parts : len(rows) * (part + 1) // parts]
-        magnitude = self.ranks.together(
-            lambda: self.recourse.evaluate(plan, rows, renew_duals, profits, values_battery)
-        )
-        if self.problem.tax.rate:
-            profits[rows] -= self.problem.tax.due(profits[rows], plan)
-        name = signals.received()
-        magnitude, number = self.ranks.highest(magnitude, signal.Signals[name] if name else 0)
+
+        def own_part() -> tuple[None, tuple[float, int]]:
+            magnitude = self.recourse.evaluate(plan, rows, renew_duals, profits, values_battery)
+            if self.problem.tax.rate:
+                profits[rows] -= self.problem.tax.due(profits[rows], plan)
+            return None, (magnitude, signal.Signals[name] if (name := signals.received()) else 0)
+
+        _, (magnitude, number) = self.ranks.together_with_highest(own_part, 2)
         return magnitude, signal.Signals(int(number)).name if number else None
 
     def profits(self, subset: Subset) -> Floats:
