@@ -1,6 +1,6 @@
 """Setting the ranks to work on a case."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from typing import TypeVar
 
@@ -12,6 +12,7 @@ from ..model.recourse import KernelRecourse
 from ..parallel.ranks import Ranks
 from ..parallel.team import Team
 from ..scenarios.loading import held_bytes, load_scenarios, open_on_root
+from ..scenarios.own import OwnScenarios
 from ..scenarios.series import Source
 from ..solver.monitor import Observer
 from ..solver.passes import Passes
@@ -46,6 +47,7 @@ def lead_team(
 
     def begin() -> Value:
         observer.loaded(problem, scenarios.outline, ranks.size)
+        note_memory([scenarios], observer)
         passes = Passes(team, partial(observer.progress, "pass over the scenarios"))
         check_deliveries(case, passes.book, passes.probability)
         return lead(passes)
@@ -53,6 +55,15 @@ def lead_team(
     if beside is None:
         ranks.reset_clock()
     return team.run(begin)
+
+
+def note_memory(sets: Collection[OwnScenarios], observer: Observer) -> None:
+    held, owned = sum(each.held_count for each in sets), sum(len(each.owned) for each in sets)
+    if held < owned:
+        observer.note(
+            f"The memory holds {100 * held // owned}% of the scenarios. The others are drawn or "
+            "read again for each pass, which is slower and gives the same answer.\n"
+        )
 
 
 def _problem(case: Case, source: Source | None, settings: Settings, ranks: int) -> Problem:

@@ -51,6 +51,12 @@ def test_the_same_steps_and_bits_on_threads_and_with_most_scenarios_drawn_again(
     assert all(np.array_equal(other.profiles[key], each) for key, each in plain.profiles.items())
 
 
+def test_it_says_when_scenarios_are_drawn_again(monkeypatch):
+    assert "The memory holds" not in command("solve", ITALY, "--no-finance").err
+    hold(monkeypatch, 0.5)
+    assert "The memory holds 50% of the scenarios" in command("solve", ITALY, "--no-finance").err
+
+
 def test_futures_and_studies_that_hold_no_scenario(monkeypatch):
     def both():
         options = {"key": "demand.customers", "values": [50], "scenarios": 6, "finance": False}

@@ -27,7 +27,7 @@ from ...solver.staged.search import Tree
 from ...solver.warming import warm_up
 from ...solver.worker import RecourseMaker, Worker
 from ..settings import Settings
-from ..teams import recourse_maker
+from ..teams import note_memory, recourse_maker
 
 Value = TypeVar("Value")
 
@@ -110,6 +110,7 @@ def lead_forest(
                 f"The case has {len(case.futures)} futures. With now, they need "
                 f"{len(team.worker.scenarios)} of {len(tree.stages)} sets of scenarios.\n"
             )
+            note_memory(team.worker.scenarios.values(), observer)
             for each in tree.distinct:
                 warm_up(each.passes, observer)
             ranks.reset_clock()
