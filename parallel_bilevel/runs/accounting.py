@@ -19,7 +19,7 @@ FEWEST_SAMPLED = 5
 
 def accounts_of(passes: Passes, plan: Plan) -> dict[str, Floats]:
     count = len(passes.probability)
-    parts = passes.rounds(count * 5)  # the dispatch costs about five passes
+    parts = passes.rounds(count * 2)  # the dispatch costs about two passes
     accounts: dict[str, Floats] = {}
     for part in range(parts):
         for pieces in passes.team.ask(_accounts, plan, part, parts):

@@ -17,6 +17,7 @@ from ..case.schema import Case
 from ..errors import InputError, suggest
 from ..files import is_device
 from ..outputs import Target, kinds
+from ..parallel.limits import usable_memory
 from ..parallel.memory import bytes_in
 from ..parallel.ranks import Ranks
 from ..parallel.threads import default_threads
@@ -27,6 +28,7 @@ from ..solver.state import Goal
 
 MAX_TOP = 1000
 MAX_THREADS = 1024
+_BYTES_A_DEFAULT_THREAD = 2**27  # so that their working arrays never crowd out the scenarios
 
 
 @dataclass(frozen=True)
@@ -67,8 +69,10 @@ class Settings:
 
     def resources(self, ranks: Ranks) -> Resources:
         """Pyomo's models, which a user's constraints need, are not safe to share among threads."""
-        threads = 1 if self.constraints else int(self.threads or default_threads(ranks))
-        return Resources(threads, None if self.memory is None else bytes_in(self.memory))
+        memory = None if self.memory is None else bytes_in(self.memory)
+        fitting = 1 + (memory or usable_memory()) // _BYTES_A_DEFAULT_THREAD
+        threads = self.threads or min(default_threads(ranks), fitting)
+        return Resources(1 if self.constraints else int(threads), memory)
 
     def goal(self, case: Case) -> Goal:
         return Goal(case.risk.alpha, self.gap, self.top, case.risk.mean_weight)

@@ -62,7 +62,7 @@ def note_memory(sets: Collection[OwnScenarios], observer: Observer) -> None:
     if held < owned:
         observer.note(
             f"The memory holds {100 * held // owned}% of the scenarios. The others are drawn or "
-            "read again for each pass, which is slower and gives the same answer.\n"
+            "read again for each pass, which is slower and gives the same answer."
         )
 
 

@@ -165,7 +165,8 @@ def test_the_default_threads(machine, monkeypatch, variables, quota, threads):
     (machine / "cpu.max").write_text(quota)
     for name, value in variables.items():
         monkeypatch.setenv(name, value)
-    assert Settings().resources(Ranks()).threads == threads
+    assert Settings(memory="4G").resources(Ranks()).threads == threads
+    assert Settings(memory="600M").resources(Ranks()).threads == min(threads, 5)
     assert Settings(threads=5).resources(Ranks()).threads == 5
     assert Settings(threads=5, constraints=print).resources(Ranks()).threads == 1
 

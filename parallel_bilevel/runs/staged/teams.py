@@ -108,7 +108,7 @@ def lead_forest(
             observer.loaded(now.problem, now.team.worker.scenarios.outline, ranks.size)
             observer.note(
                 f"The case has {len(case.futures)} futures. With now, they need "
-                f"{len(team.worker.scenarios)} of {len(tree.stages)} sets of scenarios.\n"
+                f"{len(team.worker.scenarios)} of {len(tree.stages)} sets of scenarios."
             )
             note_memory(team.worker.scenarios.values(), observer)
             for each in tree.distinct:
