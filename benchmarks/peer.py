@@ -20,6 +20,7 @@ from .measuring import DATA, Run, command, heading, row, shown, watched
 _CASE, _PRICE, _AGREEMENT = DATA / "full-year/case.toml", 0.22, 1e-5
 _HIGHS = {"solver": "ipm", "run_crossover": "off"}  # several times quicker here than its simplex
 _CHANGES = {
+    "risk.alpha": 0.4,  # so that the tail ends within a year, and holds more than one
     "tariff.ties": "stay",
     **{f"tariff.blocks.F{block}.{end}": _PRICE for block in (1, 2, 3) for end in ("min", "max")},
     "pv.curtail": True,

@@ -15,7 +15,10 @@ from parallel_bilevel.solver.state import Goal
 
 @pytest.mark.parametrize("example", ["retailer", "homes-with-cars", "three-classes"])
 def test_duals_are_kept_only_where_they_are_exact(example):
-    case, random = load_case(ROOT / "data" / example, {"scenarios.count": 7}), np.random.default_rng(1)
+    case, random = (
+        load_case(ROOT / "data" / example, {"scenarios.count": 7}),
+        np.random.default_rng(1),
+    )
     worker, rows = passes_of(case).team.worker, np.arange(7)
     menu, sizes = worker.problem.menu, worker.problem.plant.battery_kwh
     for turn in range(24):
@@ -35,7 +38,10 @@ def test_a_search_carried_to_other_prices_of_equipment(name):
     before, state = passes.problem, new_state(passes)
     Search(passes, goal, state, Clock(), Observer()).run()
     with passes.restated(load_case(case, {"pv.cost_per_kwp": 700, "battery.cost_per_kwh": 90})):
-        carried, scope = repriced(state, before, passes), passes.whole_scope(goal.alpha, goal.mean_weight)
+        carried, scope = (
+            repriced(state, before, passes),
+            passes.whole_scope(goal.alpha, goal.mean_weight),
+        )
         assert carried.evaluated.keys() == state.evaluated.keys()
         for choice in {*every_choice(passes.problem)[::7], *state.evaluated}:
             value = passes.evaluate(passes.problem.plan(choice), scope).weighing.value
