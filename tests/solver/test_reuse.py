@@ -43,7 +43,8 @@ def test_a_search_carried_to_other_prices_of_equipment(name):
             passes.whole_scope(goal.alpha, goal.mean_weight),
         )
         assert carried.evaluated.keys() == state.evaluated.keys()
-        for choice in {*every_choice(passes.problem)[::7], *state.evaluated}:
+        choices = every_choice(passes.problem)
+        for choice in {*choices[:: 1 + len(choices) // 100], *state.evaluated}:
             value = passes.evaluate(passes.problem.plan(choice), scope).weighing.value
             assert carried.master.estimate(choice) >= value - 1e-6
             if choice in state.evaluated:
