@@ -17,9 +17,10 @@ from ..compiling.marks import kernel, rare_step, step
 from ..compiling.records import record
 from ..scenarios.series import Series
 from .duals import Duals
-from .follower import cost_at, fill_usage, index_of, tolerated_bill
+from .follower import fill_usage, index_of, tolerated_bill
 from .menu import PriceGrid
 from .rules import COST_TO_SERVE, MARGIN, SHARE, Rules
+from .sums import weighted_sum
 from .workspace import Response, Scenario, scenario_at
 
 # The terms have a row for each price level, one for each tariff of a class on contracts, and
@@ -157,7 +158,7 @@ def _book_contract(
         count = _branch_bills(bills, count, prices, response.usage[block])
     prices, usage = grid.prices[grid.starts[last] : grid.starts[last + 1]], response.usage[last]
     cost = followers.standing[customer, COST_TO_SERVE]
-    cost += cost_at(energy_value, scenario.demand[customer])
+    cost += weighted_sum(energy_value, scenario.demand[customer])
     for segment in followers.segments[customer]:
         part, tolerated = share * segment[SHARE], tolerated_bill(rival_bill, segment[MARGIN])
         for others in range(count if part else 0):

@@ -105,14 +105,6 @@ def fill_usage(
     return standing[CHARGE] + index_bill, standing[RIVAL_CHARGE] + rival_bill
 
 
-@summing_step
-def cost_at(energy_value: Floats, demand: Floats) -> float:
-    cost = 0.0
-    for t in range(len(demand)):
-        cost += energy_value[t] * demand[t]
-    return cost
-
-
 @rare_step
 def shift(
     price: Floats, scenario: Scenario, customer: int, rules: Rules, response: Response

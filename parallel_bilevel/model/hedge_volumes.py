@@ -8,7 +8,6 @@ top of its edge, across any number of hinges, and so a few steps do for a millio
 Each rank keeps its own scenarios' hinges. The ranks share only sums, and the corner they stand on.
 """
 
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from ..arrays import Flags, Floats, Ints
 from ..errors import RunError
 from .pools import Members, Pool
 from .risk import Blend, is_within
+from .sums import weighted_rows
 
 # Slopes are in units of a hedge's turnover. A flatter one than this is rounding, and then the
 # smaller volume is preferred.
@@ -99,9 +99,9 @@ def _climb(hinges: _Hinges, linear: Floats, scenarios: int, pool: Pool) -> tuple
         corner, is_own, own = _corner(hinges, numbers, pool)
         # Each row moves one of the corner's hinges by 1, and holds the others.
         edges = pool.as_on_root(np.linalg.inv(corner.normal).astype(np.float64))
-        point = -_times(corner.offset, edges)
+        point = -weighted_rows(corner.offset, edges)
         multipliers = hinges.weight * is_bent
-        held = -_times(pool.totals(hinges.normal * multipliers) + linear, edges.T)
+        held = -weighted_rows(pool.totals(hinges.normal * multipliers) + linear, edges.T)
         rises = np.maximum(-held, held - corner.weight)
         if rises.max() <= tolerance:
             multipliers[own] = np.clip(held, 0, corner.weight)[is_own]
@@ -147,11 +147,11 @@ def _walk(
     pool: Pool,
 ) -> int:
     """Cross hinges until the slope is used up. Returns the number of the hinge at which it is."""
-    rate = _times(direction, hinges.normal)
+    rate = weighted_rows(direction, hinges.normal)
     rate[corner] = 0.0
     nearing = np.where(is_bent, rate, -rate) > _LEAST_PIVOT * np.abs(direction).max()
     ahead = np.flatnonzero(nearing & (hinges.weight > 0))
-    height = hinges.offset[ahead] + _times(point, hinges.normal.take(ahead, axis=1))
+    height = hinges.offset[ahead] + weighted_rows(point, hinges.normal.take(ahead, axis=1))
     distance, numbers = np.maximum(-height / rate[ahead], 0.0), hinges.number[ahead]
     top, _ = pool.tail(distance, hinges.weight[ahead] * np.abs(rate[ahead]), numbers, slope)
     is_bent[ahead[is_within(top, distance, numbers)]] ^= True
@@ -165,8 +165,3 @@ def _on_limits(point: Floats, corner: _Hinges, is_limit: Flags) -> Floats:
         (dimension,) = corner.normal[:, hinge].nonzero()[0]
         point[dimension] = -corner.offset[hinge] / corner.normal[dimension, hinge]
     return point
-
-
-def _times(vector: Floats, matrix: Floats) -> Floats:
-    """Row by row: NumPy's own order would change where a rank has just one column."""
-    return reduce(np.add, vector[:, None] * matrix)

@@ -14,9 +14,10 @@ from ..arrays import Floats, Ints
 from ..compiling.marks import kernel, step
 from ..compiling.records import record
 from ..scenarios.series import Series
-from .follower import cost_at, fill_usage, shifted_rival_bill, tolerated_bill
+from .follower import fill_usage, shifted_rival_bill, tolerated_bill
 from .rules import COST_TO_SERVE, MARGIN, SHARE, Rules
 from .shifting import MIN_SAVING, PART_SHARE, Flexibility, move_load
+from .sums import weighted_sum
 from .workspace import Response, Scenario, scenario_at
 
 # The rows of `bills`. After them come each segment's tolerated bill, and each block's kWh.
@@ -126,7 +127,7 @@ def _fill_ledger(
             usage = response.usage[followers.first_block[customer] + block]
             bills[TOLERATED + segments + block] = usage
         cost = followers.standing[customer, COST_TO_SERVE]
-        cost += cost_at(value, scenario.demand[customer])
+        cost += weighted_sum(value, scenario.demand[customer])
         bills[BASE], bills[COST], bills[LEAST_COST] = base, cost, cost
         if rules.has_shifting and len(contract.slot):
             rival_bill = shifted_rival_bill(scenario, customer, rules, response)

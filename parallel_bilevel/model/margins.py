@@ -11,9 +11,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
-from ..compiling.marks import kernel, step, summing_step
+from ..compiling.marks import kernel, step
 from .ledger import BASE, COST, LEAST_COST, TOLERATED, WEIGHT, Contract, Ledger, shifted_bills
 from .shifting import MIN_SAVING
+from .sums import weighted_sum
 
 _WORK_A_PULSE = 50_000_000  # boxes times the numbers in the ledgers: under a tenth of a second
 _REMEMBERED_VALUES = 4_000_000
@@ -104,7 +105,7 @@ def _add_margins(
                 _fill_bills(bills, first, high[box], most)
             best = scratch[2][: end - first]
             _fill_best_margins(bills, first, shares, least, most, cost, best)
-            sums[cut, box] += _weighted_sum(best, weight)
+            sums[cut, box] += weighted_sum(best, weight)
 
 
 @step
@@ -141,11 +142,3 @@ def _fill_best_margins(
             margin = share * ((highest if highest < limit else limit) - cost[scenario])
             fits = (least[scenario] <= limit) & (is_last | (highest > next_tolerated[scenario]))
             best[scenario] = margin if fits & (margin > so_far) else so_far
-
-
-@summing_step
-def _weighted_sum(values: Floats, weight: Floats) -> float:
-    total = 0.0
-    for scenario in range(len(weight)):
-        total += weight[scenario] * values[scenario]
-    return total

@@ -9,6 +9,8 @@ from ..arrays import Flags, Floats, Ints
 from ..compiling.records import record, row_of
 from ..scenarios.series import Series
 
+record(Series)  # here, so that merely making scenarios need not import Numba
+
 
 class Scenario(NamedTuple):
     """One row of a `Series`, as `scenario_at` gives it."""

@@ -8,13 +8,11 @@ it proposes. All three have their plans valued exactly by the ranks.
 import math
 from contextlib import suppress
 
-import numpy as np
-
 from .. import defaults
 from ..errors import InputError, RunError
 from ..model.problem import Choice
 from ..results.records import GAP_CLOSED, Iteration
-from ..scenarios.series import Series
+from ..scenarios.series import Series, concatenated
 from ..solver.loop import Search
 from ..solver.masters import new_master
 from ..solver.monitor import Aside, Clock, Interrupted, Observer
@@ -43,7 +41,7 @@ class MilpSearch:
     def run(self, constraints: Constraints) -> Outcome:
         passes, state, closed = self._passes, self._state, False
         outline = passes.team.worker.scenarios.outline
-        series = Series(*map(np.concatenate, zip(*passes.team.ask(own_series), strict=True)))
+        series = concatenated(passes.team.ask(own_series))
         with suppress(Interrupted):
             whole = extensive_form(
                 passes.problem,

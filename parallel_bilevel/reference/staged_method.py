@@ -4,11 +4,9 @@ import math
 from contextlib import suppress
 from typing import NamedTuple
 
-import numpy as np
-
 from ..errors import InputError
 from ..results.records import GAP_CLOSED
-from ..scenarios.series import Outline, Series, take
+from ..scenarios.series import Outline, Series, concatenated, take
 from ..solver.monitor import Interrupted
 from ..solver.passes import Passes
 from ..solver.staged.search import TreeSearch
@@ -54,6 +52,6 @@ def solve_whole(search: TreeSearch, solver: str, constraints: Constraints) -> st
 
 
 def _year(passes: Passes) -> Year:
-    series = Series(*map(np.concatenate, zip(*passes.team.ask(own_series), strict=True)))
+    series = concatenated(passes.team.ask(own_series))
     outline = passes.team.worker.scenarios.outline
     return Year(passes.problem, _Gathered(outline, series), passes.book)  # type: ignore[arg-type]

@@ -61,7 +61,7 @@ def best_flat(
 
     def search(gap: float) -> Search:
         """It values each plan in full, as one of its few plans is likely to be the best."""
-        return Search(passes, goal._replace(gap=gap), state, clock, aside, on_exact=lambda *_: None)
+        return Search(passes, goal._replace(gap=gap), state, clock, aside, may_refute=False)
 
     def gap_needed(objective: float) -> float:
         shortfall = (rival - objective) / max(abs(rival), abs(objective), 1)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -11,10 +11,12 @@ from ..arrays import Floats
 from ..case.schema import Case
 from ..case.timeline import Timeline
 from ..case.uncertainty import Competitor, Demand, Scenarios
-from .normals import Normals
 from .series import Series, empty_series
 from .spot_rules import SpotRule, SpotRules
 from .year_draws import COMPETITOR, DEMAND, PRICE_LEVEL, YearDraws, lognormal
+
+if TYPE_CHECKING:
+    from .normals import Normals
 
 # Scenarios are drawn in packets of about this many periods, each from its own random stream.
 # Changing it changes every drawn scenario.
@@ -61,10 +63,14 @@ class Drawer:
         return factors
 
     @cached_property
-    def _normals(self) -> Normals | np.random.Generator:
+    def _normals(self) -> "Normals | np.random.Generator":
         """A packet's normals come after all else that it draws from its stream."""
         random = vars(self).pop("random")
-        return Normals(random) if self._is_large else random
+        if not self._is_large:
+            return random
+        from .normals import Normals
+
+        return Normals(random)
 
     def _daily_and_own(self) -> tuple[Floats, Floats]:
         days = self.size * len(self._timeline.day_labels)

@@ -1,4 +1,4 @@
-"""The numbers of NumPy's `standard_normal`, bit for bit, in a quarter of its time.
+"""The numbers of NumPy's `standard_normal`, bit for bit, and quicker.
 
 NumPy calls its generator through a pointer, and branches on each number's sign. Here O'Neill's
 PCG64 and Marsaglia and Tsang's ziggurat are one loop, on the tables that Numba ships.

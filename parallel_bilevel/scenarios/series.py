@@ -10,14 +10,12 @@ import numpy as np
 from ..arrays import Flags, Floats
 from ..case.section import LARGEST
 from ..case.timeline import Timeline
-from ..compiling.records import record
 from .spot_rules import SpotRules
 
 PER_CLASS = ("demand", "competitor_price")
 PROBABILITY_TOLERANCE = 1e-4  # allows for rounded cells; the rest is rescaled
 
 
-@record
 class Series(NamedTuple):
     """Arrays by [scenario, period]; those in `PER_CLASS` by [scenario, class, period]."""
 

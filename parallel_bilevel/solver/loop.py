@@ -36,11 +36,12 @@ class Search:
         after_pass: Callable[[State], None] = lambda state: None,
         sample: Scope | None = None,
         on_exact: Callable[[Choice, Weighing], None] | None = None,
+        may_refute: bool = True,
     ) -> None:
         """With `sample`, solve that sample of the scenarios as if it were all of them.
 
-        `on_exact` hears of each plan valued, while the ranks still hold its duals. A full pass
-        is then worth more than a refutation, which serves this search alone.
+        `on_exact` hears of each plan valued, while the ranks still hold its duals. Unless
+        `may_refute`, a plan that passes the screen is valued in full.
         """
         self.passes, self.goal, self.state, self.clock = passes, goal, state, clock
         self._observer, self._after_pass, self._on_exact = observer, after_pass, on_exact
@@ -50,8 +51,7 @@ class Search:
         self._starts_near, self._holds_duals = False, passes.holds_duals
         # With contracts, adding up a cut costs as much as its duals, so a weak one is no saving.
         is_dear = passes.is_dear(self._scope.size)
-        has_contracts = passes.problem.rules.followers.by_contract.any()
-        self._refutes = is_dear and not has_contracts and on_exact is None
+        self._refutes = may_refute and is_dear and not passes.problem.rules.has_contracts
         self._earlier_passes = passes.count
         self._earlier_seconds = state.history[-1].seconds if state.history else 0.0
 

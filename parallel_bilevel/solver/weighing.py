@@ -1,7 +1,6 @@
 """From the scenarios' profits to a plan's objective, with the hedges that suit it best."""
 
 import math
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from ..model.hedge_volumes import best_hedges
 from ..model.hedging import Deliveries
 from ..model.pools import Members, pool_of
 from ..model.risk import Blend, Tail, tail_weights
+from ..model.sums import weighted_rows
 from ..parallel.ranks import Ranks
 from ..scenarios.own import OwnScenarios
 
@@ -82,7 +82,7 @@ class Weigher:
             hedged = best_hedges(
                 profits, members, payoffs, offer.limits, turnover, scope.mass, scope.blend
             )
-            profits = profits + _earnings(hedged.volumes, payoffs)
+            profits = profits + weighted_rows(hedged.volumes, payoffs)
         tail, value = members.tail(profits, scope.mass)
         if scope.blend.mean:
             value = scope.blend.tail * value + scope.blend.mean * members.mean(profits)
@@ -147,7 +147,7 @@ class Weigher:
             members = Members(self.pool, self._numbers[places], self._probability[places])
             profits = profits[places]
         if offer and volumes is not None:
-            profits = profits + _earnings(volumes, self._payoffs(places, offer))
+            profits = profits + weighted_rows(volumes, self._payoffs(places, offer))
         return _Weighed(places, members, profits)
 
     def _payoffs(self, places: Ints, offer: Offer) -> Floats:
@@ -164,7 +164,3 @@ class Weigher:
 
     def _own(self, numbers: Ints) -> slice:
         return slice(*numbers.searchsorted((self._owned.start, self._owned.stop)))
-
-
-def _earnings(volumes: Floats, payoffs: Floats) -> Floats:
-    return reduce(np.add, volumes[:, None] * payoffs)

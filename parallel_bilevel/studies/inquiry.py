@@ -151,7 +151,16 @@ class Inquiry(Record):
                 each for each in self._states if each != alpha and _key(each) not in self._done
             )
             share = partial(self._share, others) if others else None
-            search = Search(self.passes, goal, state, self.clock, self._aside, on_exact=share)
+            # A full pass serves the other alphas too, and a refutation this search alone.
+            search = Search(
+                self.passes,
+                goal,
+                state,
+                self.clock,
+                self._aside,
+                on_exact=share,
+                may_refute=not others,
+            )
             if self._last_exact:
                 self.passes.recall(self._last_exact[0])
                 search.screen.watch_tail(self._last_exact[1].volumes)
