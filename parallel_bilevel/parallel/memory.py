@@ -22,6 +22,7 @@ class Needs(NamedTuple):
     fixed: float = 0.0
     optional: float = 0.0  # for scenarios that it could draw again
     taken: float = 0.0  # by such scenarios of other work
+    scratch: float = 0.0  # at most: a small case needs far less
 
 
 def bytes_in(size: str | float) -> int:
@@ -37,13 +38,14 @@ def share_to_hold(ranks: Ranks, needs: Needs, limit: int | None, what: str) -> f
     """Collective. The share of its optional bytes that each rank of this host has room for."""
     host = socket.gethostname()
     of_host = [each for name, each in ranks.allgather((host, needs)) if name == host]
-    fixed, optional, taken = map(sum, zip(*of_host, strict=True))
+    fixed, optional, taken, scratch = map(sum, zip(*of_host, strict=True))
 
     def share() -> float:
         if limit is None and fixed + optional <= _SMALL_BYTES:
             return 1.0
         usable = usable_memory()
-        allowed, least = min(limit or usable, usable), fixed + _PROCESS_BYTES * len(of_host)
+        allowed = min(limit or usable, usable)
+        least = fixed + scratch + _PROCESS_BYTES * len(of_host)
         if (room := (1 - _RESERVE) * allowed - least) < 0:
             source = "--memory allows" if allowed < usable else "it has"
             raise InputError(

@@ -58,12 +58,13 @@ def load_scenarios(
     """Collective, for a case without futures. Other work of this rank has `taken` some bytes."""
     outline, is_table = ranks.broadcast(source and (source.outline, is_read_once(source)))
     what = f"{case.path}: {outline.count:,} scenarios of {len(outline.timeline):,} periods"
-    fixed = working_bytes(case, outline, ranks) + batch_bytes(case, outline, resources)
+    fixed = working_bytes(case, outline, ranks)
     each = series_bytes(case, outline) + dual_bytes(outline)
     optional = each * -(-outline.count // ranks.size)
     if is_table:
         fixed, optional = fixed + optional, 0
-    share = share_to_hold(ranks, Needs(fixed, optional, taken), resources.memory, what)
+    needs = Needs(fixed, optional, taken, batch_bytes(case, outline, resources))
+    share = share_to_hold(ranks, needs, resources.memory, what)
     slices = two_stage(NOW, outline.count).owners(NOW, ranks.size)
     return load_slices(source, outline, slices, ranks, share, resources.threads)
 

@@ -136,6 +136,13 @@ def test_what_is_held_shrinks_with_what_other_work_has_taken():
         share_to_hold(Ranks(), Needs(700e6), 10**9, "they")
 
 
+@pytest.mark.parametrize("case", [ITALY, CASES / "futures"])
+def test_a_small_case_is_not_refused_by_a_tight_job(case, monkeypatch):
+    plain = solve(case, finance=False).objective
+    monkeypatch.setenv("SLURM_MEM_PER_NODE", "300")
+    assert solve(case, finance=False).objective == plain
+
+
 @pytest.fixture
 def machine(monkeypatch):
     """Of 16 cores, in a control group whose parent's folder is returned."""

@@ -158,8 +158,8 @@ def _needs(
     """`users` has the key of each new worker's scenarios. Every worker has duals of its own."""
     sets = {key: (each.outline, each.held_count) for key, each in held.scenarios.items()}
     sets |= {key: (outline, len(slices[held.ranks.rank])) for key, (outline, slices) in new.items()}
-    fixed = max(loading.batch_bytes(case, each, held.resources) for each, _ in sets.values())
-    optional = taken = 0
+    scratch = max(loading.batch_bytes(case, each, held.resources) for each, _ in sets.values())
+    fixed = optional = taken = 0
     for key, (outline, count) in sets.items():
         workers = users.count(key) + sum(
             w.scenarios is held.scenarios.get(key) for w in held.values()
@@ -172,7 +172,7 @@ def _needs(
             optional += size
         else:
             taken += size
-    return Needs(fixed, optional, taken)
+    return Needs(fixed, optional, taken, scratch)
 
 
 def _keep_only(held: Holdings, workers: list[str], scenarios: list[str]) -> None:
