@@ -6,11 +6,11 @@ from statistics import median
 from typing import Any
 
 from parallel_bilevel import Case, load_case
+from parallel_bilevel.analyses.staged.solving import Staged
+from parallel_bilevel.analyses.staged.teams import Forest, lead_forest
+from parallel_bilevel.decomposition.monitor import Clock, Observer
+from parallel_bilevel.engine.settings import Settings
 from parallel_bilevel.parallel.ranks import Ranks
-from parallel_bilevel.runs.settings import Settings
-from parallel_bilevel.runs.staged.solving import Staged
-from parallel_bilevel.runs.staged.teams import Forest, lead_forest
-from parallel_bilevel.solver.monitor import Clock, Observer
 
 from .measuring import heading, loaded, row, search, seconds, shown
 

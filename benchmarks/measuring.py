@@ -12,15 +12,15 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from parallel_bilevel import Case, load_case
+from parallel_bilevel.decomposition.benders import Search, new_state
+from parallel_bilevel.decomposition.monitor import Clock, Observer
+from parallel_bilevel.decomposition.state import Goal
+from parallel_bilevel.decomposition.subproblems import Subproblems
+from parallel_bilevel.decomposition.worker import Worker
+from parallel_bilevel.engine.settings import Settings
+from parallel_bilevel.engine.teams import lead_team
+from parallel_bilevel.engine.warming import warm_up
 from parallel_bilevel.parallel.ranks import Ranks
-from parallel_bilevel.runs.settings import Settings
-from parallel_bilevel.runs.teams import lead_team
-from parallel_bilevel.solver.loop import Search, new_state
-from parallel_bilevel.solver.monitor import Clock, Observer
-from parallel_bilevel.solver.passes import Passes
-from parallel_bilevel.solver.state import Goal
-from parallel_bilevel.solver.warming import warm_up
-from parallel_bilevel.solver.worker import Worker
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT / "data"
@@ -52,14 +52,14 @@ def italy(scenarios: int, **changes: float) -> Case:
     )
 
 
-def loaded(case: Case, **settings: Any) -> Passes:
+def loaded(case: Case, **settings: Any) -> Subproblems:
     passes = lead_team(case, Settings(**settings), Ranks(), Observer(), lambda passes: passes)
     assert passes is not None
     warm_up(passes, Observer())
     return passes
 
 
-def search(passes: Passes, alpha: float, **goal: Any) -> None:
+def search(passes: Subproblems, alpha: float, **goal: Any) -> None:
     """What `solve_seconds` times. It uses nothing that an earlier search left."""
     passes.team.jointly(_forget_duals)
     passes.holds_duals = False

@@ -15,16 +15,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parallel_bilevel import Case, load_case
+from parallel_bilevel.decomposition.monitor import Observer
+from parallel_bilevel.decomposition.subproblems import Subproblems
+from parallel_bilevel.decomposition.worker import Worker
+from parallel_bilevel.engine.warming import warm_up
 from parallel_bilevel.model.problem import Problem
 from parallel_bilevel.model.recourse import KernelRecourse
 from parallel_bilevel.parallel.launch import world
 from parallel_bilevel.parallel.ranks import Ranks
 from parallel_bilevel.parallel.team import Team
 from parallel_bilevel.scenarios.loading import load_slices, open_source
-from parallel_bilevel.solver.monitor import Observer
-from parallel_bilevel.solver.passes import Passes
-from parallel_bilevel.solver.warming import warm_up
-from parallel_bilevel.solver.worker import Worker
 
 from .measuring import heading, italy, row, search, seconds, shown
 
@@ -90,7 +90,7 @@ def _team(case: Case, on_root: int | None, ranks: Ranks) -> Team[Worker]:
 
 
 def _lead(team: Team[Worker], is_timed: bool) -> Parts:
-    ranks, passes, calls, times = team.ranks, Passes(team, lambda share: None), [], []
+    ranks, passes, calls, times = team.ranks, Subproblems(team, lambda share: None), [], []
     passes.rounds = lambda scenarios: 1  # as among many ranks
     warm_up(passes, Observer())
     for _ in range(3 * is_timed):

@@ -8,8 +8,8 @@ from statistics import median
 
 import numpy as np
 
+from parallel_bilevel.decomposition.subproblems import Subproblems
 from parallel_bilevel.model.plan import Plan
-from parallel_bilevel.solver.passes import Passes
 
 from .measuring import DATA, ITALY, command, heading, italy, loaded, row, search, seconds, shown
 
@@ -37,7 +37,7 @@ def kernel() -> None:
         row(name, shown(took), f"{took / count / 96 * 1e9:,.0f} ns", f"{took / own:.0f}x")
 
 
-def _pass(passes: Passes, plan: Plan) -> None:
+def _pass(passes: Subproblems, plan: Plan) -> None:
     passes.team.worker.remembered.clear()
     passes.recall(plan)
 

@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from .. import defaults
+from ..analyses.solving import evaluate_plan, solve_case
 from ..case.loading import load_case
 from ..case.schema import Case
+from ..decomposition.monitor import Observer
+from ..engine.plans import as_plan
+from ..engine.settings import Settings
 from ..model.plan import Plan
 from ..outputs import check_outputs
 from ..parallel.ranks import Ranks
 from ..results import storage
-from ..runs.plans import as_plan
-from ..runs.settings import Settings
-from ..runs.solving import evaluate_plan, solve_case
-from ..solver.monitor import Observer
 from .result import Result
 
 Location = str | os.PathLike[str]
@@ -125,7 +125,7 @@ def study(
     The result is that of the case itself. `result.table("study")` has the study's points, and
     `result.to_dict()` its findings too.
     """
-    from ..studies.running import run_study
+    from ..analyses.studies.running import run_study
 
     ranks = Ranks(comm)
     settings = Settings(

@@ -4,12 +4,12 @@ import sys
 import time
 from textwrap import wrap
 
+from ..decomposition.monitor import Observer
 from ..model.menu import Menu
 from ..model.problem import Problem
 from ..report import words
 from ..results.records import Iteration, relative_gap
 from ..scenarios.series import Outline
-from ..solver.monitor import Observer
 from .output import aligned, printable
 
 _FIRST_ROWS = 10

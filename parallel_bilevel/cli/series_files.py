@@ -95,7 +95,7 @@ def init(
     """
 
     def answer() -> Answer:
-        from ..runs.starter import write_starter_case
+        from ..analyses.starter import write_starter_case
         from .series_summary import description, lines_of
 
         if str(folder).startswith("--"):

@@ -44,8 +44,8 @@ def solve(
     json_file: flag.JsonFile = None,
 ) -> None:
     """Find the best tariffs, PV and battery, and prove it."""
-    from ..runs.settings import Settings, new_result_path
-    from ..runs.solving import solve_case
+    from ..analyses.solving import solve_case
+    from ..engine.settings import Settings, new_result_path
     from .progress import observer
     from .summary import answer_of
 
@@ -119,8 +119,8 @@ def evaluate(
     json_file: flag.JsonFile = None,
 ) -> None:
     """Value a given plan on a case's scenarios."""
-    from ..runs.settings import Settings
-    from ..runs.solving import evaluate_plan
+    from ..analyses.solving import evaluate_plan
+    from ..engine.settings import Settings
     from .progress import observer
     from .summary import answer_of
 

@@ -66,8 +66,8 @@ def study(
     json_file: flag.JsonFile = None,
 ) -> None:
     """Put a question to a case: what risk, foresight, investment or a cost is worth."""
-    from ..runs.settings import Settings, new_result_path
-    from ..studies.running import run_study
+    from ..analyses.studies.running import run_study
+    from ..engine.settings import Settings, new_result_path
     from .progress import observer
     from .summary import answer_of
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from shlex import quote
 from textwrap import wrap
 
+from ..engine.checkpoint import checkpoint_path
 from ..report import futures, investment, shape, words
 from ..report.grids import Grid, classes_grid, plans_grid
 from ..results.records import STOPPED, UNRESUMABLE
 from ..results.run import Run
-from ..solver.checkpoint import checkpoint_path
 from .output import STOPPED_EARLY, Answer, aligned
 
 WIDTH = 100

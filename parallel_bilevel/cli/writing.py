@@ -66,7 +66,7 @@ def scenarios(
     json_file: flag.JsonFile = None,
 ) -> None:
     """Write a case's scenarios as a table that another case can read."""
-    from ..runs.exporting import scenarios_target, write_scenarios
+    from ..engine.exporting import scenarios_target, write_scenarios
 
     out = Output(context.obj, json, json_file)
     case = flag.case_of(context.obj, path, changes, scenarios=scenarios, seed=seed)
@@ -102,8 +102,8 @@ def export(
     json_file: flag.JsonFile = None,
 ) -> None:
     """Write the whole problem as one MILP, for any solver."""
-    from ..runs.exporting import model_target, write_model
-    from ..runs.settings import Settings
+    from ..engine.exporting import model_target, write_model
+    from ..engine.settings import Settings
 
     ranks, out = context.obj, Output(context.obj, json, json_file)
     case = flag.case_of(

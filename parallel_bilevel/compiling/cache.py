@@ -27,7 +27,7 @@ _SOURCES = (
     "scenarios/normals.py",
     "scenarios/series.py",
     "model/*.py",
-    "solver/search/*.py",
+    "decomposition/ehpr/search/*.py",
 )
 
 

@@ -66,7 +66,7 @@ def _sweep_back(start: int, end: int, work: Workspace) -> None:
 
 @rare_step
 def _merge_curve(scenario: Scenario, t: int, size: float, rules: Rules, work: Workspace) -> None:
-    """Offer the curve's pieces one by one, outward from the point of no change."""
+    """HedgeTerms the curve's pieces one by one, outward from the point of no change."""
     curve, storage, stock = work.curve, rules.storage, work.stock
     pieces = fill_curve(scenario, t, size, rules, work)
     for turn in range(2 * pieces):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pyomo.environ as pyo
 
 from ..case.futures import NOW
+from ..decomposition.monitor import Interrupted
 from ..errors import InputError
 from ..files import replacing
 from ..model.hedging import HedgeBook
@@ -16,7 +17,6 @@ from ..parallel.limits import usable_memory
 from ..parallel.sppy import import_mpisppy
 from ..parallel.tree import two_stage
 from ..scenarios.series import Outline, Series
-from ..solver.monitor import Interrupted
 from .first_stage import Model, contract_tables
 from .operation import add_cvar
 from .scenario_model import COMPACT, Constraints, as_leaf, check_form, profit_model, settle

@@ -9,16 +9,16 @@ import math
 from contextlib import suppress
 
 from .. import defaults
+from ..decomposition.benders import Search
+from ..decomposition.ehpr.masters import new_master
+from ..decomposition.monitor import Aside, Clock, Interrupted, Observer
+from ..decomposition.state import Goal, Outcome, State
+from ..decomposition.subproblems import Subproblems
+from ..decomposition.worker import Worker
 from ..errors import InputError, RunError
 from ..model.problem import Choice
 from ..results.records import GAP_CLOSED, Iteration
 from ..scenarios.series import Series, concatenated
-from ..solver.loop import Search
-from ..solver.masters import new_master
-from ..solver.monitor import Aside, Clock, Interrupted, Observer
-from ..solver.passes import Passes
-from ..solver.state import Goal, Outcome, State
-from ..solver.worker import Worker
 from .extensive import Whole, extensive_form
 from .first_stage import choice_in, no_good_cut
 from .scenario_model import HIGH_POINT, Constraints
@@ -30,7 +30,13 @@ _SOLVER_NOISE = 1e-5
 
 class MilpSearch:
     def __init__(
-        self, passes: Passes, goal: Goal, clock: Clock, observer: Observer, method: str, solver: str
+        self,
+        passes: Subproblems,
+        goal: Goal,
+        clock: Clock,
+        observer: Observer,
+        method: str,
+        solver: str,
     ) -> None:
         self._passes, self._goal, self._clock, self._observer = passes, goal, clock, observer
         self._form = HIGH_POINT if method == defaults.PAPER else method
@@ -99,7 +105,7 @@ class MilpSearch:
         """Record the plan, best hedged. It says nothing of other sizes, so bounds no tariff."""
         passes, goal = self._passes, self._goal
         plan = passes.problem.plan(choice)
-        scope = passes.whole_scope(goal.alpha, goal.mean_weight)
+        scope = passes.whole_set(goal.alpha, goal.mean_weight)
         passes.recall(plan)
         self._state.record(choice, passes.valued(plan, passes.weigh(scope), scope))
         return math.inf

@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 
 from ..case.schema import Case
 from ..case.stages import Stage, path_to, with_free_plant
+from ..decomposition.monitor import Interrupted
 from ..model.additions import Cost, budget_of, outlay, yearly_cost
 from ..model.hedging import HedgeBook, book_of
 from ..model.problem import Problem
@@ -16,7 +17,6 @@ from ..parallel.sppy import import_mpisppy
 from ..parallel.tree import Node
 from ..scenarios.loading import open_source, tree_of
 from ..scenarios.series import Source
-from ..solver.monitor import Interrupted
 from . import operation
 from .extensive import check_size
 from .first_stage import Model

@@ -4,12 +4,12 @@ import math
 from contextlib import suppress
 from typing import NamedTuple
 
+from ..decomposition.monitor import Interrupted
+from ..decomposition.staged.search import TreeSearch
+from ..decomposition.subproblems import Subproblems
 from ..errors import InputError
 from ..results.records import GAP_CLOSED
 from ..scenarios.series import Outline, Series, concatenated, take
-from ..solver.monitor import Interrupted
-from ..solver.passes import Passes
-from ..solver.staged.search import TreeSearch
 from .extensive import check_size
 from .first_stage import choice_in
 from .methods import own_series, solver_noise
@@ -51,7 +51,7 @@ def solve_whole(search: TreeSearch, solver: str, constraints: Constraints) -> st
     return search.run()
 
 
-def _year(passes: Passes) -> Year:
+def _year(passes: Subproblems) -> Year:
     series = concatenated(passes.team.ask(own_series))
     outline = passes.team.worker.scenarios.outline
     return Year(passes.problem, _Gathered(outline, series), passes.book)  # type: ignore[arg-type]

@@ -12,7 +12,7 @@ from support.processes import PROGRAM, command, run
 
 import parallel_bilevel
 from parallel_bilevel import InputError, read_result, solve, study
-from parallel_bilevel.studies.inquiry import Inquiry, Stopped
+from parallel_bilevel.analyses.studies.inquiry import Inquiry, Stopped
 
 SOLVE_KEYS = (
     "status objective bound tariffs pv_modules battery_kwh expected_profit scenarios ranks "

@@ -29,8 +29,8 @@ from parallel_bilevel.compiling.cache import cached_kernels
 
 MANY_PASSES = ["solve", ITALY, "--step", 0.01, "--top", 60, "-o", "run.h5"]
 SLOWLY = (
-    "import time; from parallel_bilevel.solver.passes import Passes; evaluate = Passes.evaluate\n"
-    "Passes.evaluate = lambda *arguments: time.sleep(0.03) or evaluate(*arguments)"
+    "import time; from parallel_bilevel.solver.passes import Subproblems; evaluate = Subproblems.evaluate\n"
+    "Subproblems.evaluate = lambda *arguments: time.sleep(0.03) or evaluate(*arguments)"
 )
 CHECKPOINT = Path("run.h5.checkpoint")
 

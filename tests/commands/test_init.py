@@ -10,9 +10,9 @@ from support.processes import command
 from support.series import household, local_times, sunshine, write, write_stamped
 
 from parallel_bilevel import InputError, load_case, solve
+from parallel_bilevel.analyses.starter import write_starter_case
 from parallel_bilevel.case.assumed import assumed_values
 from parallel_bilevel.case.calendar import Calendar
-from parallel_bilevel.runs.starter import write_starter_case
 
 LAYOUTS = ROOT / "tests/readers/layouts"
 TIMES = local_times("2021-06-14", 3)

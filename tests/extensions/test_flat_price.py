@@ -6,9 +6,9 @@ from support import ITALY, ROOT
 from support.processes import command
 
 from parallel_bilevel import load_case, read_result, solve, study
+from parallel_bilevel.decomposition import subproblems as passes
 from parallel_bilevel.model.risk import objective
 from parallel_bilevel.results.flat_price import margin_of_objective
-from parallel_bilevel.solver import passes
 
 FLAT = {"tariff.blocks": {"flat": {"hours": ["0-24"], "min": 0.14, "max": 0.41}}}
 

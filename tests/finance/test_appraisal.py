@@ -10,8 +10,8 @@ from support.one_day import IDEAL, PV, one_day
 from support.series import write
 
 from parallel_bilevel import Plan, evaluate, load_case, read_result, solve, study
-from parallel_bilevel.runs.appraising import Appraiser
-from parallel_bilevel.runs.break_even import root_near_one
+from parallel_bilevel.analyses.appraising import Appraiser
+from parallel_bilevel.analyses.break_even import root_near_one
 
 YEARS = np.arange(1, 21)
 WORTH = (1.05**-YEARS).sum()  # of one unit a year, for 20 years

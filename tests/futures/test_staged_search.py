@@ -8,12 +8,12 @@ from support.processes import command, on_ranks, run
 from support.trees import best_by_enumeration, random_tree
 
 from parallel_bilevel import InputError, load_case, read_result, solve
+from parallel_bilevel.analyses.staged.teams import lead_forest
 from parallel_bilevel.case.stages import stages_of
+from parallel_bilevel.decomposition.monitor import Observer
+from parallel_bilevel.engine.settings import Settings
 from parallel_bilevel.parallel.ranks import Ranks
 from parallel_bilevel.reference.multistage import multistage_form, open_years
-from parallel_bilevel.runs.settings import Settings
-from parallel_bilevel.runs.staged.teams import lead_forest
-from parallel_bilevel.solver.monitor import Observer
 
 FUTURES = CASES / "futures/case.toml"
 ANSWERS = json.loads(FUTURES.with_name("expected.json").read_text())["solve"]

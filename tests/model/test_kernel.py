@@ -76,7 +76,7 @@ def test_dispatch_is_feasible_and_earns_the_profit(seed, options):
 def test_a_cut_is_tight_where_made_and_valid_elsewhere(seed, options, by_highs):
     case = random_case(seed, options)
     passes = passes_of(case, constraints=(lambda model: None) if by_highs else None)
-    problem, scope = passes.problem, passes.whole_scope(case.risk.alpha, case.risk.mean_weight)
+    problem, scope = passes.problem, passes.whole_set(case.risk.alpha, case.risk.mean_weight)
     choices = some_choices(problem, seed, 4 if by_highs else 15)
     exact = [passes.evaluate(problem.plan(choice), scope) for choice in choices]
     with_old_duals = [

@@ -9,9 +9,9 @@ from scipy.stats import norm
 from support import ITALY, ROOT
 
 from parallel_bilevel import load_case
+from parallel_bilevel.analyses.studies.samples import FreshScenarios
 from parallel_bilevel.scenarios.loading import open_source
 from parallel_bilevel.scenarios.year_draws import SCRAMBLE_SCENARIOS
-from parallel_bilevel.studies.samples import FreshScenarios
 
 EVEN = {"scenarios.sampling": "even"}
 

@@ -3,7 +3,8 @@ from support import ITALY, ROOT
 from support.cases import cvar_by_definition, every_choice, passes_of, random_case
 
 from parallel_bilevel import load_case, solve
-from parallel_bilevel.solver import cut_table, shortcuts
+from parallel_bilevel.decomposition import shortcuts
+from parallel_bilevel.decomposition.ehpr import cut_table
 
 
 def best_by_tariff(case):

@@ -10,11 +10,11 @@ from support.processes import command
 
 from parallel_bilevel import InputError, load_case, solve
 from parallel_bilevel.case.loading import changed
+from parallel_bilevel.decomposition.benders import new_state
+from parallel_bilevel.decomposition.ehpr import box_master
+from parallel_bilevel.decomposition.ehpr.frontier import Frontier
 from parallel_bilevel.model import menu
 from parallel_bilevel.model.boxes import Boxes
-from parallel_bilevel.solver import box_master
-from parallel_bilevel.solver.frontier import Frontier
-from parallel_bilevel.solver.loop import new_state
 
 CONTRACT = {"tariff.choice": "contract", "scenarios.count": 12}
 
@@ -55,7 +55,7 @@ def test_a_box_bounds_every_tariff_in_it(seed):
     passes = passes_of(finer(random_case(seed, extend=add_shifting), 0.025))
     master, random = new_state(passes).master, np.random.default_rng(seed)
     choice = master.middling()
-    weighing, cut = passes.evaluate(passes.problem.plan(choice), passes.whole_scope(0.3, 0))
+    weighing, cut = passes.evaluate(passes.problem.plan(choice), passes.whole_set(0.3, 0))
     master.add_cut(cut)
     assert master.estimate(choice) == pytest.approx(weighing.value, rel=1e-9, abs=1e-6)
     frontier = Frontier(master._regions[0])

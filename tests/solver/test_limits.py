@@ -10,10 +10,11 @@ from support.cases import passes_of
 from support.processes import PROGRAM, ending, started
 
 from parallel_bilevel import load_case, solve
-from parallel_bilevel.runs import comparing
-from parallel_bilevel.solver import cut_table, loop
-from parallel_bilevel.solver.master import Master
-from parallel_bilevel.solver.passes import Passes
+from parallel_bilevel.analyses import comparing
+from parallel_bilevel.decomposition import benders as loop
+from parallel_bilevel.decomposition.ehpr import cut_table
+from parallel_bilevel.decomposition.ehpr.master import Master
+from parallel_bilevel.decomposition.subproblems import Subproblems
 
 CHECKPOINT = Path("run.h5.checkpoint")
 
@@ -28,7 +29,7 @@ def test_a_descent_asks_whether_to_stop_and_its_bound_holds(monkeypatch):
 
 
 def test_a_long_pass_is_abandoned_between_rounds(monkeypatch):
-    monkeypatch.setattr(Passes, "rounds", lambda self, scenarios: 5)
+    monkeypatch.setattr(Subproblems, "rounds", lambda self, scenarios: 5)
     passes, finished = passes_of(load_case(ITALY)), []
     plan = passes.problem.plan(loop.new_state(passes).master.middling())
     with passes.abandoned_if(lambda: True):

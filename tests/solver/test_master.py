@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from parallel_bilevel.solver import cut_table
-from parallel_bilevel.solver.master import Incumbent, Master
-from parallel_bilevel.solver.mip import solve_by_mip
+from parallel_bilevel.decomposition.ehpr import cut_table
+from parallel_bilevel.decomposition.ehpr.master import Incumbent, Master
+from parallel_bilevel.decomposition.ehpr.mip import solve_by_mip
 
 
 @pytest.mark.parametrize("keeps_its_index", [False, True])

@@ -11,12 +11,12 @@ from support.cases import passes_of, toml
 from support.processes import command, on_ranks, run
 
 from parallel_bilevel import InputError, RunError, load_case, read_result, solve, study
+from parallel_bilevel.engine.settings import Settings
 from parallel_bilevel.model.plan import Plan
 from parallel_bilevel.model.pools import FEW
 from parallel_bilevel.parallel import limits
 from parallel_bilevel.parallel.memory import Needs, bytes_in, share_to_hold
 from parallel_bilevel.parallel.ranks import Ranks
-from parallel_bilevel.runs.settings import Settings
 
 DATA = ROOT / "data"
 HEDGES = {"hedges.base": {"premium": 0.001, "max_kw": 200}, "scenarios.price_level_sd": 0.02}

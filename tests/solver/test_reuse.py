@@ -6,11 +6,11 @@ from support import CASES, ROOT
 from support.cases import every_choice, passes_of
 
 from parallel_bilevel import load_case
+from parallel_bilevel.decomposition.benders import Search, new_state
+from parallel_bilevel.decomposition.monitor import Clock, Observer
+from parallel_bilevel.decomposition.repricing import repriced
+from parallel_bilevel.decomposition.state import Goal
 from parallel_bilevel.model.plan import Plan
-from parallel_bilevel.solver.loop import Search, new_state
-from parallel_bilevel.solver.monitor import Clock, Observer
-from parallel_bilevel.solver.repricing import repriced
-from parallel_bilevel.solver.state import Goal
 
 
 @pytest.mark.parametrize("example", ["retailer", "homes-with-cars", "three-classes"])
@@ -40,7 +40,7 @@ def test_a_search_carried_to_other_prices_of_equipment(name):
     with passes.restated(load_case(case, {"pv.cost_per_kwp": 700, "battery.cost_per_kwh": 90})):
         carried, scope = (
             repriced(state, before, passes),
-            passes.whole_scope(goal.alpha, goal.mean_weight),
+            passes.whole_set(goal.alpha, goal.mean_weight),
         )
         assert carried.evaluated.keys() == state.evaluated.keys()
         choices = every_choice(passes.problem)

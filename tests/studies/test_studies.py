@@ -9,10 +9,10 @@ from support.processes import command
 from support.series import write
 
 from parallel_bilevel import InputError, Plan, evaluate, load_case, read_result, solve, study
+from parallel_bilevel.analyses.studies.inquiry import percent_of
+from parallel_bilevel.decomposition.benders import Search
+from parallel_bilevel.decomposition.subproblems import Subproblems
 from parallel_bilevel.results.sampling import t_quantile
-from parallel_bilevel.solver.loop import Search
-from parallel_bilevel.solver.passes import Passes
-from parallel_bilevel.studies.inquiry import percent_of
 
 UNEQUAL = CASES / "unequal-probabilities/case.toml"
 
@@ -199,7 +199,7 @@ def test_a_stopped_study_resumes_where_it_was(name, options, monkeypatch):
     needed = len(searches)
     with monkeypatch.context() as patch:
         patch.setattr(
-            Passes,
+            Subproblems,
             "stop_reason",
             lambda self, clock: (
                 "SIGTERM" if self._heeds_signals and len(searches) > 1.5 * needed else None

@@ -10,11 +10,11 @@ import numpy as np
 from scipy.optimize import linprog
 
 from parallel_bilevel import load_case
+from parallel_bilevel.decomposition.monitor import Observer
+from parallel_bilevel.engine.settings import Settings
+from parallel_bilevel.engine.teams import lead_team
 from parallel_bilevel.model.problem import Choice
 from parallel_bilevel.parallel.ranks import Ranks
-from parallel_bilevel.runs.settings import Settings
-from parallel_bilevel.runs.teams import lead_team
-from parallel_bilevel.solver.monitor import Observer
 from support import CASES
 
 

@@ -62,7 +62,7 @@ def best_by_enumeration(case, builders=None):
         passes = passes_of(
             own.model_copy(update={"finance": own.finance.model_copy(update={"budget": None})})
         )
-        scope = passes.whole_scope(own.risk.alpha, own.risk.mean_weight)
+        scope = passes.whole_set(own.risk.alpha, own.risk.mean_weight)
         for plan in map(passes.problem.plan, every_choice(passes.problem)):
             sizes = plan.pv_modules, plan.battery_kwh
             passes.recall(plan)

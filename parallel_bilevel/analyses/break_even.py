@@ -1,0 +1,116 @@
+"""The price level at which an investment is worth nothing."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..decomposition.subproblems import Subproblems
+from ..decomposition.worker import Worker
+from ..engine.shocking import profits_under, some_scenarios
+from ..model.plan import Plan
+from ..scenarios.shocks import Shock, has_price_level
+
+LOWEST_FACTOR, HIGHEST_FACTOR = 0.01, 10.0
+_CLOSE_ENOUGH = 0.004  # of the factor, for a step; what is left after that step is far less
+_MOST_STEPS = 14
+_SECONDS_A_PASS = 0.08  # by the kernel, a little over the 128 hourly years that `init` asks for
+_SHARE_IF_SAMPLED = 0.3  # of that time: scaled to match the rest, few scenarios are enough
+_FEWEST_SCENARIOS = 10
+
+
+def price_level_of(passes: Subproblems) -> float | None:
+    """The mean spot price that scenarios are drawn around. For a table, its mean buying price."""
+    outline = passes.team.worker.scenarios.outline
+    if outline.spot_rules:
+        return outline.spot_rules.level if has_price_level(outline) else None
+    level = float(np.concatenate(passes.team.ask(_mean_buy_prices)) @ passes.probability)
+    return level if level > 0 else None
+
+
+class Lead(NamedTuple):
+    """What a plan earns over another, in one kind of year."""
+
+    passes: Subproblems
+    plans: list[Plan]
+    gains: Floats  # by scenario, at today's level
+    cost: float  # what was taken off those that no price level changes
+    weight: float = 1.0
+
+
+def break_even_factor(
+    leads: list[Lead], shock: Shock, gain: float, check_stop: Callable[[], None]
+) -> float | None:
+    """On the price level, at which a plan that gains so much on average today gains nothing."""
+    curves = [_earnings(each, shock, _SECONDS_A_PASS / len(leads)) for each in leads]
+    earned = sum(
+        each.weight * (float(each.passes.probability @ each.gains) + each.cost) for each in leads
+    )
+
+    def gain_at(factor: float) -> float:
+        check_stop()
+        return gain + sum(
+            each.weight * curve(factor) for each, curve in zip(leads, curves, strict=True)
+        )
+
+    return root_near_one(gain_at, gain, 1 - gain / earned if earned > 0 else 2.0)
+
+
+def _earnings(lead: Lead, shock: Shock, seconds: float) -> Callable[[float], float]:
+    """How the lead changes with the factor.
+
+    In a large case only some scenarios are moved, and their earnings are scaled to match those of
+    all at today's level.
+    """
+    passes, plans, gains, cost, _ = lead
+    count = int(seconds / passes.seconds(1))
+    if count < len(gains):
+        count = max(_FEWEST_SCENARIOS, int(_SHARE_IF_SAMPLED * count))
+    some, probability = some_scenarios(passes, count)
+    earned, sampled = (
+        float(passes.probability @ gains) + cost,
+        float(probability @ gains[some]) + cost,
+    )
+    scale = earned / sampled if min(earned, sampled) > 0 else 1.0
+
+    def change(factor: float) -> float:
+        moved = shock._replace(price_level=shock.price_level * factor)
+        first, second = profits_under(passes, moved, plans, some)
+        return scale * (float(probability @ (first - second)) + cost - sampled)
+
+    return change
+
+
+def root_near_one(function: Callable[[float], float], at_one: float, guess: float) -> float | None:
+    """By secants, as the function is nearly straight. Once it has changed sign they stay between.
+
+    Each value costs two passes, and no bracket is known at first, so Brent's method is no help.
+    """
+    if at_one == 0:
+        return 1.0
+    before, point = (1.0, at_one), guess if abs(guess - 1) > 0.01 else 1.01
+    ends, tried = {at_one > 0: 1.0}, {1.0}  # the latest point of each sign
+    for _ in range(_MOST_STEPS):
+        if (point := min(max(point, LOWEST_FACTOR), HIGHEST_FACTOR)) in tried:
+            untried = {LOWEST_FACTOR, HIGHEST_FACTOR} - tried
+            if len(ends) == 2 or not untried:
+                break
+            point = min(untried)
+        tried.add(point)
+        value = function(point)
+        ends[value > 0] = point
+        slope = (value - before[1]) / (point - before[0])
+        before, step = (point, value), -value / slope if slope else 0.0
+        if slope and abs(step) < _CLOSE_ENOUGH * point:
+            return point + step
+        point += step
+        if len(ends) == 2 and not min(ends.values()) < point < max(ends.values()):
+            point = sum(ends.values()) / 2
+    return sum(ends.values()) / 2 if len(ends) == 2 else None
+
+
+def _mean_buy_prices(worker: Worker) -> Floats:
+    weight = worker.problem.timeline.weight
+    sums = worker.scenarios.map(lambda _, series: np.einsum("st,t->s", series.buy_price, weight))
+    return np.concatenate([np.empty(0), *sums]) / weight.sum()

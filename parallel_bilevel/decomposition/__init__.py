@@ -1,0 +1,1 @@
+"""The Benders decomposition: masters, subproblems, and the search between them."""

@@ -1,0 +1,1 @@
+"""What runs the decomposition on the ranks, and simulates plans there."""

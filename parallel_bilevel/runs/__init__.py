@@ -1,1 +1,0 @@
-"""A whole run: load the scenarios, search, account for the plan, and write the result."""

@@ -1,1 +1,0 @@
-"""The master, the loop and its checkpoints. It is handed what evaluates the recourse."""
