@@ -30,10 +30,8 @@ class Hedge(Section):
     @model_validator(mode="after")
     def _check_terms(self) -> Self:
         if (self.price is None) == (self.premium is None):
-            raise ValueError(
-                "give either price (per kWh) or premium (per kWh, above the mean spot price)"
-                + ", not both" * (self.price is not None)
-            )
+            rule = "give either price (per kWh) or premium (per kWh, above the mean spot price)"
+            raise ValueError(rule if self.price is None else f"{rule}, not both")
         if self.min_kw > self.max_kw:
             raise ValueError(f"min_kw = {self.min_kw:g} must not be above max_kw = {self.max_kw:g}")
         return self

@@ -33,7 +33,8 @@ class Scenarios(Section):
     @property
     def manner(self) -> str:
         """How they are drawn, in words."""
-        return "evenly " * (self.sampling == "even") + f"with seed {self.seed}"
+        seeded = f"with seed {self.seed}"
+        return f"evenly {seeded}" if self.sampling == "even" else seeded
 
 
 class PriceRule(Section):

@@ -67,7 +67,9 @@ def gather(
             check_outputs([Target(output, kinds.csv_table(table)), *out.targets], inputs)
             if output:
                 write_csv(output, table)
-        return Answer(lines + [f"Wrote {output}"] * bool(output), {"results": rows})
+        if output:
+            lines.append(f"Wrote {output}")
+        return Answer(lines, {"results": rows})
 
     out = Output(context.obj, json, json_file)
     out.give(answer)

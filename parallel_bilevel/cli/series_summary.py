@@ -51,12 +51,14 @@ def lines_of(data: dict[str, Any]) -> list[str]:
     def size(part: dict[str, Any]) -> str:
         if part["total"] is None:
             return f"{part['mean']:.6g} per kWh"
-        return f"{part['total']:,.7g} kWh{' per kWp' * (data['kind'] == 'pv')}"
+        unit = "kWh per kWp" if data["kind"] == "pv" else "kWh"
+        return f"{part['total']:,.7g} {unit}"
 
     filled = sum(gap["filled"] for gap in data["gaps"])
+    files = f", in {data['files']} files" if data["files"] > 1 else ""
     rows = [
         ("Kind", data["kind"]),
-        ("Source", data["source"] + f", in {data['files']} files" * (data["files"] > 1)),
+        ("Source", data["source"] + files),
         ("Column", data["column"]),
         *(("Read as", note) for note in data["notes"]),
         ("Unit", data["unit"]),

@@ -91,11 +91,8 @@ def _rows(table: dict[str, Any], case: Case) -> Iterator[tuple[Keys, str, str]]:
             )
         elif key in ("buy", "sell"):
             spot, fixed = (_worded(part, value[part], case) for part in ("spot_factor", "fixed"))
-            yield (
-                (key,),
-                label,
-                f"{spot} of the spot price" + f", plus {fixed}" * bool(value["fixed"]),
-            )
+            plus = f", plus {fixed}" if value["fixed"] else ""
+            yield (key,), label, f"{spot} of the spot price{plus}"
         else:
             yield (key,), label, _worded(key, value, case)
 

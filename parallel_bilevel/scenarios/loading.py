@@ -101,7 +101,7 @@ def held_bytes(case: Case, scenarios: OwnScenarios) -> int:
 def working_bytes(case: Case, outline: Outline, ranks: Ranks) -> int:
     on_root = _BYTES_A_SCENARIO_ON_ROOT + _BYTES_A_CLASS_ON_ROOT * len(case.classes)
     own = _BYTES_AN_OWN_SCENARIO * -(-outline.count // ranks.size)
-    return own + on_root * outline.count * ranks.is_root
+    return own + on_root * outline.count if ranks.is_root else own
 
 
 def batch_bytes(case: Case, outline: Outline, resources: Resources) -> float:

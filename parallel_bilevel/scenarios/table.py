@@ -31,7 +31,9 @@ def columns_of(case: Case, with_spot: bool) -> dict[str, list[str]]:
 class TableSource:
     def __init__(self, case: Case, path: Path, with_spot: bool) -> None:
         values = [column for names in columns_of(case, True).values() for column in names]
-        optional = ["probability", "day_weight", *["spot_price"] * (not case.needs_spot_price)]
+        optional = ["probability", "day_weight"]
+        if not case.needs_spot_price:
+            optional.append("spot_price")
         table = read_columns(
             path,
             numbers=[*values, "probability", "day_weight"],

@@ -29,7 +29,9 @@ def read_long_table(frame: Frame, publisher: Publisher, hints: Hints) -> Reading
     _refuse_skipped_times(frame, times, timing, values, unit)
     periods = periods_of(frame, name, timing, values, unit, hints)
     warnings = timing.clock.warnings + [f"{frame.place}: {text}." for text in periods.warnings]
-    notes = [TYPICAL_NOTE] * timing.clock.is_typical + timing.clock.notes + periods.notes
+    notes = timing.clock.notes + periods.notes
+    if timing.clock.is_typical:
+        notes.insert(0, TYPICAL_NOTE)
     total, guessed = add_up(periods.values)
     if guessed:
         warnings.append(

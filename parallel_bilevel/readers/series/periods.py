@@ -44,11 +44,12 @@ def periods_of(
     else:
         if (is_stray := strays(instants)).any():
             first, *others = rows[is_stray]
-            more = f" and {len(others):,} more" * bool(others)
+            more = f" and {len(others):,} more" if others else ""
             warnings.append(f"row {first}{more}: a stray reading between two steps is left out")
         rows, instants, values = rows[~is_stray], instants[~is_stray], values[~is_stray]
         minutes = lengths_of(frame.place, rows, instants, timing.are_ends)
-    return Periods(rows, instants - minutes * timing.are_ends, minutes, values, warnings, [])
+    starts = instants - minutes if timing.are_ends else instants
+    return Periods(rows, starts, minutes, values, warnings, [])
 
 
 def _are_totals(frame: Frame, name: str, instants: Ints, values: Floats) -> bool:

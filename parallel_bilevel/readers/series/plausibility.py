@@ -40,7 +40,9 @@ def _gaps(series: TimeSeries, hints: Hints) -> Iterator[str]:
         if gaps := [gap for gap in series.gaps if gap.is_filled == is_filled]:
             named = ", ".join(f"{gap.minutes / 60:g} h from {iso(gap.start)}" for gap in gaps[:3])
             count = f"{len(gaps):,} gaps" if len(gaps) > 1 else "1 gap"
-            yield f"{count} {what}: {named}{', ...' * (len(gaps) > 3)}."
+            if len(gaps) > 3:
+                named += ", ..."
+            yield f"{count} {what}: {named}."
 
 
 def _size(series: TimeSeries, hints: Hints) -> Iterator[str]:
@@ -101,8 +103,9 @@ def _only_rises(series: TimeSeries, hints: Hints) -> Iterator[str]:
     if series.kind == PRICE or hints.values or days < 0.9 or (changes > 0).mean() < 0.25:
         return
     if len(falls) <= days and (values[falls + 1] <= values[falls] / 5).all():
+        rise = "rise within each day" if len(falls) else "rise"
         yield (
-            f"the values only rise{' within each day' * bool(len(falls))}, as a running total "
+            f"the values only {rise}, as a running total "
             f"does. If they are one, give {option('values', 'totals')}."
         )
 

@@ -34,7 +34,9 @@ def read_series(paths: Sequence[Path], hints: Hints) -> TimeSeries:
                 f"{each.place}: holds {each.unit.kind} ({each.unit.name}), not {hints.kind}."
             )
     series = join(files)
-    name = files[0].place + f" and {len(files) - 1} more" * (len(files) > 1)
+    name = files[0].place
+    if len(files) > 1:
+        name += f" and {len(files) - 1} more"
     found = [f"{name}: {text}" for text in findings(series, hints)]
     values = series.values if series.kind == PRICE else np.maximum(series.values, 0)
     warnings = [*_few(series.warnings + passed_over), *found]

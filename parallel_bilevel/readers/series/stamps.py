@@ -94,7 +94,7 @@ def parse_clock(text: str) -> tuple[int, int | None] | None:
         float((match[3] or "0").replace(",", ".")),
     )
     if match[4]:
-        hour = hour % 12 + 12 * (match[4][0] in "pP")
+        hour = hour % 12 + (12 if match[4][0] in "pP" else 0)
     if hour * 60 + minute > 1440 or minute > 59:
         return None
     offset = parse_offset(match[5]) if match[5] else None
@@ -146,7 +146,7 @@ def _days_of(text: str) -> Days:
     if match["year"]:
         return (_day_number(*numbers),) * 2
     first, second, year = numbers
-    year += 2000 * (year < 100)
+    year = _full_year(year)
     day_first = _day_number(year, second, first)
     return day_first, day_first if match["mark"] == "." else _day_number(year, first, second)
 
@@ -159,10 +159,12 @@ def _named_day(text: str) -> int | None:
         )
         for month, starts in enumerate(_MONTHS, start=1):
             if re.match(starts, name):
-                return _day_number(
-                    year + 2000 * (year < 100), month, int(match["day"] or match["first"])
-                )
+                return _day_number(_full_year(year), month, int(match["day"] or match["first"]))
     return None
+
+
+def _full_year(year: int) -> int:
+    return year + 2000 if year < 100 else year
 
 
 def _day_number(year: int, month: int, day: int) -> int | None:

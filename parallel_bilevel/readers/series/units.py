@@ -56,7 +56,7 @@ def words_in(text: str) -> list[str]:
 
 def _symbol(spelt: re.Match[str]) -> str:
     prefix = (spelt[1] or "")[:1].lower().replace("c", "k")
-    return f" {prefix}w{'h' * bool(spelt[2])} "
+    return f" {prefix}wh " if spelt[2] else f" {prefix}w "
 
 
 def kind_in(text: str) -> str | None:
@@ -81,7 +81,7 @@ def unit_in(text: str, kind: str | None = None) -> Unit | None:
         before = [word for word in before if word not in ("c", "p")]  # "P1 kWh" is no price
     in_cents = bool(hour) and not _CENTS.isdisjoint([word for word in before if word != "per"][-2:])
     if currency or (in_cents and kind in (None, PRICE)) or PRICE in (kind, kind_in(text)):
-        money = " ".join(filter(None, [currency, "cents" * in_cents]))
+        money = " ".join(filter(None, [currency, "cents" if in_cents else None]))
         factor = (0.01 if in_cents else 1) / size
         return (
             Unit(PRICE, f"{money}/{name}" if money else f"per {name}", factor, currency=currency)
@@ -90,4 +90,4 @@ def unit_in(text: str, kind: str | None = None) -> Unit | None:
         )
     is_per_kwp = re.search(r"(?i)wh?[\s_]*(/|per|_)[\s_]*kwp", text) is not None
     kind = PV if is_per_kwp else kind or kind_in(text) or LOAD
-    return Unit(kind, name + "/kWp" * is_per_kwp, size, not hour, is_per_kwp)
+    return Unit(kind, f"{name}/kWp" if is_per_kwp else name, size, not hour, is_per_kwp)

@@ -69,11 +69,12 @@ def _records(entries: list[_Entry]) -> Iterator[Record]:
             )
             if 60 <= seconds <= 3600:  # daily and monthly sums stand beside the intervals
                 value = text_at(reading, "value")
+                name = _FLOWS.get(flow, f"flow {flow}")
                 yield {
                     "start": iso(round(int(text_at(reading, "timePeriod/start")) / 60)),
                     "duration": f"PT{round(seconds / 60)}M",
                     "meter": f"meter {meter}",
-                    "flow": f"{_FLOWS.get(flow, f'flow {flow}')}{' power' * (unit == 'W')}",
+                    "flow": f"{name} power" if unit == "W" else name,
                     "value": float(value) * scale if value else None,
                     "unit": unit,
                 }

@@ -71,7 +71,8 @@ def whole_numbers(frame: Frame, column: int, optional: bool = False) -> Ints:
     heading, cells, known = frame.headings[column], frame.cells(column), {}
     most = _MOST_PERIODS if re.search(r"(?i)period|interval", heading) else 100
     for cell in dict.fromkeys(cells):
-        match = re.fullmatch(r"(?:[HhQq]|HE ?)?(\d{1,3})([.,]0+|[ABab*])?", cell or "0" * optional)
+        text = "0" if optional and not cell else cell
+        match = re.fullmatch(r"(?:[HhQq]|HE ?)?(\d{1,3})([.,]0+|[ABab*])?", text)
         if not match or int(match[1]) > most:
             frame.refuse(
                 cells.index(cell), f"{heading} = '{cell[:40]}' is no hour or period of a day"

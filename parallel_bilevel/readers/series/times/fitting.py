@@ -44,7 +44,8 @@ def advice_on_skipped_hour(walls: Ints, zone: tzinfo) -> str:
     if advice := other_clock(walls):
         return advice
     standard = offset_name(winter_offset(zone, int(walls.min()) // DAY))
+    or_utc = "" if standard == "UTC" else "; or UTC, if it is in that"
     return (
         f"The file skips no hour, so its clock seems never to change. For standard time all year, "
-        f"give {option('time_zone', standard)}{'; or UTC, if it is in that' * (standard != 'UTC')}"
+        f"give {option('time_zone', standard)}{or_utc}"
     )

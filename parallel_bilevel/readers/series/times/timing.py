@@ -52,7 +52,8 @@ def timing_of(frame: Frame, columns: TimeColumns, publisher: Publisher, hints: H
         return _by_clock(frame, clock, days, times, offsets, stated)._replace(minutes=minutes)
     if columns.hours or columns.periods:
         starts, exists, minutes, walls, are_ends = by_number(frame, clock, days, columns, minutes)
-        return Timing(starts + minutes * are_ends, are_ends, exists, minutes, walls, clock)
+        instants = starts + minutes if are_ends else starts
+        return Timing(instants, are_ends, exists, minutes, walls, clock)
     if any(stamp.offset is not None for stamp in stamps) or len(set(days)) == len(days):
         raise InputError(f"{frame.place}: has one value a day at most. {publisher.finer_export}.")
     raise InputError(f"{frame.place}: has dates, but no column of hours. Name that column 'hour'.")
