@@ -12,6 +12,7 @@ from .version import __version__
 if TYPE_CHECKING:
     from .api.functions import evaluate, read_result, solve, study, write_report
     from .api.result import Result
+    from .case.changes import UNSET
     from .case.loading import load_case
     from .case.schema import Case
     from .model.plan import Plan
@@ -20,6 +21,7 @@ _HOMES = {
     "Case": "case.schema",
     "Plan": "model.plan",
     "Result": "api.result",
+    "UNSET": "case.changes",
     "evaluate": "api.functions",
     "load_case": "case.loading",
     "read_result": "api.functions",
@@ -29,6 +31,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "UNSET",
     "Case",
     "InputError",
     "Plan",

@@ -6,9 +6,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..readers.held import as_csv, is_table
+from .futures import dotted
+from .section import UNSET
 
 _SERIES = r"(history\.(prices|pv|load)|customers\.[^.]+\.load)"
-_IN_A_FUTURE = re.compile(r"^futures\.[^.]+\.changes\.")
+_IN_A_FUTURE = re.compile(r"^futures\.[^.]+\.changes(\.|$)")
 _ONE_FILE = re.compile(rf"scenarios\.(file|profiles)|{_SERIES}\.files\.\d+", re.IGNORECASE)
 _FILE_LIST = re.compile(rf"{_SERIES}\.files", re.IGNORECASE)
 _FILES_TABLE = re.compile(_SERIES, re.IGNORECASE)
@@ -27,10 +29,12 @@ def plain(value: Any, full_key: str, held: dict[str, bytes]) -> Any:
         held[name] = as_csv(value)
         return name
     if isinstance(value, Mapping):
+        # A future's changes go key by key, or a table of `None`s would pass for an empty one.
+        are_changes = key != full_key
         return {
             name: plain(each, f"{full_key}.{name}".lstrip("."), held)
-            for name, each in value.items()
-            if each is not None
+            for name, each in (dotted(value) if are_changes else value.items())
+            if each is not None and (are_changes or each is not UNSET)
         }
     if isinstance(value, list | tuple | range):
         return [plain(each, f"{full_key}.{index}", held) for index, each in enumerate(value)]

@@ -1,12 +1,12 @@
 """Futures: ways in which the case may change in a later year, which form a tree."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
 
-from pydantic import Field, field_validator
+from pydantic import Field, model_validator
 
 from ..errors import suggest
-from .section import Section
+from .section import UNSET, Section
 
 NOW = "now"
 MAX_FUTURES = 200
@@ -18,20 +18,37 @@ class Future(Section):
     from_year: Annotated[int, Field(ge=2)]
     probability: Annotated[float, Field(gt=0, le=1)]
     changes: dict[str, Any] = {}
+    unset: list[str] | None = None  # not [], which would alter the JSON of every older case
 
-    @field_validator("changes")
+    @model_validator(mode="before")
     @classmethod
-    def _flatten(cls, changes: dict[str, Any]) -> dict[str, Any]:
-        """TOML reads a dotted key without quotes as a table."""
-        return dict(_dotted(changes, ""))
+    def _flatten(cls, stated: Any) -> Any:
+        """TOML reads a dotted key without quotes as a table. JSON has no word for `UNSET`."""
+        if not isinstance(stated, dict) or not isinstance(stated.get("changes"), dict):
+            return stated
+        changes, unset = dict(dotted(stated["changes"])), stated.get("unset") or []
+        removed = [key for key, value in changes.items() if value is UNSET]
+        if removed and isinstance(unset, list):
+            stated = stated | {"unset": unset + removed}
+        return stated | {"changes": {key: changes[key] for key in changes if key not in removed}}
+
+    @property
+    def all_changes(self) -> dict[str, Any]:
+        """With the removals first. A table that is filled again is emptied, to keep its place."""
+        first: dict[str, Any] = {key: {} for key, value in self.changes.items() if value == {}}
+        for key in self.unset or []:
+            is_refilled = any(each.startswith(f"{key}.") for each in self.changes)
+            first[key] = {} if is_refilled else UNSET
+        return dict(sorted(first.items())) | self.changes  # a table before those within it
 
 
-def _dotted(table: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+def dotted(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each value by its dotted key. An empty table is a value."""
     for key, value in table.items():
-        if isinstance(value, dict):
-            yield from _dotted(value, f"{prefix}{key}.")
+        if isinstance(value, Mapping) and value:
+            yield from dotted(value, f"{prefix}{key}.")
         else:
-            yield prefix + key, value
+            yield f"{prefix}{key}", value
 
 
 def children_of(name: str, futures: dict[str, Future]) -> list[str]:

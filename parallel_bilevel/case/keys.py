@@ -1,4 +1,4 @@
-"""The keys of a case as it is stated, before it is checked: finding, spelling and setting them."""
+"""The keys of a case as it is stated, before it is checked: to find, spell, set or remove."""
 
 from collections.abc import Iterator
 from difflib import SequenceMatcher
@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 
 from .customers import SHARED
+from .futures import dotted
 from .schema import Case
 from .tariff import SharedTariff
 
@@ -34,7 +35,7 @@ def in_lower_case(stated: Any, kind: Any) -> Any:
 
 def keys_meant(stated: dict[str, Any], key: str) -> list[str]:
     """With several classes, `tariff.step` is the step of every tariff."""
-    if not key.startswith("tariff."):
+    if not within(key, "tariff"):
         return [key]
     classes = _table(stated, "customers")
     owners = [name for name in classes if "same_as" not in _table(classes[name], "tariff")]
@@ -51,6 +52,28 @@ def assign(table: Any, key: str, value: Any) -> bool:
     except (AttributeError, IndexError, TypeError, ValueError):
         return False
     return True
+
+
+def remove(table: Any, key: str) -> bool:
+    """Remove a dotted key from its table. Returns whether it was there."""
+    *tables, name = key.split(".")
+    try:
+        if tables[:1] == ["futures"] and tables[2:3] == ["changes"]:  # whose own keys hold dots
+            future = table["futures"][tables[1]]
+            changes, own = dict(dotted(future["changes"])), key.split(".", 3)[3]
+            future["changes"] = {each: changes[each] for each in changes if not within(each, own)}
+            return len(future["changes"]) < len(changes)
+        for part in tables:
+            table = table[int(part) if isinstance(table, list) else part]
+        del table[name]
+    except (AttributeError, LookupError, TypeError, ValueError):
+        return False
+    return True
+
+
+def within(key: str, table: str) -> bool:
+    """Whether a dotted key is that table, or lies in it."""
+    return f"{key}.".startswith(f"{table}.")
 
 
 def is_known(stated: dict[str, Any], key: str) -> bool:

@@ -18,8 +18,9 @@ from .common import faults_in
 from .customers import OWN, SHARED
 from .from_python import plain
 from .futures import from_the_root
-from .keys import assign, in_lower_case, is_known, keys_at, keys_meant, nearest_key
+from .keys import assign, in_lower_case, is_known, keys_at, keys_meant, nearest_key, remove
 from .schema import Case
+from .section import UNSET
 
 MAX_CASE_BYTES = 1_000_000
 _FROM_PYTHON = Path("case from Python")  # its name in messages and reports
@@ -31,8 +32,9 @@ def load_case(
 ) -> Case:
     """Read and check a case: a file, the case.toml of a folder, a dict of its tables, or a `Case`.
 
-    `changes` replaces values before the check: `{"pv.cost_per_kwp": 900}`. In a dict and in
-    `changes`, a pandas Series or DataFrame may stand wherever a case names a file.
+    `changes` replaces values before the check: `{"pv.cost_per_kwp": 900}`. The value `UNSET`
+    removes a key or a table. In a dict and in `changes`, a pandas Series or DataFrame may stand
+    wherever a case names a file.
     """
     if isinstance(path, Case):
         return changed(path, changes or {})
@@ -52,7 +54,7 @@ def load_case(
 
 
 def changed(case: Case, changes: Mapping[str, Any]) -> Case:
-    """A copy of the case with new values at the given dotted keys. `None` changes nothing."""
+    """A copy of the case with new values at dotted keys. `UNSET` removes, `None` does nothing."""
     if all(value is None for value in changes.values()):
         return case
     stated = case.model_dump(exclude_unset=True)
@@ -77,7 +79,7 @@ def _with_futures(case: Case) -> Case:
         parent = cases[future.after] if future else case
         stated = parent.model_dump(exclude_unset=True, exclude={"futures"})
         place = f"{case.path}: futures.{name}.changes"
-        cases[name] = _like(case, stated, future.changes if future else {}, place)
+        cases[name] = _like(case, stated, future.all_changes if future else {}, place)
     if fault := next(faults_in(cases), None):
         raise InputError(f"{case.path}: {fault}")
     case._by_future = cases
@@ -128,7 +130,9 @@ def _validate_with(
         return _validate(stated, str(path))
     edited = deepcopy(stated)
     for key, value in changes.items():
-        if not assign(edited, key, value):
+        if value is UNSET:
+            _unset(edited, key, stated, place)
+        elif not assign(edited, key, value):
             raise InputError(f"{place}: unknown key {key}. {nearest_key(stated, key)}")
     try:
         return Case.model_validate(in_lower_case(edited, Case))
@@ -136,11 +140,23 @@ def _validate_with(
         error = _first_error(failure)
     if (cause := _explain(error)) in _errors_in(stated):  # no fault of the options
         raise InputError(f"{path}: {cause}")
-    if unknown := next((key for key in changes if not is_known(stated, key)), None):
+    removed = [key for key, value in changes.items() if value is UNSET]
+    if unknown := next((k for k in changes if k not in removed and not is_known(stated, k)), None):
         is_the_cause = error["type"] == "extra_forbidden"
         cause = f"unknown key {unknown}." if is_the_cause else f"{cause} The file has no {unknown}."
         cause += f" {nearest_key(stated, unknown)}"
+    if removed:
+        cause += f" The changes unset {', '.join(removed)}."
     raise InputError(f"{place}: {cause}")
+
+
+def _unset(edited: dict[str, Any], key: str, stated: dict[str, Any], place: str) -> None:
+    if remove(edited, key):
+        return
+    if not is_known(stated, key):
+        raise InputError(f"{place}: cannot unset the unknown key {key}. {nearest_key(stated, key)}")
+    if key.rpartition(".")[2].isdecimal():
+        raise InputError(f"{place}: cannot unset {key}, an item of a list. Give the list anew.")
 
 
 def _validate(stated: dict[str, Any], place: str) -> Case:

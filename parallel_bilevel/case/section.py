@@ -1,5 +1,6 @@
-"""The base of every table in a case file, and the kinds of number that they hold."""
+"""The base of every table in a case file, and the kinds of value that they hold."""
 
+from enum import Enum
 from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -11,6 +12,18 @@ Amount = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
 NonNegative = Annotated[float, Field(ge=0, le=LARGEST)]
 Positive = Annotated[float, Field(gt=0, le=LARGEST)]
 Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class Unset(Enum):
+    """As the value of a change, `UNSET` removes the key or table, so that its default applies."""
+
+    UNSET = "UNSET"
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+UNSET = Unset.UNSET
 
 
 class Section(BaseModel):

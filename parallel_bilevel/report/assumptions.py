@@ -101,7 +101,9 @@ def _change(dotted: str, value: Any, case: Case) -> tuple[str, str]:
     """A key of any table, which may end in the name of a block."""
     parts = dotted.split(".")
     key = next((part for part in reversed(parts) if part in LABELS), None)
-    if key is None or value in ([], {}):
+    if value == {}:
+        return dotted, "emptied"
+    if key is None or value == []:
         return dotted, json.dumps(value)
     names = [LABELS[part][0] if part in LABELS else TABLE_NAMES.get(part, part) for part in parts]
     label = ", ".join([names[0], *map(words.uncapitalised, names[1:])])

@@ -124,6 +124,7 @@ LABELS: dict[str, tuple[str, str]] = {
     "from_year": ("Begins in year", ""),
     "probability": ("Chance, given the one before", PERCENT),
     "changes": ("Changes", ""),
+    "unset": ("Removes", ""),
     "own_pv_kwp": ("A customer's own PV", "kWp"),
 }
 
