@@ -1,10 +1,14 @@
-"""Downloads that are not ours to ship, against the check values that come with them."""
+"""Downloads that are not ours to ship, against the check values that come with them.
+
+They run only with `-m real_files`, and then fail without the files. test_publishers.py has the same
+layouts with invented values, and always runs.
+"""
 
 import csv
 
 import numpy as np
 import pytest
-from support import REAL, needs_real_files
+from support import REAL
 from support.processes import command
 from support.series import read
 
@@ -12,7 +16,13 @@ from parallel_bilevel.case.calendar import Calendar
 from parallel_bilevel.case.tariff import Tariff
 from parallel_bilevel.case.timeline import whole_year
 
-pytestmark = needs_real_files
+pytestmark = pytest.mark.real_files
+
+
+@pytest.fixture(autouse=True)
+def downloads():
+    if not REAL.is_dir():
+        pytest.fail(f"{REAL} is absent. Name the downloads' folder in PARALLEL_BILEVEL_REAL_FILES.")
 
 
 @pytest.mark.parametrize(

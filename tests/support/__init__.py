@@ -9,9 +9,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 CASES = ROOT / "tests" / "cases"
 ITALY = ROOT / "data" / "italy-2021" / "case.toml"
-REAL = ROOT.parent / "shared" / "real"
-
-needs_real_files = pytest.mark.skipif(not REAL.is_dir(), reason="../shared/real is absent")
+REAL = ROOT / (os.environ.get("PARALLEL_BILEVEL_REAL_FILES") or "../shared/real")
 
 
 def known_answers(kind):
