@@ -5,14 +5,11 @@ Lanes add and compare like numbers, and a number beside them counts for all four
 
 import operator
 from collections.abc import Callable
-from functools import reduce
 from typing import Any
 
 from llvmlite import ir
-from numba.core import types
+from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
-
-from .arrays import pointer_to
 
 WIDTH = 4
 
@@ -35,7 +32,7 @@ class _VectorModel(models.PrimitiveModel):
 @intrinsic
 def load(_: Any, array: Any, start: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_place(builder, *arguments), align=8)
+        return builder.load(_place(context, builder, array, *arguments), align=8)
 
     return _LANES(array, types.intp), lower
 
@@ -43,7 +40,8 @@ def load(_: Any, array: Any, start: Any) -> Any:
 @intrinsic
 def store(_: Any, array: Any, start: Any, values: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(_spread(builder, arguments[2]), _place(builder, *arguments[:2]), align=8)
+        place = _place(context, builder, array, *arguments[:2])
+        builder.store(_spread(builder, arguments[2]), place, align=8)
 
     return types.none(array, types.intp, values), lower
 
@@ -66,33 +64,18 @@ def count_true(_: Any, mask: Any) -> Any:
 
 
 def _extreme(beats: str) -> Any:
-    """Python's `min` or `max` of numbers or of lanes, with nothing to compile for it."""
-
     @intrinsic
-    def extreme(typing: Any, *values: Any) -> Any:
-        kinds = [*map(types.unliteral, values)]
-        kind = _LANES if _LANES in kinds else typing.unify_types(*kinds)
-
+    def extreme(_: Any, first: Any, second: Any) -> Any:
         def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            given = [builder.extract_value(arguments[0], each) for each in range(len(kinds))]
-            if kind == _LANES:
-                given = [_spread(builder, each) for each in given]
-            else:
-                pairs = zip(given, kinds, strict=True)
-                given = [context.cast(builder, each, own, kind) for each, own in pairs]
-            compare = builder.fcmp_ordered
-            if isinstance(kind, types.Integer):
-                compare = builder.icmp_signed if kind.signed else builder.icmp_unsigned
-            return reduce(
-                lambda old, new: builder.select(compare(beats, new, old), new, old), given
-            )
+            old, new = (_spread(builder, each) for each in arguments)
+            return builder.select(builder.fcmp_ordered(beats, new, old), new, old)
 
-        return kind(types.StarArgTuple.from_types(kinds)), lower
+        return _LANES(first, second), lower
 
     return extreme
 
 
-BUILTINS = {min: _extreme("<"), max: _extreme(">")}
+lesser, greater = _extreme("<"), _extreme(">")
 
 
 def _define(operation: Any, result: _Vector, build: Callable[[Any, Any, Any], Any]) -> None:
@@ -110,8 +93,9 @@ _define(operator.lt, _MASK, lambda builder, *both: builder.fcmp_ordered("<", *bo
 _define(operator.le, _MASK, lambda builder, *both: builder.fcmp_ordered("<=", *both))
 
 
-def _place(builder: Any, array: Any, start: Any) -> Any:
-    return builder.bitcast(pointer_to(builder, array, [start]), _LANES.machine_type.as_pointer())
+def _place(context: Any, builder: Any, kind: Any, array: Any, start: Any) -> Any:
+    item = builder.gep(context.make_array(kind)(context, builder, array).data, [start], True)
+    return builder.bitcast(item, _LANES.machine_type.as_pointer())
 
 
 def _spread(builder: Any, value: Any) -> Any:

@@ -6,19 +6,16 @@ from typing import Any, TypeVar
 import numba
 
 from .cache import DiskCache
-from .pipeline import KernelCompiler, StepCompiler, StepDispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they run without Numba's reference counting (`_nrt`).
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "no_rewrites": True}
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and cache it on disk. Threads can run it at once."""
-    dispatcher = numba.njit(
-        function, fastmath=False, nogil=True, pipeline_class=KernelCompiler, **_OPTIONS
-    )
+    dispatcher = numba.njit(function, fastmath=False, nogil=True, **_OPTIONS)
     dispatcher._cache = DiskCache(function.__name__)
     return dispatcher
 
@@ -44,5 +41,4 @@ def summing_step(function: Function) -> Function:
 
 
 def _step(function: Function, **options: Any) -> Function:
-    options |= _OPTIONS | {"nopython": True, "no_cpython_wrapper": True}
-    return StepDispatcher(function, {}, options, StepCompiler)
+    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS, **options)

@@ -4,10 +4,13 @@ Numba would copy every field of every array at each call and each use, which was
 had to compile. In a kernel a record has its fields, but cannot be built or unpacked.
 """
 
+import hashlib
+from functools import reduce
 from typing import Any, TypeVar
 
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba import types
+from numba.core import cgutils
 from numba.core.errors import TypingError
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import (
@@ -20,8 +23,6 @@ from numba.extending import (
     unbox,
 )
 
-from .arrays import row_at
-
 Class = TypeVar("Class", bound=type)
 
 
@@ -32,7 +33,8 @@ class Record(types.Type):
 
     @property
     def mangling_args(self) -> tuple[str, tuple[()]]:
-        return self.name.partition("(")[0], ()  # Numba numbers its functions anyway
+        """Short, yet distinct: kernels that were cached by different runs share one linker."""
+        return f"Record{hashlib.sha256(self.name.encode()).hexdigest()[:12]}", ()
 
 
 class _Row(types.Type):
@@ -104,7 +106,14 @@ def _field(context: Any, builder: Any, kind: Record, pointer: Any, name: str) ->
 def _field_of_row(context: Any, builder: Any, kind: _Row, row: Any, name: str) -> Any:
     pointer, position = cgutils.unpack_tuple(builder, row)
     array = _field(context, builder, kind.whole, pointer, name)
-    return row_at(builder, array, [position], context.get_value_type(kind.members[name]))
+    whole = context.make_array(kind.whole.members[name])(context, builder, array)
+    part = context.make_array(kind.members[name])(context, builder)
+    shape = cgutils.unpack_tuple(builder, whole.shape)[1:]
+    part.shape = cgutils.pack_array(builder, shape)
+    part.strides = cgutils.pack_array(builder, cgutils.unpack_tuple(builder, whole.strides)[1:])
+    part.nitems, part.itemsize = reduce(builder.mul, shape), whole.itemsize
+    part.data = builder.gep(whole.data, [builder.mul(position, part.nitems)], inbounds=True)
+    return part._getvalue()
 
 
 @unbox(Record)

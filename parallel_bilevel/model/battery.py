@@ -12,7 +12,7 @@ from typing import Any, cast
 import numpy as np
 
 from ..arrays import Ints
-from ..compiling.lanes import WIDTH, count_true, load, store, where
+from ..compiling.lanes import WIDTH, count_true, greater, lesser, load, store, where
 from ..compiling.marks import rare_step, step
 from ..scenarios.series import Series
 from .period_cost import fill_curve, fill_offers, level_change, widest_changes
@@ -98,9 +98,8 @@ def _merge(stock: Stock, slopes: Slopes, changes: Changes, full: float) -> tuple
     place, target, new_first, new_last = first, start, start, start
     while place <= max(last + 3, first + WIDTH):
         own, one_back, two_back = load(slope, place), load(slope, place - 1), load(slope, place - 2)
-        merged = max(
-            min(own, low), min(one_back, middle), min(two_back, high), load(slope, place - 3)
-        )
+        merged = greater(lesser(own, low), lesser(one_back, middle))
+        merged = greater(greater(merged, lesser(two_back, high)), load(slope, place - 3))
         reached = load(level, place - 3) + changes[3]
         reached = where(two_back <= high, load(level, place - 2) + changes[2], reached)
         reached = where(one_back <= middle, load(level, place - 1) + changes[1], reached)

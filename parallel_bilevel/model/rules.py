@@ -76,7 +76,7 @@ class Rules(NamedTuple):
     storage: Storage
     connection: Connection
     price_unit: float  # a cut counts a kWh as this much money, so that both round alike
-    has_contracts: Literal[True] | None  # `None` spares compiling what the case does not need
+    has_contracts: Literal[True] | None  # `None` is a type, so the compiler drops the dead branch
     has_shifting: Literal[True] | None
 
 
