@@ -16,7 +16,7 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and cache it on disk. Threads can run it at once."""
     dispatcher = numba.njit(function, fastmath=False, nogil=True, **_OPTIONS)
-    dispatcher._cache = DiskCache(function.__name__)
+    dispatcher._cache = DiskCache(function)
     return dispatcher
 
 
