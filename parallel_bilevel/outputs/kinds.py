@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 _HEAD_BYTES = 65_536
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_EDITOR = re.compile(rb"<(\w+:)?lastModifiedBy(\s[^>]*)?(?<!/)>[^<]")  # who last saved a workbook
 
 # Keys that the JSON answer of some command always has.
 _ANSWER_KEYS = (
@@ -106,15 +107,20 @@ def workbook(first_sheet: str, headings: Iterable[str]) -> Kind:
     """The workbook that starts with this table, unless someone has since edited it."""
 
     def recognises(path: Path) -> bool:
-        from openpyxl import load_workbook
+        from zipfile import ZipFile
+
+        from python_calamine import CalamineWorkbook
 
         with path.open("rb") as file:
             try:
-                book = load_workbook(file, read_only=True)
-                found = next(book[first_sheet].values, ())
-            except Exception:  # openpyxl has no one error for a file that is not a workbook
+                if _EDITOR.search(ZipFile(file).read("docProps/core.xml")):
+                    return False
+                file.seek(0)
+                sheet = CalamineWorkbook.from_filelike(file).get_sheet_by_name(first_sheet)
+                found = next(iter(sheet.to_python(nrows=1)), [])
+            except Exception:  # there is no one error for a file that is not a workbook
                 return False
-        return not book.properties.lastModifiedBy and _are_alike(map(str, found), headings)
+        return _are_alike(map(str, found), headings)
 
     return Kind("and is not an earlier, unedited copy of this workbook", recognises)
 
