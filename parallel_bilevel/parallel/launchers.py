@@ -6,10 +6,12 @@ Slurm job, say, or an srun inside a shell that was itself launched as one rank.
 
 import os
 import stat
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 ALONE_VARIABLE = "PARALLEL_BILEVEL_ALONE"
+_LAUNCHER_PREFIXES = ("PMI_", "PMIX_", "OMPI_", "SLURM_", "PALS_", "ALPS_")
 
 
 class Launch(NamedTuple):
@@ -30,7 +32,7 @@ class _Launcher(NamedTuple):
 
 def launch() -> Launch | None:
     """What the innermost launcher says, or `None` where this process is alone."""
-    if os.environ.get(ALONE_VARIABLE, "").lower() not in ("", "0", "false", "no"):
+    if _is_told_to_work_alone():
         return None
     doubted = None
     for size_variable, rank_variable, is_innermost in _LAUNCHERS:
@@ -49,6 +51,25 @@ def forget_inherited_pmi() -> None:
     if _number("PMI_SIZE") == 1 and not _has_pmi_socket():
         for variable in ("PMI_SIZE", "PMI_RANK", "PMI_FD"):
             os.environ.pop(variable, None)
+
+
+@contextmanager
+def apart_from_other_tasks() -> Iterator[None]:
+    """If a task of a farm starts MPI in here, it does not wait for the others to join it."""
+    forget_inherited_pmi()
+    before = dict(os.environ)
+    if _is_told_to_work_alone() or is_plain_slurm_task():
+        for variable in before:
+            if variable.startswith(_LAUNCHER_PREFIXES):
+                del os.environ[variable]
+    try:
+        yield
+    finally:
+        os.environ.update(before)
+
+
+def _is_told_to_work_alone() -> bool:
+    return os.environ.get(ALONE_VARIABLE, "").lower() not in ("", "0", "false", "no")
 
 
 def is_plain_slurm_task() -> bool:

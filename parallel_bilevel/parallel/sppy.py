@@ -1,36 +1,25 @@
-"""Importing mpi-sppy quietly and quickly."""
+"""Importing mpi-sppy, which greets the user and starts MPI as it loads."""
 
 import io
-import sys
+import os
 from contextlib import redirect_stdout
-from importlib import import_module
+from functools import cache
 from types import ModuleType
 
+from .launchers import apart_from_other_tasks
 
+
+@cache
 def import_mpisppy() -> ModuleType:
-    """Import mpi-sppy without its greeting, and without starting MPI where nobody has."""
-    _import_pyomo()
-    hide_mpi = "mpi4py.MPI" not in sys.modules and "mpisppy" not in sys.modules
-    hidden = sys.modules.get("mpi4py")
-    if hide_mpi:
-        # Its one-process mode waits for an ImportError, which a missing MPI library is not.
-        sys.modules["mpi4py"] = None  # type: ignore[assignment]
-    try:
-        with redirect_stdout(io.StringIO()):
-            import mpisppy.utils.sputils
-    finally:
-        if hide_mpi:
-            del sys.modules["mpi4py"]
-            if hidden:
-                sys.modules["mpi4py"] = hidden
+    with apart_from_other_tasks(), redirect_stdout(io.StringIO()):
+        try:
+            from mpi4py import MPI
+        except (ImportError, RuntimeError):
+            # mpi-sppy does without MPI after an ImportError. That is how mpi4py reports a missing
+            # library only if it is told which kind to load.
+            os.environ.setdefault("MPI4PY_MPIABI", "mpich")
+        else:
+            if not MPI.Is_initialized():
+                MPI.Init()
+        import mpisppy.utils.sputils
     return mpisppy
-
-
-def _import_pyomo() -> None:
-    """If it sees that Numba has imported SciPy, Pyomo spends a second on `scipy.stats` at once."""
-    scipy = sys.modules.pop("scipy", None)
-    try:
-        import_module("pyomo.common.dependencies")
-    finally:
-        if scipy:
-            sys.modules["scipy"] = scipy

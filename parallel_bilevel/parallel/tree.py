@@ -8,7 +8,6 @@ into the second, which decides the tariff of its own years. A plain case has the
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 from .sppy import import_mpisppy
@@ -33,6 +32,13 @@ class Node(NamedTuple):
     operates: bool  # it decides the future's tariff and hedges
 
 
+class Bundle(NamedTuple):
+    """Consecutive scenarios of one future, which mpi-sppy deals out as one leaf."""
+
+    nodes: list[Any]  # its `ScenarioNode`s, from the root
+    scenarios: range
+
+
 class ScenarioTree:
     def __init__(self, branches: Sequence[Branch]) -> None:
         """Parents come before their children."""
@@ -54,36 +60,44 @@ class ScenarioTree:
                 own.append(Node(f"{name}_0", weight / onward[future], future, False, True))
             self._paths[future] = before + own
 
-    def path(self, future: str) -> list[Node]:
-        """From the root to the node that the future's scenarios hang from."""
-        return self._paths[future]
-
     def owners(self, future: str, ranks: int) -> list[range]:
-        """By rank, its consecutive scenarios of that future.
-
-        Every rank gets a part of every future. mpi-sppy's own rule gives a rank whole futures,
-        which would idle while the search works on another, and could not share their scenarios.
-        """
-        count = self.branches[future].scenarios
+        """By rank, its consecutive scenarios of that future."""
+        if ranks == 1:
+            return [range(self.branches[future].scenarios)]
+        bundles, last = self._bundles(ranks), self._paths[future][-1].name
+        dealt, _ = import_mpisppy().utils.sputils.scens_to_ranks(len(bundles), ranks, 0)
         return [
-            range(*ends) for ends in pairwise(count * rank // ranks for rank in range(ranks + 1))
+            next(bundles[leaf].scenarios for leaf in own if bundles[leaf].nodes[-1].name == last)
+            for own in dealt
         ]
 
     def attach(
         self, model: Any, future: str, probability: float, decided: Callable[[Node], list[Any]]
     ) -> None:
         """Make a Pyomo model a leaf. `probability` is the scenario's, within its future."""
-        import_mpisppy()
-        from mpisppy.scenario_tree import ScenarioNode
-
-        path = self.path(future)
-        parents = [None, *(node.name for node in path)]
         model._mpisppy_probability = self.branches[future].weight * probability
+        model._mpisppy_node_list = self._nodes(future, model, decided)
+
+    def _bundles(self, parts: int) -> list[Bundle]:
+        """Each future in equal parts, of which some are empty if it has too few scenarios.
+
+        mpi-sppy gives a rank consecutive leaves, so the futures take turns. A rank with whole
+        futures would idle while the search works on another, and could not share their scenarios.
+        """
+        nodes = {future: self._nodes(future, None, lambda node: []) for future in self.branches}
+        return [
+            Bundle(nodes[future], range(count * part // parts, count * (part + 1) // parts))
+            for part in range(parts)
+            for future, _, _, count in self.branches.values()
+        ]
+
+    def _nodes(self, future: str, model: Any, decided: Callable[[Node], list[Any]]) -> list[Any]:
+        """From the root to the node that the future's scenarios hang from."""
+        new_node, path = import_mpisppy().scenario_tree.ScenarioNode, self._paths[future]
+        parents = [None, *(node.name for node in path)]
         # Every cost is in the profit, and so in the last stage.
-        model._mpisppy_node_list = [
-            ScenarioNode(
-                node.name, node.cond_prob, stage, 0, decided(node), model, parent_name=parent
-            )
+        return [
+            new_node(node.name, node.cond_prob, stage, 0, decided(node), model, parent_name=parent)
             for stage, (node, parent) in enumerate(zip(path, parents, strict=False), start=1)
         ]
 

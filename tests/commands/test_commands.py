@@ -179,15 +179,6 @@ def test_every_method_works_without_an_mpi_library():
         assert found["objective"] == pytest.approx(solve(case, scenarios=2).objective)
 
 
-def test_starting_mpi_sppy_leaves_scipys_statistics_until_they_are_used():
-    code = (
-        "import sys, scipy; from parallel_bilevel.parallel.sppy import import_mpisppy;"
-        "import_mpisppy(); print('scipy.stats' in sys.modules, sys.modules['scipy'] is scipy);"
-        "from pyomo.common.dependencies import scipy; print(scipy.stats.norm.cdf(0))"
-    )
-    assert run([PROGRAM[0], "-c", code]).out.split() == ["False", "True", "0.5"]
-
-
 def test_one_process_imports_neither_pyomo_nor_mpi():
     code = f"import sys, parallel_bilevel as p; p.solve({str(ITALY)!r}); print(*sys.modules)"
     assert not {"pyomo", "mpi4py", "mpisppy", "matplotlib"} & set(

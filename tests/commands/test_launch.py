@@ -79,10 +79,25 @@ def test_ranks_answer_once_unless_they_are_asked_different_things():
 
 @pytest.mark.mpi
 @pytest.mark.slow
-def test_ranks_that_are_told_to_work_alone_start_no_mpi_for_any_method():
+def test_ranks_that_are_told_to_work_alone_join_no_other_for_any_method():
     flags = ["--scenarios", 1, "--method", "extensive", "--no-finance"]
     ended = run(on_ranks(2, "solve", ITALY, *flags), env={"PARALLEL_BILEVEL_ALONE": "1"})
     assert ended.out.count("on 1 rank") == len(list(Path("results").iterdir())) == 2
+
+
+ONE_TASK_OF_A_FARM = """
+import os
+if os.environ.get("PMI_RANK", os.environ.get("OMPI_COMM_WORLD_RANK")) == "1":
+    before = dict(os.environ)
+    from parallel_bilevel.parallel.sppy import import_mpisppy
+    print(import_mpisppy().COMM_WORLD.size, before.items() <= os.environ.items())
+"""
+
+
+@pytest.mark.mpi
+def test_a_task_of_a_farm_starts_mpi_sppy_without_the_others():
+    words = [*mpiexec(2), sys.executable, "-c", ONE_TASK_OF_A_FARM]
+    assert run(words, env={"PARALLEL_BILEVEL_ALONE": "1"}).out.split() == ["1", "True"]
 
 
 LARGE_MESSAGES = """

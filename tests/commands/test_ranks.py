@@ -49,6 +49,13 @@ def test_any_rank_count_gives_the_same_answer(ranks, case, options):
     )
 
 
+def test_an_ordinary_run_takes_its_tree_from_mpi_sppy_without_the_greeting():
+    ended = run(on_ranks(2, "solve", ITALY, "--scenarios", 3, "-o", "run.h5", "--json"))
+    assert "mpisppy" in read_result("run.h5").versions
+    assert "mpi-sppy" not in ended.out + ended.err
+    assert [each["scenarios"] for each in ended.json["rank_times"]] == [1, 2]
+
+
 @pytest.mark.slow
 def test_the_papers_method_on_two_ranks():
     case = CASES / "sizing-after-response/case.toml"
