@@ -86,6 +86,7 @@ def _rows(found: dict[str, Any]) -> list[tuple[str, str]]:
     host_line = (
         "{ranks} ranks, {memory_gb} GB of memory, {cached_kernels} kernels cached at the start"
     )
+    caches = [f"{path} ({'writable' if can else 'read-only'})" for path, can in cache.items()]
     return [
         ("parallel_bilevel", found["parallel_bilevel"]),
         ("Python", found["python"]),
@@ -99,11 +100,7 @@ def _rows(found: dict[str, Any]) -> list[tuple[str, str]]:
             for host, figures in found["hosts"].items()
         ),
         ("Solver", found["solver"]),
-        *(
-            ("Kernel cache", f"{path} ({'writable' if can else 'read-only'})")
-            for path, can in cache.items()
-        ),
-        *[("Kernel cache", "none is writable: set NUMBA_CACHE_DIR")] * (not cache),
+        *(("Kernel cache", line) for line in caches or ["none is writable: set NUMBA_CACHE_DIR"]),
         ("Test solve", f"{verdict}: {test['objective']:,.2f} in {test['seconds'] * 1e3:.1f} ms"),
     ]
 

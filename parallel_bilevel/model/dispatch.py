@@ -239,7 +239,8 @@ def _follow_merit_order(
     end = list_steps(scenario, t, rules.connection, work)
     lacking = need  # before any step is taken: all tied sales made, all PV shed, exports at most
     for index in range(1, end):
-        lacking += order.width[index] * (order.source[index] != LIMITED_IMPORT)
+        if order.source[index] != LIMITED_IMPORT:
+            lacking += order.width[index]
     for index in range(1, end):
         price, width, source = order.price[index], order.width[index], order.source[index]
         taken = min(max(lacking, 0.0), width) if price < ceiling else 0.0
@@ -250,5 +251,6 @@ def _follow_merit_order(
             flows.pv[t], flows.curtailed[t] = taken, width - taken
         elif source not in (LIMITED_EXPORT, LIMITED_IMPORT):
             flows.sales[source, t] += width - taken
-        need += (width - taken) * (source >= UNCURTAILED_PV)
+        if source >= UNCURTAILED_PV:
+            need += width - taken
     return need

@@ -55,8 +55,10 @@ class Margins:
     def _by_pattern(self, prices: Floats) -> Iterator[tuple[bytes, Ints]]:
         """The tariffs that move the same load: it depends only on the gaps between prices."""
         contract = self._contract
-        if not len(contract.slot) or not len(prices):
-            yield from [(b"", np.arange(len(prices)))] * bool(len(prices))
+        if not len(prices):
+            return
+        if not len(contract.slot):
+            yield b"", np.arange(len(prices))
             return
         tolerance = contract.flexibility.tolerance
         if contract.indexed or contract.blocks > _FEW_BLOCKS:

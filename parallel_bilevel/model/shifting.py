@@ -79,13 +79,13 @@ def move_load(
             for slot in slots:
                 cheapest = min(cheapest, price[slot] if room[slot] > 0 else math.inf)
             for slot in slots:
-                leaving = share * (price[slot] - cheapest > saving + tolerance)
+                leaving = share if price[slot] - cheapest > saving + tolerance else 0.0
                 kept[slot] -= leaving
                 moving += leaving * demand[slot]
-                places += room[slot] * (price[slot] - cheapest <= tolerance)
+                places += room[slot] if price[slot] - cheapest <= tolerance else 0.0
             each = moving / places
             for slot in slots:
-                landed[slot] += each * room[slot] * (price[slot] - cheapest <= tolerance)
+                landed[slot] += each * room[slot] if price[slot] - cheapest <= tolerance else 0.0
             moved_kwh += weight[day_starts[day]] * moving
             bother += weight[day_starts[day]] * moving * saving
     return moved_kwh, bother

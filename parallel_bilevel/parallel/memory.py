@@ -48,10 +48,10 @@ def share_to_hold(ranks: Ranks, needs: Needs, limit: int | None, what: str) -> f
         least = fixed + scratch + _PROCESS_BYTES * len(of_host)
         if (room := (1 - _RESERVE) * allowed - least) < 0:
             source = "--memory allows" if allowed < usable else "it has"
+            fewer = "scenarios or ranks" if len(of_host) > 1 else "scenarios"
             raise InputError(
                 f"{what} need at least {_shown(least / (1 - _RESERVE))} of memory on {host}, and "
-                f"{source} {_shown(allowed)}. Use more memory or machines, or fewer scenarios"
-                f"{' or ranks' * (len(of_host) > 1)}."
+                f"{source} {_shown(allowed)}. Use more memory or machines, or fewer {fewer}."
             )
         return min(max(room - taken, 0) / max(optional, 1), 1.0)
 

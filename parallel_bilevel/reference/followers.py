@@ -73,7 +73,7 @@ def add_contract_response(
     bills = charge + np.ravel(sum(np.ix_(*by_level.values())))
     rival_bill = rival_charge + energy @ follower.competitor_price
     shares = np.zeros(len(bills)) + sum(
-        share * (bills <= rival_bill + abs(rival_bill) * margin)
+        np.where(bills <= rival_bill + abs(rival_bill) * margin, share, 0.0)
         for share, margin in problem.rules.followers.segments[follower.position]
     )
     options = np.flatnonzero(menu.listed(blocks).allowed & (shares > 0)).tolist()

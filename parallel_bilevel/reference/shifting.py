@@ -32,8 +32,9 @@ def add_shifting_response(
         load, bother = _shifted(prices, follower, rules.shifting, weight)
         bill = charge + (weight * load) @ prices
         if share := sum(
-            share * (bill + bother <= rival_bill + abs(rival_bill) * margin)
+            share
             for share, margin in rules.followers.segments[follower.position].tolist()
+            if bill + bother <= rival_bill + abs(rival_bill) * margin
         ):
             stays = float(share) * model.offers[group, option]
             staying[tuple(load.tolist())].append(stays)
@@ -61,8 +62,8 @@ def _shifted(
     for (share, min_saving), room in parts:
         if share:
             saving = prices - by_day(np.minimum, np.where(room, prices, np.inf))
-            moved = share * demand * (saving > min_saving + shifting.tolerance)
-            cheapest = room * (saving <= shifting.tolerance)
+            moved = np.where(saving > min_saving + shifting.tolerance, share * demand, 0.0)
+            cheapest = np.where(saving <= shifting.tolerance, room, 0.0)
             load += cheapest * by_day(np.add, moved) / by_day(np.add, cheapest) - moved
             bother += min_saving * float(weight @ moved)
     return load, bother
