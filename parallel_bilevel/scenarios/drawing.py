@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,13 +14,9 @@ from .series import Series, empty_series
 from .spot_rules import SpotRule, SpotRules
 from .year_draws import COMPETITOR, DEMAND, PRICE_LEVEL, YearDraws, lognormal
 
-if TYPE_CHECKING:
-    from .normals import Normals
-
 # Scenarios are drawn in packets of about this many periods, each from its own random stream.
 # Changing it changes every drawn scenario.
 _PACKET_PERIODS = 6144
-_WORTH_COMPILING_PERIODS = 2_000_000
 
 
 class Weather(NamedTuple):
@@ -41,7 +36,6 @@ class Drawer:
         self.start = packet * self.size
         self.year = YearDraws(settings, packet, self.size)
         self._timeline = timeline
-        self._is_large = (settings.count or 0) * len(timeline) > _WORTH_COMPILING_PERIODS
 
     def shocks(self, day_share: float) -> Floats:
         """Standard normals by [scenario, period]; a day's share `day_share` of their variance."""
@@ -62,19 +56,9 @@ class Drawer:
         factors *= values
         return factors
 
-    @cached_property
-    def _normals(self) -> "Normals | np.random.Generator":
-        """A packet's normals come after all else that it draws from its stream."""
-        random = vars(self).pop("random")
-        if not self._is_large:
-            return random
-        from .normals import Normals
-
-        return Normals(random)
-
     def _daily_and_own(self) -> tuple[Floats, Floats]:
         days = self.size * len(self._timeline.day_labels)
-        normals = self._normals.standard_normal(days + self.size * len(self._timeline))
+        normals = self.random.standard_normal(days + self.size * len(self._timeline))
         return normals[:days].reshape(self.size, -1), normals[days:].reshape(self.size, -1)
 
     def at_year_level(self, values: Floats, deviation: float, dimension: int) -> Floats:
