@@ -22,17 +22,12 @@ def kernel(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """Compile a function that only kernels call. It is cached as a part of them."""
-    return _step(function, fastmath=False, forceinline=True)
+    return _step(function, fastmath=False)
 
 
 def view_step(function: Function) -> Function:
-    """A `step` that returns an array, which only pasting it in allows without reference counts."""
+    """A `step` that returns an array, which without reference counts Numba itself must inline."""
     return numba.njit(function, inline="always", **_OPTIONS)
-
-
-def rare_step(function: Function) -> Function:
-    """A `step` that may stay a call, so that it does not crowd the loop around it."""
-    return _step(function, fastmath=False)
 
 
 def summing_step(function: Function) -> Function:
@@ -40,5 +35,8 @@ def summing_step(function: Function) -> Function:
     return _step(function, fastmath={"reassoc", "nsz"})
 
 
-def _step(function: Function, **options: Any) -> Function:
-    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS, **options)
+def _step(function: Function, fastmath: bool | set[str]) -> Function:
+    """Always inlined: a call could be linked to another copy, which adds up in another order."""
+    return numba.njit(
+        function, fastmath=fastmath, forceinline=True, no_cpython_wrapper=True, **_OPTIONS
+    )

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Ints
 from ..compiling.lanes import WIDTH, count_true, greater, lesser, load, store, where
-from ..compiling.marks import rare_step, step
+from ..compiling.marks import step
 from ..scenarios.series import Series
 from .period_cost import fill_curve, fill_offers, level_change, widest_changes
 from .rules import Rules
@@ -64,7 +64,7 @@ def _sweep_back(start: int, end: int, work: Workspace) -> None:
         stored_value[t] = value = min(max(value, lowest[t]), highest[t])
 
 
-@rare_step
+@step
 def _merge_curve(scenario: Scenario, t: int, size: float, rules: Rules, work: Workspace) -> None:
     """Offer the curve's pieces one by one, outward from the point of no change."""
     curve, storage, stock = work.curve, rules.storage, work.stock

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..compiling.marks import kernel, rare_step, step
+from ..compiling.marks import kernel, step
 from ..compiling.records import record
 from ..scenarios.series import Series
 from .duals import Duals
@@ -138,7 +138,7 @@ def _book_hours(
         terms[np.uint64(booked), COST] += np.int64(cost[t])
 
 
-@rare_step
+@step
 def _book_contract(
     scenario: Scenario,
     customer: int,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..compiling.marks import kernel, rare_step, step
+from ..compiling.marks import kernel, step
 from ..compiling.records import record, row_of
 from ..scenarios.series import Series
 from .battery import Position, value_storage
@@ -119,7 +119,7 @@ def _find_changes(
             reach.least_change[t], reach.most_change[t] = changes
 
 
-@rare_step
+@step
 def _curve_changes(
     scenario: Scenario, t: int, size: float, rules: Rules, work: Workspace
 ) -> tuple[float, float]:
@@ -179,7 +179,7 @@ def _find_reach(start: int, end: int, full: float, stored_value: Floats, reach: 
         least_before[t + one], most_before[t + one] = least, most
 
 
-@rare_step
+@step
 def _flows_at(
     change: float, scenario: Scenario, t: int, size: float, rules: Rules, work: Workspace
 ) -> tuple[float, float]:
@@ -229,7 +229,7 @@ def _trade(scenario: Scenario, rules: Rules, work: Workspace, flows: Dispatch) -
         flows.bought[t], flows.exported[t] = max(need[t], 0.0), max(-need[t], 0.0)
 
 
-@rare_step
+@step
 def _follow_merit_order(
     scenario: Scenario, t: int, need: float, rules: Rules, work: Workspace, flows: Dispatch
 ) -> float:

@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from ..arrays import Floats, Ints
-from ..compiling.marks import kernel, rare_step, step, summing_step
+from ..compiling.marks import kernel, step, summing_step
 from ..compiling.records import record
 from ..scenarios.series import Series
 from .battery import VANISHING_KWH, value_storage
@@ -110,7 +110,7 @@ def _note_change(found_for: Floats, pv_kwp: float, swept_kwh: float, shares: Flo
     return differs
 
 
-@rare_step
+@step
 def _with_recourse(
     revenue: float, row: int, operation: Operation, rules: Rules, work: Workspace, duals: Duals
 ) -> float:
@@ -194,7 +194,7 @@ def _price_by_grid(scenario: Scenario, rules: Rules, work: Workspace, energy_val
         energy_value[t] = rules.weight[t] * (sell if has_surplus else buy)
 
 
-@rare_step
+@step
 def _price_by_merit_order(
     scenario: Scenario, t: int, size: float, rules: Rules, work: Workspace
 ) -> float:

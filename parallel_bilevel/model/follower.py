@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats
-from ..compiling.marks import kernel, rare_step, step, summing_step, view_step
+from ..compiling.marks import kernel, step, summing_step, view_step
 from ..scenarios.series import Series
 from .rules import CHARGE, COST_TO_SERVE, MARGIN, RIVAL_CHARGE, SHARE, Followers, Rules
 from .shifting import Flexibility, move_load
@@ -105,7 +105,7 @@ def fill_usage(
     return standing[CHARGE] + index_bill, standing[RIVAL_CHARGE] + rival_bill
 
 
-@rare_step
+@step
 def shift(
     price: Floats, scenario: Scenario, customer: int, rules: Rules, response: Response
 ) -> tuple[float, float, float]:
@@ -121,7 +121,7 @@ def shift(
     return bill, moved, bother
 
 
-@rare_step
+@step
 def shift_at_tariff(
     scenario: Scenario, customer: int, prices: Floats, rules: Rules, response: Response
 ) -> tuple[float, float, float]:

@@ -5,7 +5,7 @@ The cost is convex and piecewise linear. Its pieces come from the merit order at
 
 import math
 
-from ..compiling.marks import rare_step, step
+from ..compiling.marks import step
 from .merit_order import fill_merit_order
 from .rules import Rules, Storage
 from .workspace import Curve, Scenario, Workspace
@@ -63,7 +63,7 @@ def fill_offers(scenario: Scenario, size: float, rules: Rules, work: Workspace) 
         offers.after_low[t], offers.after_middle[t] = after_low, after_middle
 
 
-@rare_step
+@step
 def fill_curve(scenario: Scenario, t: int, size: float, rules: Rules, work: Workspace) -> int:
     """Walk from full discharge to full charge at the least cost. Returns the number of pieces.
 

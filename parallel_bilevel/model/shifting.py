@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints
 from ..case.customers import CustomerClass
 from ..case.timeline import Timeline
-from ..compiling.marks import rare_step
+from ..compiling.marks import step
 from ..compiling.records import record
 from ..errors import InputError
 
@@ -59,7 +59,7 @@ def shifting_of(classes: list[CustomerClass], timeline: Timeline, tolerance: flo
     return Shifting(shifts, parts, room, np.append(day_starts, len(timeline)), tolerance)
 
 
-@rare_step
+@step
 def move_load(
     price: Floats, demand: Floats, flexibility: Flexibility, kept: Floats, landed: Floats
 ) -> tuple[float, float]:

@@ -82,3 +82,12 @@ print(*{event.data["dispatcher"].__name__ for _, event in compiled.buffer})
 def test_a_second_process_compiles_nothing(case):
     solve(case, scenarios=16)
     assert run([sys.executable, "-c", COMPILES, case]).out.split() == []
+
+
+@pytest.mark.slow
+def test_loaded_kernels_round_as_newly_compiled_ones_do():
+    code = f"import parallel_bilevel as p; print(p.solve({str(ITALY)!r}).profits.tolist())"
+    compiled, loaded = (
+        run([sys.executable, "-c", code], env={"NUMBA_CACHE_DIR": "kernels"}).out for _ in range(2)
+    )
+    assert compiled == loaded
