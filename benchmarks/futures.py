@@ -1,16 +1,11 @@
 """A tree of futures, against the searches of its nodes one by one."""
 
+from functools import partial
 from itertools import product
 from pathlib import Path
-from statistics import median
 from typing import Any
 
 from parallel_bilevel import Case, load_case
-from parallel_bilevel.analyses.staged.solving import Staged
-from parallel_bilevel.analyses.staged.teams import Forest, lead_forest
-from parallel_bilevel.decomposition.monitor import Clock, Observer
-from parallel_bilevel.engine.settings import Settings
-from parallel_bilevel.parallel.ranks import Ranks
 
 from .measuring import heading, loaded, row, search, seconds, shown
 
@@ -42,25 +37,10 @@ def tree_of(case: Case, years: tuple[int, ...], steps: list[tuple[float, float]]
 def against_nodes(path: Path) -> None:
     heading("nodes", "scenarios each", "sets of scenarios", "the tree", "its nodes apart", "ratio")
     for years, steps, count in _TREES:
-        plain = load_case(path, {"scenarios.count": count})
+        plain = load_case(path, {"scenarios.count": count} if count else {})
         case = load_case(plain, {"futures": tree_of(plain, years, steps)})
-        whole = lead_forest(
-            case, Settings(), Ranks(), Observer(), lambda forest, _, c=case: _timed(forest, c)
-        )
-        apart = 0.0
-        for each in case.by_future.values():
-            passes = loaded(each)
-            apart += seconds(lambda p=passes, a=each.risk.alpha: search(p, a), repeats=3)
+        whole = seconds(partial(search, loaded(case)), repeats=3)
+        apart = sum(seconds(partial(search, loaded(each)), 3) for each in case.by_future.values())
         levels = {each.scenarios.price_level for each in case.by_future.values()}
         figures = shown(whole), shown(apart), f"{whole / apart:.1f}x"
         row(len(case.by_future), plain.scenarios.count, len(levels), *figures)
-
-
-def _timed(forest: Forest, case: Case) -> float:
-    times = []
-    for _ in range(3):
-        with forest.holding(case) as tree:  # new searches, on the scenarios already held
-            solution = Staged(tree, Settings(), Clock(), Observer()).best(Observer())
-        assert solution.status == "optimal"
-        times.append(solution.solve_seconds)
-    return median(times)

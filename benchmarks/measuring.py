@@ -12,13 +12,13 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from parallel_bilevel import Case, load_case
-from parallel_bilevel.decomposition.benders import Search, new_state
-from parallel_bilevel.decomposition.monitor import Clock, Observer
-from parallel_bilevel.decomposition.state import Goal
-from parallel_bilevel.decomposition.subproblems import Subproblems
-from parallel_bilevel.decomposition.worker import Worker
+from parallel_bilevel.decomposition.benders import Search
+from parallel_bilevel.decomposition.cut_pool import CutPool
+from parallel_bilevel.decomposition.monitor import Monitor, Observer
+from parallel_bilevel.decomposition.state import Goal, State
+from parallel_bilevel.engine.engine import Engine
 from parallel_bilevel.engine.settings import Settings
-from parallel_bilevel.engine.teams import lead_team
+from parallel_bilevel.engine.tree import Tree
 from parallel_bilevel.engine.warming import warm_up
 from parallel_bilevel.parallel.ranks import Ranks
 
@@ -52,23 +52,24 @@ def italy(scenarios: int, **changes: float) -> Case:
     )
 
 
-def loaded(case: Case, **settings: Any) -> Subproblems:
-    passes = lead_team(case, Settings(**settings), Ranks(), Observer(), lambda passes: passes)
-    assert passes is not None
-    warm_up(passes, Observer())
-    return passes
+def loaded(case: Case, **settings: Any) -> Tree:
+    tree = Tree.load(Engine(Ranks(), Settings(**settings), Observer()), case)
+    warm_up(tree, Observer())
+    return tree
 
 
-def search(passes: Subproblems, alpha: float, **goal: Any) -> None:
+def search(tree: Tree, alpha: float | None = None, **goal: Any) -> None:
     """What `solve_seconds` times. It uses nothing that an earlier search left."""
-    passes.team.jointly(_forget_duals)
-    passes.holds_duals = False
-    outcome = Search(passes, Goal(alpha, **goal), new_state(passes), Clock(), Observer()).run()
-    assert outcome.stop_reason == "gap_closed"
-
-
-def _forget_duals(worker: Worker) -> None:
-    worker.recourse = worker.make_recourse(worker.problem, worker.scenarios)
+    pools = {}
+    for each in tree.pools:
+        each.subproblems.release_duals()
+        vars(each.subproblems).pop("distinct_entries", None)
+        own = each.alpha if alpha is None else alpha
+        pools[each] = CutPool(each.subproblems, own, each.mean_weight)
+    nodes = {
+        name: each._replace(pool=pools[each.pool]) for name, each in tree.search_nodes().items()
+    }
+    assert Search(nodes, Goal(**goal), State(), Monitor()).run().stop_reason == "gap_closed"
 
 
 def seconds(action: Callable[[], object], repeats: int = 1) -> float:

@@ -15,9 +15,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parallel_bilevel import Case, load_case
+from parallel_bilevel.case.futures import NOW
+from parallel_bilevel.case.stages import operating_case, stages_of
 from parallel_bilevel.decomposition.monitor import Observer
 from parallel_bilevel.decomposition.subproblems import Subproblems
 from parallel_bilevel.decomposition.worker import Worker
+from parallel_bilevel.engine.node import Node
+from parallel_bilevel.engine.operation import Operation
+from parallel_bilevel.engine.tree import Tree
 from parallel_bilevel.engine.warming import warm_up
 from parallel_bilevel.model.problem import Problem
 from parallel_bilevel.model.recourse import KernelRecourse
@@ -85,17 +90,18 @@ def _team(case: Case, on_root: int | None, ranks: Ranks) -> Team[Worker]:
     ends = np.linspace(0, count, ranks.size + 1) if on_root is None else [0, on_root, count]
     slices = [range(int(ends[rank]), int(ends[rank + 1])) for rank in range(ranks.size)]
     scenarios = load_slices(source, source.outline, slices, ranks, share=1.0, threads=1)
-    problem = Problem(case, source.outline.timeline)
+    problem = Problem(operating_case(case), source.outline.timeline)
     return Team(ranks, Worker(problem, scenarios, KernelRecourse, ranks))
 
 
-def _lead(team: Team[Worker], is_timed: bool) -> Parts:
-    ranks, passes, calls, times = team.ranks, Subproblems(team, lambda share: None), [], []
-    passes.rounds = lambda scenarios: 1  # as among many ranks
-    warm_up(passes, Observer())
+def _lead(case: Case, team: Team[Worker], is_timed: bool) -> Parts:
+    ranks, subproblems, calls, times = team.ranks, Subproblems(team, Observer()), [], []
+    subproblems.rounds = lambda scenarios: 1  # as among many ranks
+    tree = Tree(case, {NOW: Node(stages_of(case)[NOW], Operation(subproblems, 0, ""))})
+    warm_up(tree, Observer())
     for _ in range(3 * is_timed):
         ranks.reset_clock()
-        search(passes, ALPHA)
+        search(tree, ALPHA)
         times.append(ranks.compute_seconds)
     timed = ranks._timed
 
@@ -106,7 +112,7 @@ def _lead(team: Team[Worker], is_timed: bool) -> Parts:
         return timed(collective, *arguments)
 
     ranks._timed = noted
-    search(passes, ALPHA)
+    search(tree, ALPHA)
     ranks._timed = timed
     names, sizes = zip(*calls, strict=True)
     counts = [names.count(name) for name in ("bcast", "Allreduce")]
@@ -135,6 +141,7 @@ def _replay(worker: Worker, calls: list[tuple[str, int]]) -> tuple[float, float]
 
 if __name__ == "__main__":
     count, on_root, hedged = json.loads(sys.argv[1])
-    team = _team(load_case(italy(count, step=0.01), _HEDGE if hedged else {}), on_root, world())
-    if parts := team.run(lambda: _lead(team, on_root is not None)):
+    case = load_case(italy(count, step=0.01), _HEDGE if hedged else {})
+    team = _team(case, on_root, world())
+    if parts := team.run(lambda: _lead(case, team, on_root is not None)):
         print(json.dumps(parts))

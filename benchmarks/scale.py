@@ -17,17 +17,18 @@ from .measuring import DATA, ITALY, command, heading, italy, loaded, row, search
 def kernel() -> None:
     """HiGHS's time leaves out building its LPs, and it starts from the basis of a nearby plan."""
     case, count = italy(200), 200
-    ours, highs = loaded(case), loaded(case, constraints=lambda model: None)
+    trees = loaded(case), loaded(case, constraints=lambda model: None)
+    ours, highs = (each.now.operation.subproblems for each in trees)
     near, plan = (
         Plan({"F1": price, "F2": 0.25, "F3": 0.22}, 598, size)
         for price, size in ((0.24, 300), (0.28, 400))
     )
-    highs.profits(near)
+    highs.operating_profits(near)
     warm = seconds(lambda: _pass(highs, plan))
     for program in highs.team.worker.recourse._programs.values():
         program._highs.clearSolver()
     cold, own = seconds(lambda: _pass(highs, plan)), seconds(lambda: _pass(ours, plan), 21)
-    assert np.allclose(highs.profits(plan), ours.profits(plan))
+    assert np.allclose(highs.operating_profits(plan), ours.operating_profits(plan))
     heading("one pass over 200 scenarios", "time", "a period", "against the kernel")
     for name, took in (
         ("kernel", own),
@@ -37,9 +38,9 @@ def kernel() -> None:
         row(name, shown(took), f"{took / count / 96 * 1e9:,.0f} ns", f"{took / own:.0f}x")
 
 
-def _pass(passes: Subproblems, plan: Plan) -> None:
-    passes.team.worker.remembered.clear()
-    passes.recall(plan)
+def _pass(subproblems: Subproblems, plan: Plan) -> None:
+    subproblems.team.worker.remembered.clear()
+    subproblems.recall(plan)
 
 
 def scenarios_and_steps() -> None:
@@ -83,10 +84,11 @@ def scenarios_and_steps() -> None:
 
 def in_numpy_sums() -> None:
     """A whole solve of 100,000 scenarios at a step of 0.01, against one sum over its inputs."""
-    passes, tenth = loaded(italy(100_000, step=0.01)), loaded(italy(10_000, step=0.01))
+    whole, tenth = loaded(italy(100_000, step=0.01)), loaded(italy(10_000, step=0.01))
+    subproblems = whole.now.operation.subproblems
 
     def add_up() -> list[float]:
-        return [each.sum() for each in passes.team.worker.scenarios.held]
+        return [each.sum() for each in subproblems.team.worker.scenarios.held]
 
     heading(
         "alpha",
@@ -97,9 +99,9 @@ def in_numpy_sums() -> None:
         "against 10,000 scenarios",
     )
     for alpha in (0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 1):
-        passes.scenario_solves, works = (
+        subproblems.scenario_solves, works = (
             0,
-            [partial(search, each, alpha) for each in (passes, tenth)],
+            [partial(search, each, alpha) for each in (whole, tenth)],
         )
         rounds = [[seconds(add_up, 5), *map(seconds, works)] for _ in range(5)]
         unit, took, small = map(median, zip(*rounds, strict=True))
@@ -108,7 +110,7 @@ def in_numpy_sums() -> None:
             shown(took),
             shown(unit),
             f"{took / unit:.0f}",
-            f"{passes.scenario_solves / 5e5:.1f}",
+            f"{subproblems.scenario_solves / 5e5:.1f}",
             f"{took / small:.1f}x",
         )
 

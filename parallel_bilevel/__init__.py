@@ -11,15 +11,19 @@ from .version import __version__
 
 if TYPE_CHECKING:
     from .api.functions import evaluate, read_result, solve, study, write_report
+    from .api.model import Model
     from .api.result import Result
+    from .case.changes import UNSET
     from .case.loading import load_case
     from .case.schema import Case
     from .model.plan import Plan
 
 _HOMES = {
     "Case": "case.schema",
+    "Model": "api.model",
     "Plan": "model.plan",
     "Result": "api.result",
+    "UNSET": "case.changes",
     "evaluate": "api.functions",
     "load_case": "case.loading",
     "read_result": "api.functions",
@@ -29,8 +33,10 @@ _HOMES = {
 }
 
 __all__ = [
+    "UNSET",
     "Case",
     "InputError",
+    "Model",
     "Plan",
     "Result",
     "RunError",

@@ -1,146 +1,173 @@
-"""A plan against itself without its plant or one asset, at the same tariff and hedges."""
+"""A plan against itself without its plant or one asset, at the same tariffs and hedges."""
 
 from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from ..arrays import Floats
-from ..decomposition.benders import Search, new_state
-from ..decomposition.monitor import Aside, Clock, Observer, Stopped
-from ..decomposition.repricing import repriced
-from ..decomposition.state import Goal, State
-from ..decomposition.subproblems import Subproblems
-from ..engine.shocking import profits_under
-from ..model.plan import Plan, ValuedPlan
-from ..model.risk import objective
-from ..results.appraisal import ASSETS, BATTERY, PV, Figures, figures_of, purchases_of
-from ..results.cash_flows import Purchase
-from ..results.records import GAP_CLOSED
+from ..case.futures import NOW
+from ..decomposition.monitor import Monitor, Stopped
+from ..decomposition.state import Goal
+from ..engine.tree import Tree
+from ..model.investment import ASSETS, BATTERY, PV, Additions
+from ..model.plan import Plan, Plans
+from ..results.appraisal import Appraisal, AssetReturns, BreakEven, Returns, npv_of, operating_gain
+from ..results.cash_flows import cash_flows, horizon_of, internal_rate, payback_years
 from ..scenarios.shocks import NO_SHOCK, Shock
 from .break_even import Lead, break_even_factor, price_level_of
 from .build_price import indifferent_price, proven_price, with_smallest
+from .gains import margin_of_gain
 
 _LEAST_SECONDS = 2.0
-_TASK = "the plant's own figures"
+_BEATEN_IN = np.array([0.9, 0.5, 0.1])  # of the years
 
 
-class Patience:
-    """An appraisal has no checkpoint. Without some time of its own, no run might get past it."""
+class Appraiser:
+    """It raises `Stopped` when the time is up, or a signal has come."""
 
-    def __init__(self, passes: Subproblems, clock: Clock, observer: Observer) -> None:
-        self._passes, self.observer = passes, Aside(observer, _TASK)
-        self.clock = Clock(max(clock.remaining, _LEAST_SECONDS))
+    def __init__(
+        self,
+        tree: Tree,
+        plans: Plans,
+        monitor: Monitor,
+        shock: Shock = NO_SHOCK,
+        goal: Goal | None = None,
+    ) -> None:
+        """With a `goal`, the plans are the best there are, and searches prove each build price."""
+        self._tree, self._plans, self._shock, self._goal = tree, plans, shock, goal
+        self._monitor = monitor.for_task("the plant's own figures").with_at_least(_LEAST_SECONDS)
+        self._simulated: dict[tuple[object, str], Floats] = {}
 
-    def check(self) -> None:
-        self.observer.busy(_TASK)
-        if self.clock.elapsed > _LEAST_SECONDS and (reason := self._passes.stop_reason(self.clock)):
-            raise Stopped(reason)
+    def appraisal(self) -> Appraisal:
+        built = self._tree.additions(self._plans).assets
+        project, assets = self._returns(built), dict[str, AssetReturns]()
+        for name in ASSETS:
+            own = [name] if name in built else []
+            price = None if own else self._build_price(name)
+            assets[name] = {
+                "is_built": bool(own),
+                **(project if own == built else self._returns(own)),
+                "build_price": price if price and price > 0 else None,
+                "build_price_is_proven": None if price is None else False,
+            }
+        for name, returns in assets.items():
+            if self._goal and returns["build_price_is_proven"] is False:
+                with suppress(Stopped):  # the price without the proof is worth keeping
+                    found, worth = returns["build_price"] or 0.0, self.worth(self._plans)
+                    price = proven_price(self._tree, name, worth, found, self._goal, self._monitor)
+                    returns["build_price"] = price if price > 0 else None
+                    returns["build_price_is_proven"] = True
+        return {"project": project, "assets": assets}
+
+    def worth(self, plans: Plans, mean_weight: float | None = None) -> float:
+        """The objective, or the same with another weight on the mean."""
+        profits, annuity = self._profits(plans), self._tree.additions(plans).mean_annuity()
+        earned = self._tree.weighted(lambda name, node: node.objective(profits[name], mean_weight))
+        return earned - annuity.after_tax
+
+    def _profits(self, plans: Plans) -> dict[str, Floats]:
+        """By node, before the annuities."""
+        found = {}
+        for name, node in self._tree.nodes.items():
+            if (key := (node.operation, repr(plans[name]))) not in self._simulated:
+                self._monitor.check()
+                self._simulated[key] = node.simulate(plans[name], shock=self._shock)
+            found[name] = self._simulated[key]
+        return found
+
+    def _returns(self, assets: list[str]) -> Returns:
+        tree, plans, nodes = self._tree, self._plans, self._tree.nodes
+        added, rate = Additions(tree.stages, plans, assets), tree.case.finance.discount_rate
+        bare = {name: _without(plan, assets) for name, plan in plans.items()}
+        ours, theirs = self._profits(plans), self._profits(bare)
+        leads = {name: ours[name] - theirs[name] for name in nodes}
+        gains = {
+            name: operating_gain(
+                float(node.probability @ leads[name]), added.upkeep[name], node.case.finance
+            )
+            for name, node in nodes.items()
+        }
+        cash_gains = np.concatenate([leads[name] + added.annuity(name).relief for name in nodes])
+        probability, shares = tree.probability, 1 - _BEATEN_IN - 1e-12
+        beaten = np.quantile(cash_gains, shares, weights=probability, method="inverted_cdf")
+        cash_gain = float(probability @ cash_gains)
+        gain, flows = cash_gain - added.mean_annuity().before_tax, cash_flows(added, gains)
+        horizon = horizon_of(added) if assets else 0.0
+        npv, interval = npv_of(gain, margin_of_gain(tree, leads), rate, horizon)
+        returns: Returns = {
+            "investment": 0.0 - float(flows["investment"][0]),
+            "grant": float(flows["grant"][0]),
+            "horizon_years": horizon or None,
+            "npv": npv,
+            "npv_interval": interval,
+            "irr": internal_rate(flows["net"], rate),
+            "payback_years": payback_years(flows),
+            "yearly_gain": gain,
+            "yearly_cash_gain": cash_gain,
+            "yearly_cash_gain_p90": float(beaten[0]),
+            "yearly_cash_gain_p50": float(beaten[1]),
+            "yearly_cash_gain_p10": float(beaten[2]),
+            "break_even": self._break_even(added, bare, leads, gain),
+            "yearly_operating_gain": tree.weighted(lambda name, _: gains[name]),
+            "cvar_gain": self.worth(plans, 0.0) - self.worth(bare, 0.0),
+            "objective_gain": self.worth(plans) - self.worth(bare),
+        }
+        if later := [each for each in tree.stages.values() if each.parent]:
+            returns["later_investment"] = sum(e.chance * added.investment(e.name) for e in later)
+            returns["operating_gains"] = gains
+        return returns
+
+    def _break_even(
+        self, added: Additions, bare: Plans, leads: dict[str, Floats], gain: float
+    ) -> BreakEven:
+        # The yearly cost is in proportion to the prices, and nothing else depends on them.
+        cost, case = added.mean_annuity().after_tax, self._tree.now.case
+        scale = 1 + gain / cost if cost > 0 and gain + cost > 0 else None
+        today = {PV: case.pv.cost_per_kwp, BATTERY: case.battery.cost_per_kwh}
+        today |= {name: each.price / each.size for name, each in added.bought[NOW].items()}
+        prices = {name: scale and (own := today[name]) and scale * own for name in added.assets}
+        level, factor = self._price_level if added.assets else None, None
+        if level:  # of every node at once
+            parts = [
+                Lead(node, [self._plans[name], bare[name]], leads[name], added.upkeep[name])
+                for name, node in self._tree.nodes.items()
+                if self._plans[name] != bare[name]
+            ]
+            factor = break_even_factor(parts, self._shock, gain, self._monitor.check)
+        return {
+            "equipment_factor": scale,
+            "pv_cost_per_kwp": prices.get(PV),
+            "battery_cost_per_kwh": prices.get(BATTERY),
+            "price_level": factor and level and factor * level,
+            "price_level_factor": factor,
+        }
+
+    def _build_price(self, asset: str) -> float | None:
+        """At which the smallest size, built now and kept, would just pay."""
+        nodes, case = self._tree.nodes, self._tree.now.case
+        grown = {name: with_smallest(asset, plan, case) for name, plan in self._plans.items()}
+        larger = {name: each for name, each in grown.items() if each}
+        if not larger or (asset == PV and not all(n.case.pv.max_modules for n in nodes.values())):
+            return None
+        for name, node in nodes.items() if self._goal else ():
+            self._monitor.check()
+            node.add_cut_at(larger[name])  # the proof will need it
+        gain = self.worth(larger) - self.worth(self._plans)
+        return indifferent_price(asset, larger[NOW], gain, case)
+
+    @cached_property
+    def _price_level(self) -> float | None:
+        # A rank's own samples have lost the rules that they were drawn by.
+        level = price_level_of(self._tree) if self._tree.engine else None
+        return level and level * self._shock.price_level
 
 
-def without(plan: Plan, assets: Collection[str]) -> Plan:
+def _without(plan: Plan, assets: Collection[str]) -> Plan:
     return replace(
         plan,
         pv_modules=0 if PV in assets else plan.pv_modules,
         battery_kwh=0.0 if BATTERY in assets else plan.battery_kwh,
     )
-
-
-@dataclass
-class Appraiser:
-    """It raises `Stopped` when the time is up, or a signal has come."""
-
-    passes: Subproblems
-    plan: Plan
-    goal: Goal
-    clock: Clock
-    observer: Observer
-    shock: Shock = NO_SHOCK
-    is_best: bool = False  # then a `build_price` is proven by searches
-    moves_prices: bool = True  # to find the price level that breaks even
-    searched: State | None = None  # by the search that found the plan: a start for those
-
-    def __post_init__(self) -> None:
-        self._patience = Patience(self.passes, self.clock, self.observer)
-        self._problem = self.passes.problem
-
-    def appraisal(self) -> Figures:
-        """The keys `project` and `assets` of `finance`."""
-        bought = purchases_of(self.passes.problem.case, self.plan)
-        project, assets = self._figures(bought), {}
-        for name in ASSETS:
-            own = {name: bought[name]} if name in bought else {}
-            figures = project if own == bought else self._figures(own)
-            assets[name] = {"is_built": bool(own), **figures, **self._build_price(name, bool(own))}
-        for name, figures in assets.items():
-            if self.is_best and figures["build_price_is_proven"] is False:
-                with suppress(Stopped):  # the price without the proof is worth keeping
-                    figures |= self._proven_build_price(name, figures["build_price"] or 0.0)
-        return {"project": project, "assets": assets}
-
-    @cached_property
-    def profits(self) -> Floats:
-        return self._profits_of(self.plan)
-
-    def _figures(self, bought: dict[str, Purchase]) -> Figures:
-        case, probability = self.passes.problem.case, self.passes.probability
-        bare = without(self.plan, bought)
-        others = self._profits_of(bare) if bought else self.profits
-        gains, factor = self.profits - others, None
-        figures = figures_of(bought, gains, probability, case.finance)
-        if bought and self._price_level:
-            cost = sum(
-                each.annuity_after_tax(case.finance) + (1 - case.finance.tax_rate) * each.upkeep
-                for each in bought.values()
-            )
-            lead = Lead(self.passes, [self.plan, bare], gains, cost)
-            factor = break_even_factor(
-                [lead], self.shock, figures["yearly_gain"], self._patience.check
-            )
-        level = factor and self._price_level and factor * self._price_level
-        figures["break_even"] |= {"price_level": level, "price_level_factor": factor}
-        return figures | {
-            "cvar_gain": self._worth(self.profits, 0.0) - self._worth(others, 0.0),
-            "objective_gain": self._worth(self.profits) - self._worth(others),
-        }
-
-    def _build_price(self, asset: str, is_built: bool) -> Figures:
-        case = self.passes.problem.case
-        if is_built or not (larger := with_smallest(asset, self.plan, case)):
-            return {"build_price": None, "build_price_is_proven": None}
-        before = self._worth(self.profits)
-        if self.searched and self.is_best:  # the proof will need this plan's cut
-            self._patience.check()
-            scope = self.passes.whole_set(self.goal.alpha, self.goal.mean_weight)
-            self.searched.master.add_cut(self.passes.evaluate(larger, scope).cut)
-        price = indifferent_price(
-            asset, larger, self._worth(self._profits_of(larger)) - before, case
-        )
-        return {"build_price": price if price > 0 else None, "build_price_is_proven": False}
-
-    def _proven_build_price(self, asset: str, price: float) -> Figures:
-        price = proven_price(self.passes, asset, self._worth(self.profits), price, self._solve)
-        return {"build_price": price if price > 0 else None, "build_price_is_proven": True}
-
-    def _solve(self) -> ValuedPlan:
-        goal, passes, patience = self.goal._replace(top=1), self.passes, self._patience
-        state = (
-            repriced(self.searched, self._problem, passes) if self.searched else new_state(passes)
-        )
-        outcome = Search(passes, goal, state, patience.clock, patience.observer).run()
-        if outcome.stop_reason != GAP_CLOSED:
-            raise Stopped(outcome.stop_reason)
-        return outcome.best
-
-    @cached_property
-    def _price_level(self) -> float | None:
-        level = price_level_of(self.passes) if self.moves_prices else None
-        return level and level * self.shock.price_level
-
-    def _profits_of(self, plan: Plan) -> Floats:
-        self._patience.check()
-        return profits_under(self.passes, self.shock, [plan])[0]
-
-    def _worth(self, profits: Floats, mean_weight: float | None = None) -> float:
-        weight = self.goal.mean_weight if mean_weight is None else mean_weight
-        return objective(profits, self.passes.probability, self.goal.alpha, weight)

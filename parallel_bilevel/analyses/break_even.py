@@ -3,13 +3,11 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
 from ..arrays import Floats
-from ..decomposition.subproblems import Subproblems
-from ..decomposition.worker import Worker
-from ..engine.shocking import profits_under, some_scenarios
+from ..engine.node import Node
+from ..engine.tree import Tree
 from ..model.plan import Plan
+from ..model.tax import kept_share
 from ..scenarios.shocks import Shock, has_price_level
 
 LOWEST_FACTOR, HIGHEST_FACTOR = 0.01, 10.0
@@ -20,23 +18,33 @@ _SHARE_IF_SAMPLED = 0.3  # of that time: scaled to match the rest, few scenarios
 _FEWEST_SCENARIOS = 10
 
 
-def price_level_of(passes: Subproblems) -> float | None:
+def price_level_of(tree: Tree) -> float | None:
+    """That of now, if every node has one."""
+    now, *later = (
+        _level_in(node) for node in {n.operation: n for n in tree.nodes.values()}.values()
+    )
+    return now if all(later) else None
+
+
+def _level_in(node: Node) -> float | None:
     """The mean spot price that scenarios are drawn around. For a table, its mean buying price."""
-    outline = passes.team.worker.scenarios.outline
-    if outline.spot_rules:
-        return outline.spot_rules.level if has_price_level(outline) else None
-    level = float(np.concatenate(passes.team.ask(_mean_buy_prices)) @ passes.probability)
+    if rules := node.outline.spot_rules:
+        return rules.level if has_price_level(node.outline) else None
+    weight = node.outline.timeline.weight
+    level = float(node.profiles["buy_price_mean"] @ weight / weight.sum())
     return level if level > 0 else None
 
 
 class Lead(NamedTuple):
-    """What a plan earns over another, in one kind of year."""
+    """What a plan earns over another in one node, before the annuity."""
 
-    passes: Subproblems
+    node: Node
     plans: list[Plan]
     gains: Floats  # by scenario, at today's level
-    cost: float  # what was taken off those that no price level changes
-    weight: float = 1.0
+    upkeep: float  # which was taken off those, and which no price level changes
+
+    def earned(self, gains: Floats, probability: Floats) -> float:
+        return float(probability @ gains) + kept_share(self.node.case) * self.upkeep
 
 
 def break_even_factor(
@@ -45,13 +53,13 @@ def break_even_factor(
     """On the price level, at which a plan that gains so much on average today gains nothing."""
     curves = [_earnings(each, shock, _SECONDS_A_PASS / len(leads)) for each in leads]
     earned = sum(
-        each.weight * (float(each.passes.probability @ each.gains) + each.cost) for each in leads
+        each.node.weight * each.earned(each.gains, each.node.probability) for each in leads
     )
 
     def gain_at(factor: float) -> float:
         check_stop()
         return gain + sum(
-            each.weight * curve(factor) for each, curve in zip(leads, curves, strict=True)
+            each.node.weight * curve(factor) for each, curve in zip(leads, curves, strict=True)
         )
 
     return root_near_one(gain_at, gain, 1 - gain / earned if earned > 0 else 2.0)
@@ -63,21 +71,18 @@ def _earnings(lead: Lead, shock: Shock, seconds: float) -> Callable[[float], flo
     In a large case only some scenarios are moved, and their earnings are scaled to match those of
     all at today's level.
     """
-    passes, plans, gains, cost, _ = lead
-    count = int(seconds / passes.seconds(1))
+    node, plans, gains, _ = lead
+    count = int(seconds / node.seconds(1))
     if count < len(gains):
         count = max(_FEWEST_SCENARIOS, int(_SHARE_IF_SAMPLED * count))
-    some, probability = some_scenarios(passes, count)
-    earned, sampled = (
-        float(passes.probability @ gains) + cost,
-        float(probability @ gains[some]) + cost,
-    )
+    some, probability = node.some_scenarios(count)
+    earned, sampled = lead.earned(gains, node.probability), lead.earned(gains[some], probability)
     scale = earned / sampled if min(earned, sampled) > 0 else 1.0
 
     def change(factor: float) -> float:
         moved = shock._replace(price_level=shock.price_level * factor)
-        first, second = profits_under(passes, moved, plans, some)
-        return scale * (float(probability @ (first - second)) + cost - sampled)
+        first, second = node.simulate_each(plans, shock=moved, subset=some)
+        return scale * (lead.earned(first - second, probability) - sampled)
 
     return change
 
@@ -108,9 +113,3 @@ def root_near_one(function: Callable[[float], float], at_one: float, guess: floa
         if len(ends) == 2 and not min(ends.values()) < point < max(ends.values()):
             point = sum(ends.values()) / 2
     return sum(ends.values()) / 2 if len(ends) == 2 else None
-
-
-def _mean_buy_prices(worker: Worker) -> Floats:
-    weight = worker.problem.timeline.weight
-    sums = worker.scenarios.map(lambda _, series: np.einsum("st,t->s", series.buy_price, weight))
-    return np.concatenate([np.empty(0), *sums]) / weight.sum()

@@ -1,20 +1,21 @@
-"""The price below which an asset that a plan leaves out would be built."""
+"""The price below which an asset that a plan leaves out would be built now."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import count
 
 from ..case.schema import Case
-from ..decomposition.subproblems import Subproblems
-from ..model.plan import Plan, ValuedPlan
+from ..decomposition.monitor import Monitor
+from ..decomposition.state import Goal, State
+from ..engine.node import Node
+from ..engine.tree import Tree
+from ..model.investment import PV, purchases_of
+from ..model.plan import Plan
 from ..model.plant import Plant
-from ..results.appraisal import PV, purchases_of
 
 _JUST_ABOVE = 1.001
 _SHORT_STEPS = 3
-
-Solver = Callable[[], ValuedPlan]  # of the case that the ranks hold
 
 
 def with_smallest(asset: str, plan: Plan, case: Case) -> Plan | None:
@@ -41,7 +42,7 @@ def indifferent_price(asset: str, plan: Plan, gain: float, case: Case) -> float:
 
 
 def proven_price(
-    passes: Subproblems, asset: str, objective: float, price: float, solve: Solver
+    tree: Tree, asset: str, objective: float, price: float, goal: Goal, monitor: Monitor
 ) -> float:
     """From a `price` at which some plan with the asset matches the best `objective` without it.
 
@@ -49,23 +50,28 @@ def proven_price(
     up to the price at which that plan stops paying. A budget can make those steps one module long,
     so after a few of them the price is doubled, and then the interval halved.
     """
-    original, too_dear = passes.problem.case, math.inf
+    too_dear = math.inf
     for turn in count():
         tried = price * _JUST_ABOVE
         if tried >= too_dear:
             break
         if turn >= _SHORT_STEPS:
             tried = max(tried, min(2 * price, (price + too_dear) / 2))
-        with passes.restated(case := _priced(original, asset, tried)):
-            best = solve()
-        if asset in purchases_of(case, best) and best.objective > objective:
-            price = max(tried, indifferent_price(asset, best, best.objective - objective, case))
+        with tree.restated(partial(_priced, asset, tried)).in_place_of(tree) as priced:
+            case, best = priced.now.case, priced.best(goal, monitor, State())
+        if asset in purchases_of(case, best.plan) and best.objective > objective:
+            price = max(
+                tried, indifferent_price(asset, best.plan, best.objective - objective, case)
+            )
         if not price or price < tried:
             too_dear = tried
     return price
 
 
-def _priced(case: Case, asset: str, price: float) -> Case:
+def _priced(asset: str, price: float, node: Node) -> Case:
+    case = node.case
+    if node.stage.parent:
+        return case
     if asset == PV:
         return case.model_copy(update={"pv": case.pv.model_copy(update={"cost_per_kwp": price})})
     return case.model_copy(update={"battery": case.battery.at_price(price)})

@@ -1,77 +1,91 @@
-"""What a plan is compared with: no investment, itself without its plant, and a flat price."""
+"""What a plan is compared with: no waiting, no investment, no plant of its own, a flat price."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from ..decomposition.benders import Search
-from ..decomposition.monitor import Aside, Clock, Observer, Stopped
-from ..decomposition.state import Goal, State
-from ..decomposition.subproblems import Subproblems
+from ..decomposition.monitor import Monitor, Stopped
+from ..decomposition.state import Goal
+from ..engine.holding import by_node
+from ..engine.saving import Searches
+from ..engine.settings import Settings
+from ..engine.tree import Tree
 from ..errors import InputError
-from ..model.plan import Plan, ValuedPlan
-from ..model.problem import Choice
-from ..results.appraisal import Figures
-from ..results.records import GAP_CLOSED, UNRESUMABLE
+from ..model.plan import ValuedPlan
+from ..results.appraisal import Appraisal
+from ..results.records import EVALUATED, NO_PLANT, NO_WAITING, UNRESUMABLE, Solution
 from .appraising import Appraiser
-from .flat_price import BestFlat, best_flat
+from .flat_price import BestFlat, best_flat, has_shape
 
 
 @dataclass
 class Comparisons:
-    passes: Subproblems
-    goal: Goal
-    clock: Clock
-    observer: Observer
+    without_waiting: ValuedPlan | None = None
     without_investment: ValuedPlan | None = None
-    appraisal: Figures | None = None
+    appraisal: Appraisal | None = None
     flat: BestFlat | None = None
     warnings: list[str] = field(default_factory=list)
-    interruption: str | None = None  # why the run must be resumed for its finance figures
 
-    def build_nothing(
-        self, state: State, near: Choice, after_pass: Callable[[State], None]
-    ) -> None:
-        """`state` has a master that builds nothing, with the cuts made so far."""
-        aside = Aside(self.observer, "the plan without investment")
-        search = Search(
-            self.passes, self.goal._replace(top=1), state, self.clock, aside, after_pass
-        )
-        try:
-            with self.passes.without_batteries():
-                outcome = search.run(None if search.has_sample else Choice(0, near.tariff, 0))
-        except InputError as error:  # a user's constraints may need some investment, or integers
-            self.warnings.append(f"No finance figures, as {error}")
+
+@dataclass
+class Comparer:
+    """It fills in `found`, and says there what it had to leave out."""
+
+    tree: Tree
+    settings: Settings
+    monitor: Monitor
+    searches: Searches
+    found: Comparisons = field(default_factory=Comparisons)
+    interruption: str | None = None  # why the run must be resumed for the rest
+
+    def compare(self, best: Solution) -> None:
+        found, tree = self.found, self.tree
+        with self._or_else("No value of waiting", "its solve"):
+            if builds_later(best):
+                found.without_waiting = self._best_of(tree.building_only_now(), NO_WAITING)
+            elif best.futures:
+                found.without_waiting = best.valued
+        if not self.settings.finance or self.interruption:
             return
-        if outcome.stop_reason == GAP_CLOSED:
-            self.without_investment = outcome.best
-        else:
-            self._give_up("No finance figures: their second solve", outcome.stop_reason)
+        with self._or_else("No finance figures", "their second solve"):
+            found.without_investment = self._best_of(tree.without_investment(), NO_PLANT)
+            self.appraise(best)
+        holds_prices = any("tariffs" in each for each in by_node(best.held).values())
+        # A user's constraints may name a block.
+        if has_shape(tree) and not holds_prices and not self.settings.constraints:
+            self._flatten(best.objective)
 
-    def appraise(self, plan: Plan, is_best: bool, searched: State | None = None) -> None:
-        appraiser = Appraiser(
-            self.passes,
-            plan,
-            self.goal,
-            self.clock,
-            self.observer,
-            is_best=is_best,
-            searched=searched,
-        )
-        try:
-            self.appraisal = appraiser.appraisal()
-        except InputError as error:
-            self.warnings.append(f"No figures for the plant itself, as {error}")
-        except Stopped as stop:
-            self._give_up("No figures for the plant itself: their calculation", stop.args[0])
+    def appraise(self, solution: Solution) -> None:
+        is_best = solution.status != EVALUATED and not solution.held
+        goal = Goal(self.settings.gap) if is_best else None
+        with self._or_else("No figures for the plant itself", "their calculation"):
+            appraiser = Appraiser(self.tree, solution.plan.by_node(), self.monitor, goal=goal)
+            self.found.appraisal = appraiser.appraisal()
 
-    def _give_up(self, what: str, reason: str) -> None:
-        self.warnings.append(f"{what} met {reason}.")
-        self.interruption = None if reason in UNRESUMABLE else reason
+    def _best_of(self, tree: Tree, name: str) -> ValuedPlan:
+        state = self.searches.setdefault(name, tree.new_state())
+        return tree.best(Goal(self.settings.gap), self.monitor.for_task(name), state)
 
-    def flatten(self, objective: float) -> None:
+    def _flatten(self, objective: float) -> None:
         """It has no checkpoint: a run that is otherwise whole ends without it."""
-        found = best_flat(self.passes, self.goal, objective, self.clock, self.observer)
-        if isinstance(found, BestFlat):
-            self.flat = found
-        elif not self.interruption:
-            self.warnings.append(f"No comparison with a flat price: its solve met {found}.")
+        try:
+            self.found.flat = best_flat(self.tree, self.settings.gap, objective, self.monitor)
+        except Stopped as stop:
+            if not self.interruption:
+                self.found.warnings.append(
+                    f"No comparison with a flat price: its solve met {stop}."
+                )
+
+    @contextmanager
+    def _or_else(self, loss: str, work: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:  # a user's constraints may need some investment, or integers
+            self.found.warnings.append(f"{loss}, as {error}")
+        except Stopped as stop:
+            self.found.warnings.append(f"{loss}: {work} met {stop}.")
+            self.interruption = None if str(stop) in UNRESUMABLE else str(stop)
+
+
+def builds_later(plan: ValuedPlan) -> bool:
+    return len({(each["pv_modules"], each["battery_kwh"]) for each in plan.futures.values()}) > 1

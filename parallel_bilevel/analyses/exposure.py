@@ -6,14 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..decomposition.subproblems import Subproblems
 from ..decomposition.worker import Worker
-from ..engine.shocking import map_shocked, profits_under, some_scenarios
-from ..model.accounts import over_classes
+from ..engine.node import Node
+from ..engine.shocking import map_shocked
+from ..engine.tree import Tree
 from ..model.follower import retention
-from ..model.plan import Plan, ValuedPlan
+from ..model.plan import Plan, Plans, ValuedPlan
 from ..model.problem import Problem
 from ..model.recourse import KernelRecourse
+from ..model.statement import Accounts, over_classes
 from ..results.amounts import money
 from ..scenarios.own import OwnScenarios
 from ..scenarios.shocks import Shock
@@ -26,24 +27,18 @@ _PERIODS_JUDGED = 2_000_000
 _FEWEST_JUDGED = 200
 
 
-def about_cheaper_competitor(
-    passes: Subproblems, plan: Plan, accounts: dict[str, Floats]
-) -> Iterator[str]:
+def about_cheaper_competitor(node: Node, plan: Plan, accounts: Accounts) -> Iterator[str]:
     """On contracts the best price is often just under the one at which a segment leaves."""
-    judged, probability = _judged(passes)
-    now, then = (
-        _kwh_won(passes, plan, accounts, judged, factor) @ probability
-        for factor in (1.0, 1 - UNDERCUT)
-    )
+    judged, probability = _judged(node)
+    now, then = (_kwh_won(node, plan, accounts, factor) for factor in (1.0, 1 - UNDERCUT))
     if not now - then > LARGE_LOSS * now:
         return
     before, after = (  # by the kernel, and so without any constraints of the user's
-        profits_under(passes, Shock(competitor=factor), [plan], judged, KernelRecourse)[0]
+        node.simulate(plan, shock=Shock(competitor=factor), subset=judged, recourse=KernelRecourse)
         for factor in (1.0, 1 - UNDERCUT)
     )
     change = float((after - before) @ probability)
-    currency = passes.problem.case.currency
-    demand = over_classes(accounts["demand_kwh"])[judged] @ probability
+    currency, demand = node.case.currency, _demand(node, accounts)
     yield (
         f"A competitor {UNDERCUT:.0%} cheaper would take {1 - then / now:.0%} of the sales: the "
         f"demand won would fall from {now / demand:.0%} to {then / demand:.0%}, and the expected "
@@ -54,23 +49,31 @@ def about_cheaper_competitor(
 
 
 def about_baseline(
-    passes: Subproblems, plan: ValuedPlan, baseline: ValuedPlan, accounts: dict[str, Floats]
+    tree: Tree, plan: ValuedPlan, baseline: ValuedPlan, accounts: dict[str, Accounts]
 ) -> Iterator[str]:
     """Without a plant or a hedge, the only way to cut risk is to price customers away."""
     gain = plan.expected_profit - baseline.expected_profit
-    if gain <= 0 or plan.tariffs == baseline.tariffs:
+    plans, bare = plan.plan.by_node(), baseline.plan.by_node()
+    if gain <= 0 or all(plans[name].tariffs == bare[name].tariffs for name in plans):
         return
-    judged, probability = _judged(passes)
-    demand = over_classes(accounts["demand_kwh"])[judged] @ probability
-    with_plant, without = (
-        _kwh_won(passes, each, accounts, judged, 1.0) @ probability for each in (plan, baseline)
-    )
+
+    def won_by(own: Plans) -> float:
+        return tree.weighted(lambda name, node: _kwh_won(node, own[name], accounts[name], 1.0))
+
+    def lost_by_prices(name: str, node: Node) -> float:
+        (judged, probability), keeping = (
+            _judged(node),
+            replace(bare[name], tariffs=plans[name].tariffs),
+        )
+        kept, given_up = node.simulate_each([keeping, bare[name]], subset=judged)
+        return float((kept - given_up) @ probability)
+
+    demand = tree.weighted(lambda name, node: _demand(node, accounts[name]))
+    with_plant, without = won_by(plans), won_by(bare)
     if with_plant - without <= UNDERCUT * demand:
         return
-    keeping = replace(baseline.plan, tariffs=plan.tariffs)
-    kept, given_up = (passes.profits(each, judged) for each in (keeping, baseline.plan))
-    if (from_customers := float((kept - given_up) @ probability)) > MUCH_OF_THE_GAIN * gain:
-        case = passes.problem.case
+    if (from_customers := tree.weighted(lost_by_prices)) > MUCH_OF_THE_GAIN * gain:
+        case = tree.case
         cure = "Wider limits on the hedges" if case.hedges else "A forward under [hedges.NAME]"
         yield (
             f"About {money(from_customers)} of the {money(gain)} {case.currency} a year gained by "
@@ -82,21 +85,24 @@ def about_baseline(
         )
 
 
-def _judged(passes: Subproblems) -> tuple[Ints, Floats]:
-    count = max(_FEWEST_JUDGED, _PERIODS_JUDGED // len(passes.problem.timeline))
-    return some_scenarios(passes, count)
+def _judged(node: Node) -> tuple[Ints, Floats]:
+    return node.some_scenarios(max(_FEWEST_JUDGED, _PERIODS_JUDGED // len(node.outline.timeline)))
 
 
-def _kwh_won(
-    passes: Subproblems, plan: Plan, accounts: dict[str, Floats], judged: Ints, factor: float
-) -> Floats:
-    shares = np.concatenate(passes.team.ask(_retention, plan, judged, factor))
-    return (shares * accounts["demand_kwh"][judged]).sum(axis=1)
+def _demand(node: Node, accounts: Accounts) -> float:
+    judged, probability = _judged(node)
+    return float(over_classes(accounts["demand_kwh"])[judged] @ probability)
 
 
-def _retention(worker: Worker, plan: Plan, judged: Ints, factor: float) -> Floats:
+def _kwh_won(node: Node, plan: Plan, accounts: Accounts, factor: float) -> float:
+    judged, probability = _judged(node)
+    shares = np.concatenate(node.ask(_retention, plan.prices, judged, factor))
+    return float((shares * accounts["demand_kwh"][judged]).sum(axis=1) @ probability)
+
+
+def _retention(worker: Worker, prices: Floats, judged: Ints, factor: float) -> Floats:
     def shares_in(problem: Problem, batch: OwnScenarios) -> Floats:
-        return retention(batch.held, plan.prices, problem.rules)
+        return retention(batch.held, prices, problem.rules)
 
     parts = map_shocked(worker, shares_in, Shock(competitor=factor), judged)
     return np.concatenate([np.empty((0, len(worker.problem.case.classes))), *parts])

@@ -1,107 +1,89 @@
-"""From a solution to a whole result, and its file."""
+"""From a solution to a whole result, and its file.
+
+A result's scenarios are those of all nodes in turn, each with its node's weight. So every mean is
+over the plant's life. The profiles and the dispatch are those of now.
+"""
 
 import platform
-import socket
 import sys
 from dataclasses import replace
 from datetime import UTC, datetime
-from typing import Any
+
+import numpy as np
 
 from .. import defaults
-from ..arrays import Floats
-from ..decomposition.subproblems import Subproblems
-from ..decomposition.worker import Worker
-from ..engine.accounting import (
-    accounts_of,
-    check_against_duals,
-    dispatch_chunks,
-    dispatch_selection,
-    joined,
-    profiles_of,
-)
+from ..case.futures import NOW
+from ..engine.node import Node
 from ..engine.settings import Settings
-from ..model.accounts import profit_of
-from ..model.plan import Plan
-from ..model.risk import objective
-from ..results.records import EVALUATED, Iteration, RankTime, Solution
+from ..engine.simulation import dispatch_selection, joined
+from ..engine.tree import Tree
+from ..errors import RunError
+from ..model.profit import profit_of, profit_parts
+from ..model.risk import tail_at
+from ..model.statement import Accounts, over_classes
+from ..results.records import Iteration, Solution, Study
 from ..results.run import Run
 from ..results.storage import read_result, write_result
+from ..scenarios.series import Outline
 from ..version import __version__
-from . import warnings
-from .exposure import about_baseline, about_cheaper_competitor
+from .comparing import Comparisons
 from .gains import gain_margin
 from .shifted_load import load_profiles
 from .ties import objective_if_ties_leave
-from .unit_slips import about_units
+from .warnings import warnings_of
 
 
 def finish(
-    passes: Subproblems,
+    tree: Tree,
     solution: Solution,
     history: list[Iteration],
     settings: Settings,
-    **more: Any,
+    found: Comparisons,
+    study: Study | None = None,
+    searched: Tree | None = None,
 ) -> Run:
-    """Account for the solution in every scenario, and write the result where that is asked for."""
-    problem, outline = passes.problem, passes.team.worker.scenarios.outline
-    case, plan = problem.case, solution.plan
-    accounts = accounts_of(passes, plan)
-    profits = profit_of(accounts)
-    earned = objective(profits, passes.probability, solution.alpha, case.risk.mean_weight)
-    check_against_duals(solution.objective, earned, accounts)
-    about_plan = warnings.about_grid if solution.status == EVALUATED else warnings.about_edges
-    profiles = profiles_of(passes) | load_profiles(passes, plan)
-    flat, sold_kwh = more.pop("flat", None), passes.probability @ accounts["sales_kwh"].sum(axis=1)
-    baseline = more.get("without_investment") if plan.pv_modules or plan.battery_kwh else None
-    return assembled(
-        passes,
-        plan,
-        profits,
-        settings,
-        **vars(solution),
-        case=case,
-        outline=outline,
-        accounts=accounts,
-        profiles=profiles,
-        history=history,
-        warnings=[
-            *outline.warnings,
-            *warnings.about_search(problem, solution),
-            *warnings.about_case(problem),
-            *about_units(problem, profiles),
-            *about_cheaper_competitor(passes, plan, accounts),
-            *(about_baseline(passes, solution, baseline, accounts) if baseline else ()),
-            *warnings.about_assets(more.get("appraisal"), case.currency),
-            *about_plan(problem, plan),
-            *warnings.about_operation(accounts),
-            *more.pop("warnings", []),
-        ],
-        objective_if_ties_leave=objective_if_ties_leave(passes, solution),
-        gain_margin=gain_margin(passes, plan, profits, baseline) if baseline else None,
-        flat_price=flat and flat.against(passes, solution.objective, profits, float(sold_kwh)),
-        **more,
+    """Account for the solution in every scenario. `searched` is the tree with its hold."""
+    now, plans = tree.now, solution.plan.by_node()
+    accounts = tree.accounts(plans)
+    profits = {name: profit_of(each) for name, each in accounts.items()}
+    pooled = pooled_accounts(accounts)
+    _check_against_duals(solution.objective, tree.objective(profits), pooled)
+    futures = {name: row.copy() for name, row in solution.futures.items()}
+    for name, row in futures.items():
+        node = tree.nodes[name]
+        tail, row["cvar"] = tail_at(profits[name], node.probability, node.case.risk.alpha)
+        row["value_at_risk"] = tail.threshold
+    baseline = found.without_investment if tree.additions(plans).assets else None
+    sold_kwh = {name: expected_sales(tree.nodes[name], each) for name, each in accounts.items()}
+    selection = dispatch_selection(
+        profits[NOW], now.probability, len(now.outline.timeline), settings.dispatch
     )
-
-
-def assembled(
-    passes: Subproblems, plan: Plan, profits: Floats, settings: Settings, **fields: Any
-) -> Run:
-    """A result of these fields, with the plan's dispatch and how the run went, and its file."""
-    periods = len(passes.problem.timeline)
-    selection = dispatch_selection(profits, passes.probability, periods, settings.dispatch)
     is_streamed = (
         settings.result_file is not None and settings.dispatch != defaults.SAMPLED_DISPATCH
     )
-    chunks = dispatch_chunks(passes, plan, selection)
+    chunks = now.dispatch(plans[NOW], selection)
     result = Run(
+        **vars(replace(solution, futures=futures)),
+        case=tree.case,
+        outline=_pooled_outline(tree),
+        accounts=pooled,
+        profiles=now.profiles | load_profiles(now, plans[NOW]),
+        history=history,
+        warnings=warnings_of(tree, searched or tree, solution, accounts, found),
+        without_investment=found.without_investment,
+        without_waiting=found.without_waiting,
+        appraisal=found.appraisal,
+        gain_margin=gain_margin(tree, plans, baseline.plan.by_node()) if baseline else None,
+        flat_price=found.flat and found.flat.against(solution.objective, profits, sold_kwh),
+        objective_if_ties_leave=objective_if_ties_leave(tree, solution),
+        study=study,
         dispatch_scenarios=selection,
         dispatch={} if is_streamed else joined(list(chunks)),
         versions=versions(),
         created=datetime.now(UTC).isoformat(timespec="seconds"),
         constraints=settings.constraints_name,
-        rank_times=passes.team.ask(_rank_time),
+        rank_times=now.rank_times(),
         path=settings.output,
-        **fields,
     )
     if settings.output is None:
         return result
@@ -109,6 +91,46 @@ def assembled(
     return (
         replace(result, dispatch=read_result(settings.output).dispatch) if is_streamed else result
     )
+
+
+def expected_sales(node: Node, accounts: Accounts) -> float:
+    return float(node.probability @ over_classes(accounts["sales_kwh"]))
+
+
+def pooled_accounts(by_node: dict[str, Accounts]) -> Accounts:
+    """An account that only some nodes have is zero in the others."""
+    if len(parts := list(by_node.values())) == 1:
+        return parts[0]  # a copy would double the memory of a million scenarios
+    shapes = {key: values.shape[1:] for part in parts for key, values in part.items()}
+    return {
+        key: np.concatenate(
+            [part.get(key, np.zeros((len(part["sales"]), *shape))) for part in parts]
+        )
+        for key, shape in shapes.items()
+    }
+
+
+def _pooled_outline(tree: Tree) -> Outline:
+    now, *later = (node.outline for node in tree.nodes.values())
+    if not later:
+        return now
+    labels = tuple(
+        f"{name} {node.outline.label(row)}"
+        for name, node in tree.nodes.items()
+        for row in range(node.outline.count)
+    )
+    origin = f"over now and {len(later)} futures. The {now.count:,} of now are {now.origin}"
+    return Outline(now.timeline, len(labels), origin, labels, tree.probability)
+
+
+def _check_against_duals(claimed: float, found: float, accounts: Accounts) -> None:
+    """The search values a plan by duals, and the accounts by a dispatch: the two must meet."""
+    turnover = max(float(np.abs(part).max()) for part in profit_parts(accounts).values())
+    if not abs(claimed - found) <= 1e-7 * turnover + 1e-6:
+        raise RunError(
+            f"the search valued the plan at {claimed:.10g}, but its dispatch earns {found:.10g}. "
+            "This is a fault in parallel_bilevel; please report it with the case."
+        )
 
 
 def versions() -> dict[str, str]:
@@ -124,8 +146,3 @@ def _installed_version(module: str) -> str:
     from importlib.metadata import version
 
     return version({"mpisppy": "mpi-sppy"}.get(module, module))
-
-
-def _rank_time(worker: Worker) -> RankTime:
-    seconds = worker.ranks.compute_seconds, worker.ranks.wait_seconds
-    return RankTime(socket.gethostname(), len(worker.probability), *seconds)

@@ -5,18 +5,19 @@ money, but it is no merit of their shape.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from ..arrays import Floats
 from ..case.blocks import Block
 from ..case.schema import Case
 from ..case.tariff import SMALLEST_STEP, Tariff
-from ..decomposition.benders import Search, new_state
-from ..decomposition.monitor import Aside, Clock, Observer
+from ..decomposition.monitor import Monitor, Stopped
 from ..decomposition.state import Goal
-from ..decomposition.subproblems import Subproblems
+from ..engine.node import Node
+from ..engine.tree import Tree
 from ..model.plan import ValuedPlan
+from ..model.tax import kept_share
 from ..results.flat_price import FlatPrice, margin_of_objective
 from ..results.records import GAP_CLOSED
 
@@ -27,70 +28,63 @@ _SHARE_OF_SHORTFALL = 0.1  # where a pass is dear, a flat price far behind needs
 
 
 class BestFlat(NamedTuple):
+    tree: Tree  # flattened
     plan: ValuedPlan
     bound: float
-    step: float
-    profits: Floats
+    profits: dict[str, Floats]
 
     def against(
-        self, passes: Subproblems, objective: float, profits: Floats, kwh: float
+        self, objective: float, profits: Mapping[str, Floats], kwh: Mapping[str, float]
     ) -> FlatPrice:
-        """Compared with a plan that has this objective and these profits, and sells so many kWh."""
-        risk, after_tax = passes.problem.case.risk, 1 - passes.problem.tax.rate
-        return FlatPrice(
-            self.plan,
-            self.step,
-            objective - self.plan.objective,
-            after_tax * self.step * kwh + self.bound - self.plan.objective,
-            margin_of_objective(
-                profits, self.profits, passes.probability, risk.alpha, risk.mean_weight
-            ),
-        )
+        """Compared with a plan that has this objective, and by node these profits and sales."""
+
+        def one_step(name: str, node: Node) -> float:
+            return kept_share(node.case) * _step_of(node) * kwh[name]
+
+        def margin(name: str, node: Node) -> float:
+            risk, pair = node.case.risk, (profits[name], self.profits[name])
+            return margin_of_objective(*pair, node.probability, risk.alpha, risk.mean_weight)
+
+        grid_noise = self.tree.weighted(one_step) + self.bound - self.plan.objective
+        gain, step = objective - self.plan.objective, _step_of(self.tree.now)
+        return FlatPrice(self.plan, step, gain, grid_noise, self.tree.weighted(margin))
 
 
-def has_shape(case: Case) -> bool:
-    return any(len(each.tariff.blocks) > 1 for each in case.classes)
+def has_shape(tree: Tree) -> bool:
+    classes = (each for node in tree.nodes.values() for each in node.case.classes)
+    return any(len(each.tariff.blocks) > 1 for each in classes)
 
 
-def best_flat(
-    passes: Subproblems, goal: Goal, rival: float, clock: Clock, observer: Observer
-) -> BestFlat | str:
-    """Or the reason why its search stopped. It will be compared with the objective `rival`."""
-    goal = goal._replace(gap=max(goal.gap, _GAP), top=1)
-    if reason := passes.stop_reason(clock):
-        return reason
-    is_dear = passes.is_dear(len(passes.probability))
-
-    def search(gap: float) -> Search:
-        """It values each plan in full, as one of its few plans is likely to be the best."""
-        return Search(passes, goal._replace(gap=gap), state, clock, aside, may_refute=False)
+def best_flat(tree: Tree, least_gap: float, rival: float, monitor: Monitor) -> BestFlat:
+    """It will be compared with the objective `rival`."""
+    if reason := monitor.clock.stop_reason():
+        raise Stopped(reason)
+    least_gap, monitor = max(least_gap, _GAP), monitor.for_task("the best flat price")
 
     def gap_needed(objective: float) -> float:
         shortfall = (rival - objective) / max(abs(rival), abs(objective), 1)
-        return max(goal.gap, is_dear * _SHARE_OF_SHORTFALL * shortfall)
+        return max(least_gap, _SHARE_OF_SHORTFALL * shortfall) if tree.now.is_dear else least_gap
 
-    with passes.restated(flattened(passes.problem.case)):
-        state, aside = new_state(passes), Aside(observer, "the best flat price")
-        best, gap = search(goal.gap).open(), math.inf
-        while gap_needed(best.objective) < gap:  # a better plan needs a closer proof
-            gap = gap_needed(best.objective)
-            outcome = search(gap).run()
+    with tree.restated(lambda node: flattened(node.case)).in_place_of(tree) as flat:
+        state, gap = flat.new_state(), math.inf
+        value = flat.search(Goal(least_gap), monitor, state).open()
+        while gap_needed(value) < gap:  # a better plan needs a closer proof
+            gap = gap_needed(value)
+            state.reopen()
+            # It values each plan in full, as one of its few plans is likely to be the best.
+            outcome = flat.solve(Goal(gap), monitor, state, may_refute=False)
             if outcome.stop_reason != GAP_CLOSED:
-                return outcome.stop_reason
-            best = outcome.best
-        return BestFlat(best, outcome.bound, step_of(passes), passes.profits(best.plan))
-
-
-def step_of(passes: Subproblems) -> float:
-    """While the ranks hold the flattened case."""
-    return float(passes.problem.menu.grid.step.max())
+                raise Stopped(outcome.stop_reason)
+            value = outcome.value
+        best = flat.plans_in(outcome)[0]
+        return BestFlat(flat, best, outcome.bound, flat.simulate(best.plan.by_node()))
 
 
 def flattened(case: Case) -> Case:
     """Each tariff with one price, which may lie anywhere within its blocks' ranges."""
     levels_each = min(_LEVELS, _ALL_LEVELS / len({each.owner for each in case.classes}))
 
-    def flat(tariff: Tariff) -> Tariff:
+    def flat(_: str, tariff: Tariff) -> Tariff:
         blocks = tariff.blocks.values()
         lowest, highest = min(each.min for each in blocks), max(each.max for each in blocks)
         block = Block(hours=["0-24"], min=lowest, max=highest)
@@ -99,16 +93,9 @@ def flattened(case: Case) -> Case:
         changes = {"blocks": {"flat": block}, "step": step, "order": [], "max_ratio": None}
         return tariff.model_copy(update=changes)
 
-    return with_tariffs(case, flat)
+    # The scenarios are drawn already, so the rules that name the old blocks can go.
+    return case.with_tariffs(flat).model_copy(update={"market": None})
 
 
-def with_tariffs(case: Case, form: Callable[[Tariff], Tariff]) -> Case:
-    """The scenarios are drawn already, so the rules that name the old blocks can go."""
-    customers = {
-        name: each.model_copy(update={"tariff": form(each.tariff)})
-        if isinstance(each.tariff, Tariff)
-        else each
-        for name, each in case.customers.items()
-    }
-    tariff = case.tariff and form(case.tariff)
-    return case.model_copy(update={"tariff": tariff, "customers": customers, "market": None})
+def _step_of(node: Node) -> float:
+    return float(node.problem.menu.grid.step.max())

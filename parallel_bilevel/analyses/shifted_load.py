@@ -3,18 +3,18 @@
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..decomposition.subproblems import Subproblems
 from ..decomposition.worker import Worker
+from ..engine.node import Node
 from ..model.plan import Plan
 from ..model.shift_accounts import unshifted_sales
 from ..scenarios.series import Series
 
 
-def load_profiles(passes: Subproblems, plan: Plan) -> dict[str, Floats]:
+def load_profiles(node: Node, plan: Plan) -> dict[str, Floats]:
     """By [class, period]. Empty where nobody can shift."""
-    if not passes.problem.rules.has_shifting:
+    if not node.problem.rules.has_shifting:
         return {}
-    before, after = np.sum(passes.team.ask(_weighted_loads, plan), axis=0)
+    before, after = np.sum(node.ask(_weighted_loads, plan), axis=0)
     return {"unshifted_sales_mean": before, "sales_mean": after}
 
 

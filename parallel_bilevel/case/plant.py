@@ -165,6 +165,10 @@ class Battery(Equipment):
         quotes += [(size, size * (self.cost_per_kwh or 0)) for size in self.sizes_kwh or []]
         return dict(sorted(dict(sorted([(0.0, 0.0), *quotes], reverse=True)).items()))
 
+    def price_of(self, kwh: float) -> float:
+        """A size that is not on offer costs the price per kWh."""
+        return self.prices.get(kwh, kwh * (self.cost_per_kwh or 0))
+
     def at_price(self, cost_per_kwh: float) -> Self:
         """The same sizes, all at one price per kWh."""
         sizes = list(self.prices)[1:]

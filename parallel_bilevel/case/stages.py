@@ -5,6 +5,7 @@ from typing import NamedTuple
 from .futures import NOW, children_of
 from .plant import present_worth
 from .schema import Case
+from .tables import Risk
 
 
 class Stage(NamedTuple):
@@ -19,14 +20,14 @@ class Stage(NamedTuple):
 
 
 def stages_of(case: Case) -> dict[str, Stage]:
-    """Each comes before those that follow it."""
+    """Each comes before those that follow it. A case without futures has now alone."""
     rate, life, futures = case.finance.discount_rate, case.finance.lifetime_years, case.futures
     stages: dict[str, Stage] = {}
 
     def share(start: float, end: float) -> float:
         return (present_worth(rate, end) - present_worth(rate, start)) / present_worth(rate, life)
 
-    for name, own in case.by_future.items():
+    for name, own in (case.by_future or {NOW: case}).items():
         parent, chance, start = None, 1.0, 0
         if name != NOW:
             parent, start = futures[name].after, futures[name].from_year - 1
@@ -54,3 +55,12 @@ def with_free_plant(case: Case) -> Case:
         "finance": case.finance.model_copy(update={"budget": None}),
     }
     return case.model_copy(update=tables)
+
+
+def operating_case(case: Case, is_priced: bool = False) -> Case:
+    """What a subproblem depends on. Cases that agree in this share their duals and their cuts."""
+    terms: dict[str, float | None] = {"budget": None}
+    if not is_priced:
+        case, terms = with_free_plant(case), terms | {"discount_rate": 0.0}
+    finance = case.finance.model_copy(update=terms)
+    return case.model_copy(update={"finance": finance, "risk": Risk(alpha=0)})

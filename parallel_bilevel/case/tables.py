@@ -1,5 +1,6 @@
 """The tables of a case, each valid by itself."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Self
 
@@ -46,6 +47,7 @@ class CaseTables(Section):
     _folder: Path = PrivateAttr(default=Path())
     _text: str = PrivateAttr(default="")
     _held: dict[str, bytes] = PrivateAttr(default_factory=dict)  # tables that stand for files
+    _idle_changes: list[str] = PrivateAttr(default_factory=list)
     _by_future: dict[str, Self] = PrivateAttr(default_factory=dict)
 
     @property
@@ -56,6 +58,16 @@ class CaseTables(Section):
     def text(self) -> str:
         """The file as it was written, with its comments."""
         return self._text
+
+    @property
+    def idle_changes(self) -> list[str]:
+        """A warning for each change that was made to it, and does nothing."""
+        return self._idle_changes
+
+    @property
+    def held_tables(self) -> dict[str, bytes]:
+        """The pandas tables that stand for files, by the names that the case gives them."""
+        return self._held
 
     @property
     def by_future(self) -> dict[str, Self]:
@@ -81,6 +93,17 @@ class CaseTables(Section):
             )
             for name, each in self.customers.items()
         ]
+
+    def with_tariffs(self, form: Callable[[str, Tariff], Tariff]) -> Self:
+        """An unchecked copy. `form` gets each tariff on offer, after the prefix of its blocks."""
+        customers = {
+            name: each.model_copy(update={"tariff": form(f"{name}.", each.tariff)})
+            if isinstance(each.tariff, Tariff)
+            else each
+            for name, each in self.customers.items()
+        }
+        tariff = self.tariff and form("", self.tariff)
+        return self.model_copy(update={"tariff": tariff, "customers": customers})
 
     @property
     def needs_spot_price(self) -> bool:

@@ -15,6 +15,7 @@ from ..parallel.ranks import Ranks, describe_fault
 
 if TYPE_CHECKING:
     from ..case.schema import Case
+    from ..engine.settings import Settings
     from ..model.plan import Plan
 
 CasePath = Annotated[
@@ -34,6 +35,10 @@ Step = Annotated[float | None, Option(help="Between price levels, per kWh.")]
 Changes = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Change a key of the case: pv.cost_per_kwp=900."),
+]
+Unset = Annotated[
+    list[str] | None,
+    Option(metavar="KEY", help="Remove a key or a table of the case, so that its default applies."),
 ]
 Gap = Annotated[float, Option(help="Stop once the bound is this near, relative to the objective.")]
 TimeLimit = Annotated[
@@ -69,29 +74,32 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing
 JsonFile = Annotated[Path | None, Option(help="Write that JSON object to a file.")]
 
 
-def case_of(ranks: Ranks, path: Path, changes: list[str] | None, **flags: float | None) -> "Case":
+def case_of(
+    ranks: Ranks,
+    path: Path,
+    changes: list[str] | None,
+    unset: list[str] | None,
+    **flags: float | None,
+) -> "Case":
     """Collective. Rank 0 reads the case, and applies the flags to it."""
+    from ..case.changes import UNSET
     from ..case.loading import load_case
 
-    stated = {key: toml_value(value) for key, value in pairs("--set", changes).items()}
-    stated |= defaults.case_changes(**flags)
+    given = {key: toml_value(value) for key, value in pairs("--set", changes).items()}
+    given |= defaults.case_changes(**flags)
+    for key in given.keys() & set(unset or []):
+        raise InputError(f"--unset {key}: another flag sets it. Give one of the two.")
+    stated = dict.fromkeys(unset or [], UNSET) | given
     return ranks.from_root(lambda: load_case(path, stated))
 
 
-def plan_of(
-    ranks: Ranks,
-    case: "Case",
-    file: Path | None,
-    sizes: tuple[int | None, float | None],
-    *stated: list[str] | None,
-) -> "Plan | None":
-    """Collective. Flags overrule what the plan of a result file says.
+def parts_of(
+    case: "Case", sizes: tuple[int | None, float | None], *stated: list[str] | None
+) -> dict[str, Any]:
+    """The parts of a plan that flags give.
 
     `stated` are the pairs of --tariff, of --hedge, and those that follow either without a flag.
     """
-    from ..model.plan import Plan
-    from ..results.storage import read_result
-
     tariffs, hedges, more = (list(each or []) for each in stated)
     blocks = {each.prefix + name for each in case.classes for name in each.tariff.blocks}
     for text in more:
@@ -101,20 +109,26 @@ def plan_of(
                 f"{text}: {name} is a block and a hedge. Put --tariff or --hedge first."
             )
         (hedges if hedges and name not in blocks else tariffs).append(text)
-    if file is None and not tariffs:
-        if hedges or sizes != (None, None):
+    parts = {
+        "tariffs": _numbers_by_name("--tariff", tariffs) or None,
+        **dict(zip(("pv_modules", "battery_kwh"), sizes, strict=True)),
+        "hedges": _numbers_by_name("--hedge", hedges) or None,
+    }
+    return {key: value for key, value in parts.items() if value is not None}
+
+
+def plan_of(ranks: Ranks, file: Path | None, parts: dict[str, Any]) -> "Plan | None":
+    """Collective. The parts overrule what the plan of a result file says."""
+    from ..model.plan import Plan
+    from ..results.storage import read_result
+
+    if file is None and "tariffs" not in parts:
+        if parts:
             raise InputError("a plan needs prices too: give --tariff BLOCK=PRICE for each block.")
         return None
-    base = ranks.from_root(lambda: read_result(file).plan) if file else Plan({})
-    modules, kwh = sizes
-    return Plan(
-        base.tariffs | _numbers_by_name("--tariff", tariffs),
-        base.pv_modules if modules is None else modules,
-        base.battery_kwh if kwh is None else kwh,
-        base.hedges | _numbers_by_name("--hedge", hedges),
-        base.hedge_prices,
-        base.futures,
-    )
+    base = vars(ranks.from_root(lambda: read_result(file).plan) if file else Plan({}))
+    merged = {key: base[key] | parts.get(key, {}) for key in ("tariffs", "hedges")}
+    return Plan(**base | parts | merged)
 
 
 def _numbers_by_name(flag: str, texts: list[str]) -> dict[str, float]:
@@ -155,6 +169,20 @@ def numbers(flag: str, text: str) -> list[float]:
     if not (parts := text.replace(",", " ").split()):
         raise InputError(f"{flag} needs numbers with commas between them.")
     return [number(flag, part) for part in parts]
+
+
+def settings_of(
+    ranks: Ranks,
+    constraints: str | None,
+    threads: int | None,
+    memory: str | None,
+    output: Path | None,
+) -> "Settings":
+    """Collective. Those that make a model, and that say which files a run reads and writes."""
+    from ..engine.settings import Settings
+
+    function = constraints_of(ranks, constraints)
+    return Settings(constraints=function, output=output, threads=threads, memory=memory)
 
 
 def constraints_of(ranks: Ranks, stated: str | None) -> Callable[[Any], object] | None:

@@ -8,7 +8,7 @@ from ..decomposition.monitor import Observer
 from ..model.menu import Menu
 from ..model.problem import Problem
 from ..report import words
-from ..results.records import Iteration, relative_gap
+from ..results.records import Iteration
 from ..scenarios.series import Outline
 from .output import aligned, printable
 
@@ -42,7 +42,10 @@ class Log(Observer):
             ("Scenarios", f"{outline.count:,}, {outline.origin}"),
             ("Time", words.periods(timeline)),
             ("Choices", f"{choices}, up to {plant.max_modules[0]:,} PV modules"),
-            *[("Hedges", ", ".join(case.hedges))] * bool(case.hedges),
+        ]
+        if case.hedges:
+            rows.append(("Hedges", ", ".join(case.hedges)))
+        rows += [
             ("Objective", f"CVaR at alpha {case.risk.alpha:g}: {meaning}"),
             ("Ranks", str(ranks)),
         ]
@@ -75,7 +78,8 @@ class Log(Observer):
                 self.note(line)
             self._advised = True
 
-    def iteration(self, row: Iteration) -> None:
+    def show_round(self, row: Iteration) -> None:
+        """The `progress` of a command."""
         self._held = row
         if self._rows < _FIRST_ROWS or time.monotonic() - self._last_line >= _ROW_SECONDS:
             self._print_held()
@@ -89,7 +93,7 @@ class Log(Observer):
             return
         if not self._rows:
             self.note(f"{'Round':>7}{'Seconds':>10}{'Bound':>18}{'Best plan':>18}{'Gap':>12}")
-        values = f"{row.bound:>18,.2f}{row.best:>18,.2f}{relative_gap(row.bound, row.best):>12.4%}"
+        values = f"{row.bound:>18,.2f}{row.best:>18,.2f}{row.gap:>12.4%}"
         self.note(f"{row.number:>7}{row.seconds:>10.3f}{values}")
         self._rows, self._held = self._rows + 1, None
 
@@ -98,8 +102,5 @@ def _tariffs(menu: Menu) -> str:
     if (count := menu.tariff_count) >= 1e15:
         return f"up to 1e{len(str(count))} tariffs"
     is_rough = menu.is_boxed and any(len(table.pairs) for table in menu.tables.values())
-    return "up to " * is_rough + words.counted(count, "tariff")
-
-
-def observer(quiet: bool) -> Observer:
-    return Observer() if quiet else Log()
+    counted = words.counted(count, "tariff")
+    return f"up to {counted}" if is_rough else counted

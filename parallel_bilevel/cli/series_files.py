@@ -95,8 +95,8 @@ def init(
     """
 
     def answer() -> Answer:
-        from ..analyses.starter import write_starter_case
         from .series_summary import description, lines_of
+        from .starter import write_starter_case
 
         if str(folder).startswith("--"):
             raise InputError("give the folder first: init DIR --prices FILE --pv FILE --load FILE")

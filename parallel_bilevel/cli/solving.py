@@ -15,6 +15,7 @@ from .output import Answer, Output, keeping_stdout_clean
 def solve(
     context: Context,
     path: flag.CasePath,
+    more_tariffs: flag.MoreTariffs = None,
     output: flag.ResultFile = None,
     alpha: flag.Alpha = None,
     mean_weight: flag.MeanWeight = None,
@@ -22,6 +23,11 @@ def solve(
     seed: flag.Seed = None,
     step: flag.Step = None,
     changes: flag.Changes = None,
+    unset: flag.Unset = None,
+    tariff: flag.Tariffs = None,
+    pv_modules: flag.PvModules = None,
+    battery_kwh: flag.BatteryKwh = None,
+    hedge: flag.Hedges = None,
     top: Annotated[int, Option(metavar="K", help="List the K best tariffs.")] = defaults.TOP,
     gap: flag.Gap = defaults.GAP,
     time_limit: flag.TimeLimit = None,
@@ -43,10 +49,9 @@ def solve(
     json: flag.Json = False,
     json_file: flag.JsonFile = None,
 ) -> None:
-    """Find the best tariffs, PV and battery, and prove it."""
-    from ..analyses.solving import solve_case
-    from ..engine.settings import Settings, new_result_path
-    from .progress import observer
+    """Find the best tariffs, PV and battery, and prove it. Any part that you give is held."""
+    from ..engine.settings import new_result_path
+    from .model import CommandModel
     from .summary import answer_of
 
     ranks, out = context.obj, Output(context.obj, json, json_file)
@@ -54,35 +59,36 @@ def solve(
         ranks,
         path,
         changes,
+        unset,
         alpha=alpha,
         mean_weight=mean_weight,
         scenarios=scenarios,
         seed=seed,
         step=step,
     )
+    hold = flag.parts_of(case, (pv_modules, battery_kwh), tariff, hedge, more_tariffs)
     target = output if output or resume else ranks.broadcast(new_result_path(case.path))
     with keeping_stdout_clean():
-        settings = Settings(
+        settings = flag.settings_of(ranks, constraints, threads, memory, target)
+        page = _page_beside(settings.result_file) if report else None
+        out.check(lambda: settings.inputs(case), *settings.targets, Target(page, kinds.REPORT))
+        model = CommandModel(case, ranks, quiet, settings)
+        result = model.solve(
+            hold=hold,
+            progress=model.log.show_round if model.log else None,
             top=top,
             gap=gap,
             time_limit=time_limit,
             method=method,
             solver=solver,
-            constraints=flag.constraints_of(ranks, constraints),
             output=target,
             resume=resume,
-            checkpoint_seconds=checkpoint_every,
+            checkpoint_every=checkpoint_every,
             dispatch=dispatch,
             finance=finance,
-            threads=threads,
-            memory=memory,
         )
-        page = _page_beside(settings.result_file) if report else None
-        out.check(lambda: settings.inputs(case), *settings.targets, Target(page, kinds.REPORT))
-        result = solve_case(case, settings, ranks, observer(quiet))
 
     def answer() -> Answer:
-        assert result is not None
         lines, data, status = answer_of(result)
         if page is None:
             return Answer(lines, data, status)
@@ -109,6 +115,7 @@ def evaluate(
     scenarios: flag.Scenarios = None,
     seed: flag.Seed = None,
     changes: flag.Changes = None,
+    unset: flag.Unset = None,
     constraints: flag.Constraints = None,
     dispatch: flag.Dispatch = defaults.DISPATCH,
     finance: flag.Finance = defaults.FINANCE,
@@ -119,31 +126,30 @@ def evaluate(
     json_file: flag.JsonFile = None,
 ) -> None:
     """Value a given plan on a case's scenarios."""
-    from ..analyses.solving import evaluate_plan
-    from ..engine.settings import Settings
-    from .progress import observer
+    from .model import CommandModel
     from .summary import answer_of
 
     ranks, out = context.obj, Output(context.obj, json, json_file)
     case = flag.case_of(
-        ranks, path, changes, alpha=alpha, mean_weight=mean_weight, scenarios=scenarios, seed=seed
+        ranks,
+        path,
+        changes,
+        unset,
+        alpha=alpha,
+        mean_weight=mean_weight,
+        scenarios=scenarios,
+        seed=seed,
     )
-    given = flag.plan_of(ranks, case, plan, (pv_modules, battery_kwh), tariff, hedge, more_tariffs)
+    parts = flag.parts_of(case, (pv_modules, battery_kwh), tariff, hedge, more_tariffs)
+    given = flag.plan_of(ranks, plan, parts)
     if given is None:
         raise InputError("give a plan: --plan RUN.h5, or --tariff BLOCK=PRICE for each block.")
     with keeping_stdout_clean():
-        function = flag.constraints_of(ranks, constraints)
-        settings = Settings(
-            output=output,
-            constraints=function,
-            dispatch=dispatch,
-            finance=finance,
-            threads=threads,
-            memory=memory,
-        )
+        settings = flag.settings_of(ranks, constraints, threads, memory, output)
         out.check(lambda: [*settings.inputs(case), plan], *settings.targets)
-        result = evaluate_plan(case, given, settings, ranks, observer(quiet))
-    out.give(lambda: answer_of(result))  # type: ignore[arg-type]
+        model = CommandModel(case, ranks, quiet, settings)
+        result = model.evaluate(given, output=output, dispatch=dispatch, finance=finance)
+    out.give(lambda: answer_of(result))
 
 
 def _page_beside(result_file: Path | None) -> Path:

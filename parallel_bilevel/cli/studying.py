@@ -6,7 +6,7 @@ from typer import Argument, Context, Option
 
 from .. import defaults
 from . import options as flag
-from .output import Answer, Output, keeping_stdout_clean
+from .output import Output, keeping_stdout_clean
 
 _NAMES = "frontier, value, baseline, stability, validate, sensitivity, offers or stress."
 
@@ -53,6 +53,7 @@ def study(
     seed: flag.Seed = None,
     step: flag.Step = None,
     changes: flag.Changes = None,
+    unset: flag.Unset = None,
     gap: flag.Gap = defaults.GAP,
     time_limit: flag.TimeLimit = None,
     resume: flag.Resume = False,
@@ -66,9 +67,8 @@ def study(
     json_file: flag.JsonFile = None,
 ) -> None:
     """Put a question to a case: what risk, foresight, investment or a cost is worth."""
-    from ..analyses.studies.running import run_study
-    from ..engine.settings import Settings, new_result_path
-    from .progress import observer
+    from ..engine.settings import new_result_path
+    from .model import CommandModel
     from .summary import answer_of
 
     ranks, out = context.obj, Output(context.obj, json, json_file)
@@ -76,12 +76,14 @@ def study(
         ranks,
         path,
         changes,
+        unset,
         alpha=alpha,
         mean_weight=mean_weight,
         scenarios=scenarios,
         seed=seed,
         step=step,
     )
+    parts = flag.parts_of(case, (pv_modules, battery_kwh), tariff, hedge, more_tariffs)
     lists = {"alphas": alphas, "counts": counts, "values": values}
     options: dict[str, Any] = {
         **{
@@ -94,29 +96,21 @@ def study(
         "tail_scenarios": tail_scenarios,
         "confidence": confidence,
         "key": key,
-        "plan": flag.plan_of(
-            ranks, case, plan, (pv_modules, battery_kwh), tariff, hedge, more_tariffs
-        ),
+        "plan": flag.plan_of(ranks, plan, parts),
     }
     target = output if output or resume else ranks.broadcast(new_result_path(case.path, name))
     with keeping_stdout_clean():
-        settings = Settings(
-            gap=gap,
-            time_limit=time_limit,
-            constraints=flag.constraints_of(ranks, constraints),
-            output=target,
-            resume=resume,
-            checkpoint_seconds=checkpoint_every,
-            finance=finance,
-            threads=threads,
-            memory=memory,
-        )
+        settings = flag.settings_of(ranks, constraints, threads, memory, target)
         out.check(lambda: [*settings.inputs(case), plan], *settings.targets)
         given = {option: value for option, value in options.items() if value is not None}
-        result = run_study(name, case, given, settings, ranks, observer(quiet))
-
-    def answer() -> Answer:
-        assert result is not None
-        return answer_of(result)
-
-    out.give(answer)
+        result = CommandModel(case, ranks, quiet, settings).study(
+            name,
+            gap=gap,
+            time_limit=time_limit,
+            output=target,
+            resume=resume,
+            checkpoint_every=checkpoint_every,
+            finance=finance,
+            **given,
+        )
+    out.give(lambda: answer_of(result))

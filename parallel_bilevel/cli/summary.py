@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from shlex import quote
 from textwrap import wrap
 
-from ..engine.checkpoint import checkpoint_path
+from ..engine.settings import checkpoint_path
 from ..report import futures, investment, shape, words
 from ..report.grids import Grid, classes_grid, plans_grid
 from ..results.records import STOPPED, UNRESUMABLE
@@ -19,7 +19,7 @@ def answer_of(result: Run, is_new: bool = True) -> Answer:
     return Answer(
         _lines(result, with_plan=not (result.study and is_new)),
         result.to_dict(),
-        STOPPED_EARLY * (result.status == STOPPED and is_new),
+        STOPPED_EARLY if result.status == STOPPED and is_new else 0,
     )
 
 
@@ -44,7 +44,8 @@ def _lines(result: Run, with_plan: bool) -> Iterator[str]:
         yield ""
     for warning in result.warnings:
         yield from paragraph(f"Warning: {warning}")
-    yield from [""] * bool(result.warnings)
+    if result.warnings:
+        yield ""
     if assumed := words.assumed_sentence(result):
         yield from (*paragraph(assumed), "")
     if with_plan:
@@ -60,7 +61,7 @@ def _lines(result: Run, with_plan: bool) -> Iterator[str]:
 
 def _plan_lines(result: Run) -> Iterator[str]:
     case = result.case
-    pv, battery = words.plant(result, case)
+    pv, battery = words.plant(result.plan, case)
     rows = [
         (f"Tariff {name}", f"{price}  ({hours})")
         for name, price, hours in words.tariff_rows(result)
@@ -82,7 +83,7 @@ def _plan_lines(result: Run) -> Iterator[str]:
             None, [*futures.later_sentences(result), futures.waiting_sentence(result)]
         ):
             yield from paragraph(sentence)
-    averaged = ", averaged over the futures" * bool(result.futures)
+    averaged = ", averaged over the futures" if result.futures else ""
     yield from (
         "",
         f"Profit, {case.currency} a year{averaged}",

@@ -62,6 +62,7 @@ def scenarios(
     scenarios: flag.Scenarios = None,
     seed: flag.Seed = None,
     changes: flag.Changes = None,
+    unset: flag.Unset = None,
     json: flag.Json = False,
     json_file: flag.JsonFile = None,
 ) -> None:
@@ -69,7 +70,7 @@ def scenarios(
     from ..engine.exporting import scenarios_target, write_scenarios
 
     out = Output(context.obj, json, json_file)
-    case = flag.case_of(context.obj, path, changes, scenarios=scenarios, seed=seed)
+    case = flag.case_of(context.obj, path, changes, unset, scenarios=scenarios, seed=seed)
     out.check(lambda: case.input_files, scenarios_target(output))
 
     def answer() -> Answer:
@@ -97,6 +98,7 @@ def export(
     seed: flag.Seed = None,
     step: flag.Step = None,
     changes: flag.Changes = None,
+    unset: flag.Unset = None,
     constraints: flag.Constraints = None,
     json: flag.Json = False,
     json_file: flag.JsonFile = None,
@@ -107,7 +109,7 @@ def export(
 
     ranks, out = context.obj, Output(context.obj, json, json_file)
     case = flag.case_of(
-        ranks, path, changes, alpha=alpha, scenarios=scenarios, seed=seed, step=step
+        ranks, path, changes, unset, alpha=alpha, scenarios=scenarios, seed=seed, step=step
     )
     with keeping_stdout_clean():
         settings = Settings(constraints=flag.constraints_of(ranks, constraints))

@@ -6,36 +6,28 @@ from typing import Any, TypeVar
 import numba
 
 from .cache import DiskCache
-from .pipeline import KernelCompiler, StepCompiler, StepDispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they run without Numba's reference counting (`_nrt`).
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "no_rewrites": True}
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and cache it on disk. Threads can run it at once."""
-    dispatcher = numba.njit(
-        function, fastmath=False, nogil=True, pipeline_class=KernelCompiler, **_OPTIONS
-    )
-    dispatcher._cache = DiskCache(function.__name__)
+    dispatcher = numba.njit(function, fastmath=False, nogil=True, **_OPTIONS)
+    dispatcher._cache = DiskCache(function)
     return dispatcher
 
 
 def step(function: Function) -> Function:
     """Compile a function that only kernels call. It is cached as a part of them."""
-    return _step(function, fastmath=False, forceinline=True)
+    return _step(function, fastmath=False)
 
 
 def view_step(function: Function) -> Function:
-    """A `step` that returns an array, which only pasting it in allows without reference counts."""
+    """A `step` that returns an array, which without reference counts Numba itself must inline."""
     return numba.njit(function, inline="always", **_OPTIONS)
-
-
-def rare_step(function: Function) -> Function:
-    """A `step` that may stay a call, so that it does not crowd the loop around it."""
-    return _step(function, fastmath=False)
 
 
 def summing_step(function: Function) -> Function:
@@ -43,6 +35,8 @@ def summing_step(function: Function) -> Function:
     return _step(function, fastmath={"reassoc", "nsz"})
 
 
-def _step(function: Function, **options: Any) -> Function:
-    options |= _OPTIONS | {"nopython": True, "no_cpython_wrapper": True}
-    return StepDispatcher(function, {}, options, StepCompiler)
+def _step(function: Function, fastmath: bool | set[str]) -> Function:
+    """Always inlined: a call could be linked to another copy, which adds up in another order."""
+    return numba.njit(
+        function, fastmath=fastmath, forceinline=True, no_cpython_wrapper=True, **_OPTIONS
+    )

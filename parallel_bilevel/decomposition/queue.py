@@ -8,14 +8,14 @@ import math
 
 from .ehpr.cut_table import Options, ShouldStop
 from .ehpr.master import Proposal
-from .ehpr.masters import AnyMaster
+from .ehpr.sized import SizedMaster
 
 _MANY_RETIRED = 32
 _MOST_TRIES = 4
 
 
 class Queue:
-    def __init__(self, master: AnyMaster) -> None:
+    def __init__(self, master: SizedMaster) -> None:
         self._master = master
         self._waiting: list[Options] = []
         self._level = -math.inf  # which they were above

@@ -19,7 +19,7 @@ STRIPES = 8  # of the tail. One more holds the other scenarios
 
 
 class ScenarioSet(NamedTuple):
-    """The scenarios that a pass visits, and how it weighs them. Only the ranks can list them."""
+    """The scenarios that a pass visits, and their weights. Only the ranks can list them."""
 
     mass: float  # the probability in their tail
     blend: Blend
@@ -27,7 +27,7 @@ class ScenarioSet(NamedTuple):
     probability: float  # of them all
     stride: int = 1  # they are every so many of the case's,
     is_watched: bool = False  # or those of these that the ranks watch,
-    stripe: int | None = None  # or one stripe of the scope last weighed
+    stripe: int | None = None  # or one stripe of the set last measured
 
 
 class HedgeTerms(NamedTuple):
@@ -36,7 +36,6 @@ class HedgeTerms(NamedTuple):
     prices: Floats
     limits: tuple[Floats, Floats]
     turnover: float
-    after_tax: float  # the share of their earnings that is kept
 
 
 class Risk(NamedTuple):
@@ -46,14 +45,14 @@ class Risk(NamedTuple):
     best_earnings: float = 0.0  # as in `Hedged`
 
 
-class _Weighed(NamedTuple):
+class _Measured(NamedTuple):
     places: Ints  # in the pool's span
     members: Members
     profits: Floats  # with the hedges' earnings
 
 
 class RiskMeasure:
-    """A rank's part in weighing. Every method that returns a figure of a scope is collective."""
+    """A rank's part in the CVaR, before tax. What gives a figure of a set is collective."""
 
     def __init__(self, scenarios: OwnScenarios, ranks: Ranks) -> None:
         self._owned, count = scenarios.owned, scenarios.outline.count
@@ -66,36 +65,46 @@ class RiskMeasure:
         self._watched: dict[int, Ints] = {}  # places, by stride
         self._stripes: list[Ints] = []
 
-    def rows(self, scope: ScenarioSet) -> Ints:
-        """Those of the scope's scenarios that this rank owns."""
-        numbers = self._numbers[self._places(scope)]
+    def rows(self, scenarios: ScenarioSet) -> Ints:
+        """Those of the set's scenarios that this rank owns."""
+        numbers = self._numbers[self._places(scenarios)]
         return numbers[self._own(numbers)] - self._owned.start
 
-    def probability_of(self, scope: ScenarioSet) -> float:
-        return self.pool.total(self._probability[self._places(scope)])
+    def probability_of(self, scenarios: ScenarioSet) -> float:
+        return self.pool.total(self._probability[self._places(scenarios)])
 
-    def weigh(self, scope: ScenarioSet, offer: HedgeTerms | None) -> Risk:
-        places, members, profits = self._weighed(scope)
+    def measure(self, scenarios: ScenarioSet, terms: HedgeTerms | None) -> Risk:
+        places, members, profits = self._measured(scenarios)
         hedged, pool = None, self.pool
-        if offer and not pool.counted(np.array([1.0 - np.isfinite(profits).all()]))[0]:
-            payoffs, turnover = self._payoffs(places, offer), offer.after_tax * offer.turnover
+        if terms and not pool.counted(np.array([1.0 - np.isfinite(profits).all()]))[0]:
+            payoffs = self._payoffs(places, terms)
             hedged = best_hedges(
-                profits, members, payoffs, offer.limits, turnover, scope.mass, scope.blend
+                profits,
+                members,
+                payoffs,
+                terms.limits,
+                terms.turnover,
+                scenarios.mass,
+                scenarios.blend,
             )
             profits = profits + weighted_rows(hedged.volumes, payoffs)
-        tail, value = members.tail(profits, scope.mass)
-        if scope.blend.mean:
-            value = scope.blend.tail * value + scope.blend.mean * members.mean(profits)
+        tail, value = members.tail(profits, scenarios.mass)
+        if scenarios.blend.mean:
+            value = scenarios.blend.tail * value + scenarios.blend.mean * members.mean(profits)
         if not abs(value) < np.inf:
             raise RunError("a profit overflowed. State the case in larger units.")
-        self._last, self._tail, self._blend = _Weighed(places, members, profits), tail, scope.blend
+        self._last, self._tail, self._blend = (
+            _Measured(places, members, profits),
+            tail,
+            scenarios.blend,
+        )
         self._hedged_weights = hedged.weights if hedged else None
         if hedged is None:
             return Risk(value, tail)
         return Risk(value, tail, hedged.volumes, hedged.best_earnings)
 
     def weights(self, tail: Tail | None = None) -> tuple[Ints, Floats]:
-        """This rank's rows in the last weighing, and their weights: its own, or a tail's masses."""
+        """This rank's rows in the set last measured, with their weights or a tail's masses."""
         _, (_, numbers, probability), profits = self._last
         if tail:
             weights = tail_weights(
@@ -109,16 +118,16 @@ class RiskMeasure:
         return numbers[own] - self._owned.start, weights[own]
 
     def mean_and_sd(
-        self, scope: ScenarioSet, offer: HedgeTerms | None, volumes: Floats | None
+        self, scenarios: ScenarioSet, terms: HedgeTerms | None, volumes: Floats | None
     ) -> tuple[float, float]:
-        _, members, profits = self._weighed(scope, offer, volumes)
+        _, members, profits = self._measured(scenarios, terms, volumes)
         mean = members.mean(profits)
         return mean, math.sqrt(members.mean((profits - mean) ** 2))
 
     def stripe(self, run: int, stride: int) -> list[int]:
-        """Deal out the last weighing's tail in runs of neighbours. Returns each stripe's size."""
+        """Deal out the last tail in runs of neighbours. Returns each stripe's size."""
         places, members, profits = self._last
-        in_tail = (profits <= self._tail.threshold) | bool(self._blend.mean)
+        in_tail = (profits <= self._tail.threshold) | (self._blend.mean > 0)
         turn = np.where(in_tail, members.numbers // (stride * run) % STRIPES, STRIPES)
         self._stripes = [places[turn == each] for each in range(STRIPES + 1)]
         sizes = self.pool.counted(np.array([float(len(each)) for each in self._stripes]))
@@ -126,46 +135,48 @@ class RiskMeasure:
 
     def watch(
         self,
-        scope: ScenarioSet,
+        scenarios: ScenarioSet,
         mass: float,
         most: float,
-        offer: HedgeTerms | None,
+        terms: HedgeTerms | None,
         volumes: Floats | None,
     ) -> int:
         """Watch the worst `mass`, and count them. Up to `most`, those watched before stay too."""
-        places, members, profits = self._weighed(scope, offer, volumes)
+        places, members, profits = self._measured(scenarios, terms, volumes)
         near = profits <= members.tail(profits, mass)[0].threshold
         both = near.copy()
         if most:
-            both[places.searchsorted(self._watched[scope.stride])] = True
+            both[places.searchsorted(self._watched[scenarios.stride])] = True
         sizes = self.pool.counted(np.array([near.sum(), both.sum()], dtype=np.float64))
         keeps = bool(sizes[1] <= most)
-        self._watched[scope.stride] = places[both if keeps else near]
+        self._watched[scenarios.stride] = places[both if keeps else near]
         return int(sizes[int(keeps)])
 
-    def _weighed(
-        self, scope: ScenarioSet, offer: HedgeTerms | None = None, volumes: Floats | None = None
-    ) -> _Weighed:
-        places, profits = self._places(scope), self.pool.pooled(self.profits)
+    def _measured(
+        self, scenarios: ScenarioSet, terms: HedgeTerms | None = None, volumes: Floats | None = None
+    ) -> _Measured:
+        places, profits = self._places(scenarios), self.pool.pooled(self.profits)
         members = Members(self.pool, self._numbers, self._probability)
         if len(places) < len(profits):
             members = Members(self.pool, self._numbers[places], self._probability[places])
             profits = profits[places]
-        if offer and volumes is not None:
-            profits = profits + weighted_rows(volumes, self._payoffs(places, offer))
-        return _Weighed(places, members, profits)
+        if terms and volumes is not None:
+            profits = profits + weighted_rows(volumes, self._payoffs(places, terms))
+        return _Measured(places, members, profits)
 
-    def _payoffs(self, places: Ints, offer: HedgeTerms) -> Floats:
+    def _payoffs(self, places: Ints, terms: HedgeTerms) -> Floats:
         assert self.deliveries is not None
         kwh, spot_value = (each.take(places, axis=1) for each in self.deliveries)
-        return offer.after_tax * (spot_value - offer.prices[:, None] * kwh)
+        return spot_value - terms.prices[:, None] * kwh
 
-    def _places(self, scope: ScenarioSet) -> Ints:
-        if scope.stripe is not None:
-            return self._stripes[scope.stripe]
-        if scope.is_watched:
-            return self._watched[scope.stride]
-        return np.arange(-self.pool.span.start % scope.stride, len(self._numbers), scope.stride)
+    def _places(self, scenarios: ScenarioSet) -> Ints:
+        if scenarios.stripe is not None:
+            return self._stripes[scenarios.stripe]
+        if scenarios.is_watched:
+            return self._watched[scenarios.stride]
+        return np.arange(
+            -self.pool.span.start % scenarios.stride, len(self._numbers), scenarios.stride
+        )
 
     def _own(self, numbers: Ints) -> slice:
         return slice(*numbers.searchsorted((self._owned.start, self._owned.stop)))

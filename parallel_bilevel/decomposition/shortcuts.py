@@ -1,6 +1,7 @@
 """Ways to do less work on many scenarios. None of them weakens the proof."""
 
-from ..arrays import Floats, Ints
+import numpy as np
+
 from ..model.problem import Choice
 from ..model.risk import Blend
 from .risk_measure import RiskMeasure, ScenarioSet
@@ -15,60 +16,66 @@ SPARE_SCENARIOS = 8
 TRUSTED_ROOF_SHARE = 0.02
 
 
-def sample_of(passes: Subproblems, scope: ScenarioSet) -> ScenarioSet | None:
-    """An even sample of the scope. Its optimum is a good start, but its cuts bound nothing."""
-    size = -(-scope.size // SAMPLE_EVERY)
-    if size < 4 or passes.seconds(size) < WORTHWHILE_SECONDS / 4:
+def sample_of(subproblems: Subproblems, scenarios: ScenarioSet) -> ScenarioSet | None:
+    """An even sample of them. Its optimum is a good start, but its cuts bound nothing."""
+    size = -(-scenarios.size // SAMPLE_EVERY)
+    if size < 4 or subproblems.seconds(size) < WORTHWHILE_SECONDS / 4:
         return None
-    sample = scope._replace(size=size, stride=scope.stride * SAMPLE_EVERY)
-    probability = passes.risk_measures.jointly(RiskMeasure.probability_of, sample)
-    if (share := probability / scope.probability) == 0:
+    sample = scenarios._replace(size=size, stride=scenarios.stride * SAMPLE_EVERY)
+    probability = subproblems.risk_measures.jointly(RiskMeasure.probability_of, sample)
+    if (share := probability / scenarios.probability) == 0:
         return None
-    blend = Blend(scope.blend.tail, scope.blend.mean / share)
-    return sample._replace(mass=scope.mass * share, blend=blend, probability=probability)
+    blend = Blend(scenarios.blend.tail, scenarios.blend.mean / share)
+    return sample._replace(mass=scenarios.mass * share, blend=blend, probability=probability)
 
 
-def step_toward(choice: Choice, start: Choice, max_modules: Ints) -> Choice:
+def step_toward(choice: Choice, start: Choice, roof: int) -> Choice:
     """The choice's tariff, with sizes near those of `start`.
 
     Early cuts favour extreme sizes. A cut made one step away rules those out just as well, and
     the sizes in between too.
     """
     battery = min(max(choice.battery, start.battery - 1), start.battery + 1)
-    reach = 1 + int(TRUSTED_ROOF_SHARE * max_modules[0])
+    reach = 1 + int(TRUSTED_ROOF_SHARE * roof)
     modules = min(max(choice.pv_modules, start.pv_modules - reach), start.pv_modules + reach)
-    return Choice(battery, choice.tariff, min(modules, int(max_modules[battery])))
+    return Choice(battery, choice.tariff, modules)
 
 
 class Screen:
     """The scenarios that were in or near the tail of some plan, on which most plans fail.
 
-    Their own tail has valid CVaR weights for the whole scope, so its cut is valid too.
+    Their own tail has valid CVaR weights for the whole set, so its cut is valid too.
     """
 
-    def __init__(self, passes: Subproblems, scope: ScenarioSet) -> None:
-        self._passes, self._scope = passes, scope
-        count, total = scope.size, scope.probability
-        self.is_large = passes.seconds(count) >= WORTHWHILE_SECONDS
-        self._watched_mass = SCREEN_MARGIN * scope.mass + SPARE_SCENARIOS * total / count
-        is_thin = not scope.blend.mean and self._watched_mass <= MAX_SCREEN_SHARE * total
-        self._is_useful = self.is_large and is_thin
-        self._watched_scope: ScenarioSet | None = None
+    def __init__(self, subproblems: Subproblems, scenarios: ScenarioSet) -> None:
+        self._subproblems, self._scenarios = subproblems, scenarios
+        count, total = scenarios.size, scenarios.probability
+        self.is_large = subproblems.seconds(count) >= WORTHWHILE_SECONDS
+        self._watched_mass = SCREEN_MARGIN * scenarios.mass + SPARE_SCENARIOS * total / count
+        is_thin = not scenarios.blend.mean and self._watched_mass <= MAX_SCREEN_SHARE * total
+        self.is_useful = self.is_large and is_thin
+        self._watched: ScenarioSet | None = None
         self.screened: set[Choice] = set()
 
-    def watch_tail(self, volumes: Floats | None) -> None:
+    def watch_tail(self, hedges: dict[str, float]) -> None:
         """Of the profits that the ranks hold, with these hedges."""
-        if self._is_useful:
-            passes, scope = self._passes, self._scope
-            most = MAX_SCREEN_SHARE * scope.size if self._watched_scope else 0
-            size = passes.risk_measures.jointly(
-                RiskMeasure.watch, scope, self._watched_mass, most, passes.offer, volumes
+        if self.is_useful:
+            subproblems, scenarios = self._subproblems, self._scenarios
+            volumes = np.array(list(hedges.values())) if hedges else None
+            most = MAX_SCREEN_SHARE * scenarios.size if self._watched else 0
+            size = subproblems.risk_measures.jointly(
+                RiskMeasure.watch,
+                scenarios,
+                self._watched_mass,
+                most,
+                subproblems.hedge_terms,
+                volumes,
             )
-            self._watched_scope = scope._replace(size=size, is_watched=True)
+            self._watched = scenarios._replace(size=size, is_watched=True)
 
-    def scope_for(self, choice: Choice) -> ScenarioSet | None:
+    def scenarios_for(self, choice: Choice) -> ScenarioSet | None:
         """Where to screen a plan, or `None` if it has passed a screen or there is none."""
-        if choice in self.screened or self._watched_scope is None:
+        if choice in self.screened or self._watched is None:
             return None
         self.screened.add(choice)
-        return self._watched_scope
+        return self._watched

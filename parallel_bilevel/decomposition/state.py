@@ -1,4 +1,4 @@
-"""What a search aims for, and all that it has learnt."""
+"""What a search aims for, and how far it has come."""
 
 import math
 from bisect import bisect_left, insort
@@ -11,16 +11,13 @@ from ..model.problem import Choice
 from ..results.records import Iteration
 from .ehpr.cut_table import Options
 from .ehpr.master import rounding
-from .ehpr.masters import AnyMaster
 
 ABSOLUTE_GAP = 1e-6
 
 
 class Goal(NamedTuple):
-    alpha: float
     gap: float = defaults.GAP
     top: int = 1
-    mean_weight: float = 0.0
 
     def tolerance(self, value: float) -> float:
         return max(self.gap * abs(value), ABSOLUTE_GAP, rounding(value))
@@ -28,29 +25,42 @@ class Goal(NamedTuple):
 
 @dataclass
 class State:
-    master: AnyMaster
-    evaluated: dict[Choice, ValuedPlan] = field(default_factory=dict)
-    by_tariff: dict[Options, Choice] = field(default_factory=dict)  # its best sizes so far
+    """A tariff here is that of now. The optimality cuts are in the nodes' pools."""
+
+    evaluated: dict[Choice, float] = field(default_factory=dict)  # with their objectives
+    retired: list[Options] = field(default_factory=list)  # by the paper's no-good cut (32)
     open_bound: float = math.inf  # on the tariffs not retired
     retired_bound: float = -math.inf
     history: list[Iteration] = field(default_factory=list)
+    start: Choice | None = None  # to try first
+    by_tariff: dict[Options, Choice] = field(default_factory=dict)  # its best sizes so far
     sizes_tried: dict[Options, list[Choice]] = field(default_factory=dict)
     _ranking: list[Choice] = field(default_factory=list)  # of `by_tariff`, the best first
 
-    def record(self, choice: Choice, plan: ValuedPlan) -> None:
-        tried = self.sizes_tried.setdefault(choice.tariff, [])
-        known = self.by_tariff.get(choice.tariff)
-        is_best = known is None or plan.objective > self.value(known)
-        if known and (is_best or choice == known):
+    def record(self, choice: Choice, value: float) -> None:
+        if choice in self.evaluated:
+            return
+        self.evaluated[choice] = value
+        self.sizes_tried.setdefault(choice.tariff, []).append(choice)
+        if known := self.by_tariff.get(choice.tariff):
+            if value <= self.value(known):
+                return
             self._ranking.remove(known)
-        tried += [choice] * (choice not in self.evaluated)
-        self.evaluated[choice] = plan
-        if is_best or choice == known:
-            self.by_tariff[choice.tariff] = choice
-            insort(self._ranking, choice, key=self._loss)
+        self.by_tariff[choice.tariff] = choice
+        insort(self._ranking, choice, key=self._loss)
+
+    def retire(self, tariff: Options, bound: float) -> None:
+        """Never propose this tariff again. No plan with it is worth more than `bound`."""
+        self.retired.append(tariff)
+        self.retired_bound = max(self.retired_bound, bound)
+
+    def reopen(self) -> None:
+        """For a closer gap, which the retired tariffs may not meet."""
+        self.open_bound, self.retired_bound = self.bound, -math.inf
+        self.retired.clear()
 
     def value(self, choice: Choice) -> float:
-        return self.evaluated[choice].objective
+        return self.evaluated[choice]
 
     def best(self, count: int) -> list[Choice]:
         """The best plans known, each with a tariff of its own."""
@@ -66,23 +76,22 @@ class State:
     def bound(self) -> float:
         return max(self.open_bound, self.retired_bound)
 
-    def outcome(self, choices: list[Choice], stop_reason: str) -> "Outcome":
-        plans = {choice: self.evaluated[choice] for choice in choices}
-        return Outcome(plans, max(self.bound, self.value(choices[0])), stop_reason, self.history)
+    def log(self, seconds: float) -> Iteration:
+        best = self.value(self._ranking[0])
+        figures = seconds, max(self.bound, best), best, len(self.retired)
+        self.history.append(Iteration(len(self.history) + 1, *figures))
+        return self.history[-1]
 
 
 class Outcome(NamedTuple):
     """What any method hands back."""
 
-    plans: dict[Choice, ValuedPlan]  # best first
+    # The best first. Each has its nodes' plans, valued before the annuities.
+    plans: dict[Choice, list[ValuedPlan]]
+    value: float  # of the best
     bound: float
     stop_reason: str  # "gap_closed" where the proof is complete
-    history: list[Iteration]
 
     @property
     def choice(self) -> Choice:
         return next(iter(self.plans))
-
-    @property
-    def best(self) -> ValuedPlan:
-        return self.plans[self.choice]

@@ -3,14 +3,17 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..model.problem import Choice, Problem
+from ..model.investment import Cost
+from ..model.problem import Choice
 from .ehpr.cut_table import Options, ShouldStop
 from .ehpr.master import rounding
+from .ehpr.sized import SizedMaster
 from .state import Goal, State
 
 
 class Ties(NamedTuple):
-    problem: Problem
+    master: SizedMaster
+    list_price: Cost
     state: State  # of a search that has closed its gap
     goal: Goal
     evaluate: Callable[[Choice], None]
@@ -37,7 +40,7 @@ class Ties(NamedTuple):
 
     def _possible(self, floor: float, taken: set[Options]) -> list[Choice]:
         """The plans whose cuts are above the floor."""
-        master = self.state.master
+        master = self.master
         if self.goal.top == 1 or floor <= self.state.open_bound:
             return master.plans_above(floor, taken, self.should_stop)
         # Only a retired tariff can be this good, and only if its best sizes nearly are.
@@ -48,6 +51,4 @@ class Ties(NamedTuple):
         return [choice.tariff for choice in self.state.above(floor) if choice.tariff not in taken]
 
     def _preference(self, choice: Choice) -> tuple[object, ...]:
-        plant = self.problem.plant
-        investment = plant.investment(choice.pv_modules, plant.battery_kwh[choice.battery])
-        return investment, choice.tariff, choice.pv_modules, choice.battery
+        return self.list_price.of(choice.sizes), choice.tariff, choice.pv_modules, choice.battery

@@ -1,26 +1,26 @@
-"""A rank's part in a pass over the scenarios."""
+"""A rank's own subproblems, one for each of its scenarios."""
 
 import signal
 from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..case.schema import Case
 from ..model.hedging import Deliveries, deliveries_in, joined
 from ..model.ledger import WEIGHT, Ledger
 from ..model.plan import Plan
 from ..model.problem import Problem
 from ..model.recourse import KernelRecourse, Recourse
 from ..model.risk import Tail
+from ..model.tax import kept_share
 from ..parallel import signals
 from ..parallel.ranks import Ranks
 from ..scenarios.own import OwnScenarios
-from ..scenarios.series import Series
 from .risk_measure import RiskMeasure, ScenarioSet
 
 RecourseMaker = Callable[[Problem, OwnScenarios], Recourse]
-Subset = ScenarioSet | Ints | None  # a scope, or rising scenario numbers, or all
+Subset = ScenarioSet | Ints | None  # a set, or rising scenario numbers, or all
 
 _PLANS_REMEMBERED = 8
 
@@ -31,32 +31,34 @@ class Worker:
     def __init__(
         self, problem: Problem, scenarios: OwnScenarios, make_recourse: RecourseMaker, ranks: Ranks
     ) -> None:
-        self.scenarios, self.make_recourse, self.ranks = scenarios, make_recourse, ranks
-        # A study may leave the means to read more scenarios, by their start and count.
-        self.spare_scenarios: Callable[[int, int], Series] | None = None
-        self.problem = problem
-        self.recourse = make_recourse(problem, scenarios)
+        self.problem, self.scenarios, self.ranks = problem, scenarios, ranks
+        self.make_recourse = make_recourse
         self.risk_measure = RiskMeasure(scenarios, ranks)
         self.remembered: dict[Hashable, Floats] = {}  # exact profits by plan, the latest last
+        self._by_plant: dict[Hashable, Recourse] = {}  # the latest last
+        self._plants_kept = 1
         self._owned = owned = scenarios.owned
         self.probability = scenarios.outline.probability()[owned.start : owned.stop].copy()
-        self._set_aside: list[tuple[Problem, dict[Hashable, Floats], Deliveries | None]] = []
 
-    def on(self, scenarios: OwnScenarios, ranks: Ranks) -> "Worker":
-        """A worker on the same problem, with other scenarios."""
-        return Worker(self.problem, scenarios, self.make_recourse, ranks)
+    @cached_property
+    def recourse(self) -> Recourse:
+        return self.make_recourse(self.problem, self.scenarios)
 
-    def restate(self, case: Case) -> None:
-        """Take up another case on the same scenarios."""
-        problem = Problem(case, self.scenarios.outline.timeline, self.problem.must_list)
-        self._set_aside.append((self.problem, self.remembered, self.risk_measure.deliveries))
-        self.problem, self.remembered = problem, {}
-        self.recourse = self.make_recourse(problem, self.scenarios)
+    def release_duals(self) -> None:
+        vars(self).pop("recourse", None)
+        self._by_plant.clear()
 
-    def restore(self) -> None:
-        """Go back to the case before. Its duals are lost."""
-        self.problem, self.remembered, self.risk_measure.deliveries = self._set_aside.pop()
-        self.recourse = self.make_recourse(self.problem, self.scenarios)
+    def keep_duals_of(self, plants: int) -> None:
+        """On contracts, duals stay exact for as long as the plant and the customers do."""
+        self._plants_kept = plants if self.problem.rules.has_contracts else 1
+
+    def _turn_to(self, plan: Plan) -> None:
+        plant, held = (plan.pv_modules, plan.battery_kwh), self._by_plant
+        if plant in held or len(held) == self._plants_kept:
+            self.recourse = held.pop(plant if plant in held else next(iter(held)))
+        elif held:
+            self.recourse = self.make_recourse(self.problem, self.scenarios)
+        held[plant] = self.recourse
 
     def rows(self, subset: Subset) -> Ints:
         """The positions, in this rank's slice, of its scenarios in the subset."""
@@ -76,14 +78,13 @@ class Worker:
         parts: int,
         values_battery: bool,
     ) -> tuple[float, str | None]:
-        """Find the profits of one part of the subset. Returns their magnitude, and any signal."""
+        """Find the operating profits of one part. Returns their magnitude, and any signal."""
         rows, profits = self.rows(subset), self.risk_measure.profits
         rows = rows[len(rows) * part // parts : len(rows) * (part + 1) // parts]
 
         def own_part() -> tuple[None, tuple[float, int]]:
+            self._turn_to(plan)
             magnitude = self.recourse.evaluate(plan, rows, renew_duals, profits, values_battery)
-            if self.problem.tax.rate:
-                profits[rows] -= self.problem.tax.due(profits[rows], plan)
             return None, (magnitude, signal.Signals[name] if (name := signals.received()) else 0)
 
         _, (magnitude, number) = self.ranks.together_with_highest(own_part, 2)
@@ -102,7 +103,7 @@ class Worker:
         self.remembered[plan] = self.risk_measure.profits[:] = self.remembered.pop(plan)
 
     def cut_terms(self, scale: float) -> Ints:
-        """Of the last weighing."""
+        """Of the set last measured."""
         rows, weights = self.risk_measure.weights()
         return self.ranks.added(self._terms(rows, scale * weights))
 
@@ -120,17 +121,17 @@ class Worker:
         return self.ranks.together(lambda: self.recourse.terms(rows[counts], weights[counts]))
 
     def ledgers(self) -> list[Ledger]:
-        """What the duals held say of each class on contracts, in the last weighing's tail."""
+        """What the duals held say of each class on contracts, in the last tail."""
         assert isinstance(self.recourse, KernelRecourse)  # any other has its tariffs listed
         rows, weights = self.risk_measure.weights()
         counts = weights.nonzero()
         ledgers = self.recourse.ledgers(rows[counts])
         for each in ledgers:
-            each.bills[WEIGHT] = (1 - self.problem.tax.rate) * weights[counts]
+            each.bills[WEIGHT] = kept_share(self.problem.case) * weights[counts]
         return ledgers
 
     def deliveries(self) -> Deliveries:
-        """Of its own scenarios. From now on it weighs with them."""
+        """Of its own scenarios. From now on its risk counts them."""
         case, timeline = self.problem.case, self.problem.timeline
         parts = self.scenarios.map(lambda _, series: deliveries_in(series, case, timeline))
         of_none = deliveries_in(self.scenarios.take(np.arange(0)), case, timeline)

@@ -12,40 +12,40 @@ from typing import Any
 
 import numpy as np
 
+from .. import defaults
 from ..arrays import Floats
 from ..case.loading import as_json, restored
-from ..case.schema import Case
-from ..decomposition.subproblems import Subproblems
+from ..decomposition.cut_pool import CutPool
 from ..decomposition.worker import Worker
 from ..errors import InputError
 from ..files import label_hdf5, reading_hdf5, writing_hdf5
+from ..model.plan import Json
 from ..scenarios.series import digest
+from .settings import Settings, checkpoint_path
+from .tree import Tree
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 # Where the data lie may change. What they hold is checked apart.
 _FILE_KEYS = ("scenarios.file", "scenarios.profiles", ".files")
 
 
-def checkpoint_path(output: Path) -> Path:
-    return output.with_name(output.name + ".checkpoint")
-
-
 class Checkpoint:
     """A file of progress, which only the same case, data and options may take up."""
 
-    def __init__(
-        self,
-        output: Path,
-        case: Case,
-        held: list[Subproblems],
-        options: dict[str, Any],
-        interval: float,
-    ) -> None:
-        """`held` has the passes over each set of scenarios that the case has."""
+    @staticmethod
+    def of(tree: Tree, settings: Settings, more_options: Json) -> "Checkpoint | None":
+        if settings.result_file is None or settings.method != defaults.DECOMPOSITION:
+            return None
+        goal = {"alpha": tree.case.risk.alpha, "gap": float(settings.gap), "top": int(settings.top)}
+        options = goal | {"constraints": settings.constraints_version} | more_options
+        return Checkpoint(settings.result_file, tree, options, settings.checkpoint_seconds)
+
+    def __init__(self, output: Path, tree: Tree, options: Json, interval: float) -> None:
+        """`options` are those under which alone its progress holds."""
         self.path = checkpoint_path(output)
-        self._held, self._options, self._interval = held, options, interval
-        self._case = json.loads(as_json(case))
+        self._tree, self._options, self._interval = tree, options, interval
+        self._case = json.loads(as_json(tree.case))
         self._last_saved = time.monotonic()
         self._is_ours = False
 
@@ -53,7 +53,7 @@ class Checkpoint:
     def is_due(self) -> bool:
         return time.monotonic() - self._last_saved >= self._interval
 
-    def save(self, progress: dict[str, Any], cuts: Floats) -> None:
+    def save(self, progress: Json, cuts: Floats) -> None:
         stated = {"case": self._case, "options": self._options, "data": self._data}
         text = json.dumps(stated | {"progress": progress}).encode()
         with writing_hdf5(self.path) as file:
@@ -63,13 +63,15 @@ class Checkpoint:
             file["checksum"] = _checksum(text, cuts)
         self._last_saved, self._is_ours = time.monotonic(), True
 
-    def load(self) -> tuple[dict[str, Any], Floats] | None:
+    def load(self) -> tuple[Json, Floats, int] | None:
+        """Its progress, its cuts and its format's version."""
         if not self.path.exists():
             return None
         afresh = "Delete it, or leave out --resume, to start afresh."
         try:
             with reading_hdf5(self.path, "checkpoint", FORMAT_VERSION) as file:
                 text, cuts = file["json"][:].tobytes(), file["cuts"][:]
+                version = int(file.attrs["format_version"])
                 if not np.array_equal(file["checksum"][:], _checksum(text, cuts)):
                     raise ValueError("its checksum is wrong")
         except InputError as error:
@@ -78,7 +80,7 @@ class Checkpoint:
         if cause := self._mismatch(stated):
             raise InputError(f"{self.path}: cannot be resumed: {cause}. {afresh}")
         self._is_ours = True
-        return stated["progress"], cuts
+        return stated["progress"], cuts, version
 
     def discard(self) -> None:
         """Another job's checkpoint at the same path stays."""
@@ -86,7 +88,7 @@ class Checkpoint:
             if self._is_ours or self.load():
                 self.path.unlink()
 
-    def _mismatch(self, stated: dict[str, Any]) -> str | None:
+    def _mismatch(self, stated: Json) -> str | None:
         for key, then, now in _differences(stated["options"], self._options):
             return f"it was made with {key} = {then}, and its cuts do not hold for {key} = {now}"
         # Read as a case of today, it has the defaults of the keys that came since.
@@ -100,17 +102,17 @@ class Checkpoint:
 
     @cached_property
     def _data(self) -> str:
-        return "".join(map(_identity, self._held))
+        return "".join(map(_identity, self._tree.pools))
 
 
-def _identity(passes: Subproblems) -> str:
-    outline = passes.team.worker.scenarios.outline
+def _identity(pool: CutPool) -> str:
+    outline = pool.subproblems.outline
     timeline = outline.timeline
     frame = digest(
         outline.probability(), timeline.weight, timeline.hour, np.array(timeline.day_kinds)
     )
     # Draws can differ in the last bit between processors, so their recipe stands for them.
-    return frame + (outline.recipe or digest(*passes.team.ask(_scenario_checksums)))
+    return frame + (outline.recipe or digest(*pool.subproblems.team.ask(_scenario_checksums)))
 
 
 def _scenario_checksums(worker: Worker) -> np.ndarray:

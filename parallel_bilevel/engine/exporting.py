@@ -15,6 +15,7 @@ from ..scenarios.loading import HDF5_SUFFIXES, open_source
 from ..scenarios.series import Outline, batches
 from ..scenarios.stored import write_stored
 from ..scenarios.table import write_table
+from .settings import check_method
 
 MAX_CSV_ROWS = 3_000_000  # about as many as a table may have, to be read back
 
@@ -60,10 +61,8 @@ def write_model(
     from ..reference.extensive import extensive_form, write_extensive_form
     from ..reference.multistage import multistage_form, open_year, open_years
 
+    check_method(case, method)
     if case.futures:
-        from ..analyses.staged.solving import check_method
-
-        check_method(method)
         years = open_years(stages := stages_of(case), method)
         return write_extensive_form(multistage_form(stages, years, constraints)[0], path)
     problem, source, book = open_year(case, method)

@@ -1,73 +1,89 @@
-"""Between plans as users write them, and as the solver holds them."""
+"""Plans as users write them, checked against a case. Their values may lie off its grid."""
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from .. import defaults
-from ..case.schema import Case
+from ..case.futures import naming
 from ..case.section import LARGEST
-from ..decomposition.state import Goal, Outcome
-from ..decomposition.subproblems import Subproblems
 from ..errors import InputError, suggest
-from ..model.plan import Plan
-from ..results.records import GAP_CLOSED, OPTIMAL, STOPPED, WITHIN_GAP, Solution
+from ..model.plan import Plan, Plans, ValuedPlan
+from .node import Node
+from .tree import Tree
+
+AnyPlan = Plan | ValuedPlan | Mapping[str, Any]
 
 
-def solution_of(
-    passes: Subproblems,
-    goal: Goal,
-    outcome: Outcome,
-    seconds: float,
-    method: str = defaults.DECOMPOSITION,
-) -> Solution:
-    best, *others = outcome.plans.values()
-    return Solution(
-        **vars(best),
-        status=status_of(goal, outcome.stop_reason, outcome.bound, best.objective),
-        bound=outcome.bound,
-        stop_reason=outcome.stop_reason,
-        alpha=goal.alpha,
-        scenarios=len(passes.probability),
-        ranks=passes.team.ranks.size,
-        solve_seconds=seconds,
-        method=method,
-        mean_weight=goal.mean_weight,
-        alternatives=others,
-    )
-
-
-def status_of(goal: Goal, stop_reason: str, bound: float, value: float) -> str:
-    if stop_reason != GAP_CLOSED:
-        return STOPPED
-    return OPTIMAL if bound - value <= Goal(goal.alpha).tolerance(value) else WITHIN_GAP
-
-
-def as_plan(plan: Plan | Mapping[str, Any]) -> Plan:
-    if isinstance(plan, Plan):
-        return plan.plan
+def as_plan(plan: AnyPlan) -> Plan:
+    if isinstance(plan, Plan | ValuedPlan):
+        plan = vars(plan.plan)
     if not isinstance(plan, Mapping) or not isinstance(plan.get("tariffs"), Mapping):
         raise InputError("a plan is a Plan, a Result, or a dict with tariffs and the two sizes.")
     if not isinstance(plan.get("futures", {}), Mapping):
         raise InputError("a plan's futures must map each name to a dict with the keys of a plan.")
-    return Plan.from_dict(dict(plan))
+    return Plan.from_dict(plan)
 
 
-def checked_plan(passes: Subproblems, plan: Plan, case: Case | None = None) -> Plan:
-    """Check a plan against the case. Prices, battery and hedges may lie off the case's grid."""
-    problem = passes.problem
-    names, case = problem.menu.block_names, case or problem.case
-    for name, price in plan.tariffs.items():
-        if name not in names:
+def checked_plans(tree: Tree, plan: Plan) -> Plans:
+    """What a future leaves out, it takes from the one before it. New hedges get its own prices."""
+    if len(tree.nodes) > 1:  # or else the plan of now is all that is asked about
+        check_futures(tree, plan.futures)
+    plans: Plans = {}
+    for name, node in tree.nodes.items():
+        own, before = replace(plan, futures={}), plans.get(node.stage.parent or "")
+        if before:
+            own = Plan.from_dict(vars(before) | {"hedge_prices": {}} | plan.futures.get(name, {}))
+        with naming(name):
+            plans[name] = own = _checked(node, own)
+        for key in ("pv_modules", "battery_kwh") if before else ():
+            if getattr(own, key) < getattr(before, key):
+                raise InputError(
+                    f"the plan's futures.{name}.{key} = {getattr(own, key):g} must not be below "
+                    f"the {getattr(before, key):g} of {node.stage.parent}: a plant never shrinks."
+                )
+    return plans
+
+
+def check_futures(tree: Tree, futures: Mapping[str, Any]) -> None:
+    for name, stated in futures.items():
+        if name not in tree.nodes:
             raise InputError(
-                f"the plan prices {name}, no block of {case.path}. {suggest(name, names)}"
+                f"the plan has the future {name}, which {tree.case.path} lacks. "
+                f"{suggest(name, tree.nodes)}"
             )
-        _check_number(f"the price of {name}", price, -LARGEST)
+        if not isinstance(stated, Mapping):
+            raise InputError(f"the plan's futures.{name} must be a dict with the keys of a plan.")
+
+
+def _checked(node: Node, plan: Plan) -> Plan:
+    """A hedge that the plan leaves out is not bought. One without a price gets the case's."""
+    check_parts(node, plan)
+    names, book = node.problem.menu.block_names, node.book
     if missing := [name for name in names if name not in plan.tariffs]:
         raise InputError(f"the plan has no price for {', '.join(missing)}; each block needs one.")
+    tariffs = {name: float(plan.tariffs[name]) for name in names}
+    volumes = np.array([plan.hedges.get(name, 0) for name in book.names], dtype=np.float64)
+    sized = Plan(tariffs, int(plan.pv_modules), float(plan.battery_kwh))
+    return book.at_prices(plan.hedge_prices).holding(sized, volumes)
+
+
+def check_parts(node: Node, plan: Plan) -> None:
+    """Of whatever the plan states."""
+    case, blocks, hedges = node.case, node.problem.menu.block_names, node.book.names
+    for key in ("tariffs", "hedges", "hedge_prices"):
+        if not isinstance(stated := getattr(plan, key), Mapping):
+            kind = "block" if key == "tariffs" else "hedge"
+            raise InputError(f"the plan's {key} must map each {kind}'s name to a number.")
+        for name, value in stated.items():
+            if key == "tariffs" and name not in blocks:
+                hint = suggest(name, blocks)
+                raise InputError(f"the plan prices {name}, no block of {case.path}. {hint}")
+            label = f"the price of {name}" if key == "tariffs" else f"{key}.{name}"
+            _check_number(label, value, -LARGEST)
     _check_number("pv_modules", plan.pv_modules, 0)
     _check_number("battery_kwh", plan.battery_kwh, 0)
     if plan.pv_modules != int(plan.pv_modules) or plan.pv_modules > case.pv.max_modules:
@@ -80,26 +96,10 @@ def checked_plan(passes: Subproblems, plan: Plan, case: Case | None = None) -> P
         raise InputError(
             f"battery_kwh = {plan.battery_kwh:g} has no price in {case.path}: {sizes}."
         )
-    tariffs = {name: float(plan.tariffs[name]) for name in names}
-    sized = Plan(tariffs, int(plan.pv_modules), float(plan.battery_kwh))
-    return _with_hedges(sized, plan, passes)
-
-
-def _with_hedges(sized: Plan, plan: Plan, passes: Subproblems) -> Plan:
-    """A hedge that the plan leaves out is not bought. One without a price gets the case's."""
-    names = passes.book.names
-    for key, stated in (("hedges", plan.hedges), ("hedge_prices", plan.hedge_prices)):
-        if not isinstance(stated, Mapping):
-            raise InputError(f"the plan's {key} must map each hedge's name to a number.")
-        for name, value in stated.items():
-            _check_number(f"{key}.{name}", value, -LARGEST)
     for name, volume in plan.hedges.items():
-        if name not in names and (volume or name not in plan.hedge_prices):
-            hint = suggest(name, names) if names else "The case has no [hedges.NAME] table."
-            path = passes.problem.case.path
-            raise InputError(f"the plan holds {name}, no hedge of {path}. {hint}")
-    volumes = np.array([plan.hedges.get(name, 0) for name in names], dtype=np.float64)
-    return passes.book.at_prices(plan.hedge_prices).holding(sized, volumes)
+        if name not in hedges and (volume or name not in plan.hedge_prices):
+            hint = suggest(name, hedges) if hedges else "The case has no [hedges.NAME] table."
+            raise InputError(f"the plan holds {name}, no hedge of {case.path}. {hint}")
 
 
 def _check_number(name: str, value: Any, least: float) -> None:

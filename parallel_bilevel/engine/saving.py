@@ -1,90 +1,110 @@
-"""A search's state as a checkpoint holds it: its progress as JSON, and its cuts as one array."""
+"""A tree's cut pools and its searches, as a checkpoint holds them: JSON, and one array of cuts."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats
+from ..decomposition.cut_pool import CutPool
 from ..decomposition.ehpr.frontier import BoxCut
+from ..decomposition.size_cuts import SizeCut, Window
 from ..decomposition.state import State
-from ..decomposition.subproblems import Subproblems
 from ..model.ledger import Ledger
-from ..model.plan import ValuedPlan
-from ..model.problem import Choice, Problem
+from ..model.plan import Json, ValuedPlan
+from ..model.problem import Choice
+from ..results import migrations
 from ..results.records import Iteration
 from .checkpoint import Checkpoint
+from .tree import Tree
+
+Searches = dict[str, State]  # by what each is for
 
 
-def save_search(checkpoint: Checkpoint, state: State, second: State | None = None) -> None:
-    """`second` is the search without investment, whose cuts begin with those of the first."""
-    checkpoint.save(*packed(state, second))
+def save_searches(checkpoint: Checkpoint, tree: Tree, searches: Searches) -> None:
+    pools, cuts = zip(*map(_packed, tree.pools), strict=True)
+    states = {
+        name: {
+            "evaluated": [(_stated(choice), value) for choice, value in state.evaluated.items()],
+            "retired": state.retired,
+            "open_bound": state.open_bound,
+            "retired_bound": state.retired_bound,
+            "history": state.history,
+            "start": state.start and _stated(state.start),
+        }
+        for name, state in searches.items()
+    }
+    checkpoint.save({"pools": pools, "searches": states}, np.concatenate(cuts))
 
 
-def packed(state: State, second: State | None = None) -> tuple[dict[str, Any], Floats]:
-    progress, cuts = _progress_of(state), (second or state).master.cuts
-    if second:
-        progress["second"] = _progress_of(second) | {"first_cut": len(state.master.cuts)}
-    if isinstance(cuts, list):
+def restore_searches(checkpoint: Checkpoint, tree: Tree) -> Searches | None:
+    """Fill the tree's pools. Returns nothing where there is no checkpoint."""
+    if not (loaded := checkpoint.load()):
+        return None
+    stated, values = migrations.searches(*loaded, tree.now.problem)
+    for pool, own in zip(tree.pools, stated["pools"], strict=True):
+        cuts, values = np.split(values, [math.prod(own["shape"])])
+        _fill(pool, own, cuts.reshape(own["shape"]))
+    return {name: _state_of(each) for name, each in stated["searches"].items()}
+
+
+def _packed(pool: CutPool) -> tuple[Json, Floats]:
+    stated: Json = {
+        "evaluated": [
+            (
+                choice[:3],
+                plan.objective,
+                plan.expected_profit,
+                plan.profit_sd,
+                *plan.hedges.values(),
+            )
+            for choice, plan in pool.evaluated.items()
+        ],
+        "size_cuts": pool.size_cuts.cuts if "size_cuts" in vars(pool) else [],
+    }
+    if isinstance(cuts := pool.master.cuts, list):
         arrays = [
             [cut.entries, *(each for ledger in cut.ledgers for each in ledger)] for cut in cuts
         ]
-        progress["shapes"] = [[each.shape for each in of_cut] for of_cut in arrays]
+        stated["shapes"] = [[each.shape for each in of_cut] for of_cut in arrays]
         cuts = np.concatenate([[], *(each.ravel() for of_cut in arrays for each in of_cut)])
-    return progress, cuts
+    return stated | {"shape": cuts.shape}, cuts.ravel()
 
 
-class SavedSearch:
-    def __init__(self, passes: Subproblems, progress: dict[str, Any], cuts: Floats) -> None:
-        self._passes, self._progress = passes, progress
-        self._cuts: Any = (
-            list(_box_cuts(cuts, progress["shapes"])) if "shapes" in progress else cuts
-        )
-        self._first_of_second = progress.get("second", {}).get("first_cut", len(self._cuts))
-
-    def restore(self, state: State) -> Choice | None:
-        """Fill a new state. Returns a plan to start from, where the saved cuts are of no use."""
-        problem, progress = self._passes.problem, self._progress
-        if problem.menu.is_boxed and "shapes" not in progress:  # it listed what is now in boxes
-            state.open_bound = max(progress["open_bound"], progress["retired_bound"])
-            state.history += [Iteration(*row) for row in progress["history"]]
-            battery, options, modules = max(progress["evaluated"], key=lambda row: row[1])[0]
-            listing = Problem(problem.case, problem.timeline, must_list=True)
-            return Choice(battery, listing.menu.levels_of(tuple(options)), modules)
-        self._fill(state, progress, self._cuts[: self._first_of_second])
-        return None
-
-    def restore_second(self, state: State) -> None:
-        if progress := self._progress.get("second"):
-            self._fill(state, progress, self._cuts[self._first_of_second :])
-
-    def _fill(self, state: State, progress: dict[str, Any], cuts: Any) -> None:
-        passes = self._passes
-        for cut in cuts:
-            state.master.add_cut(cut)
-        for tariff in progress["retired"]:
-            state.master.retire(tuple(tariff))
-        for (battery, tariff, modules), value, mean, sd, *volumes in progress["evaluated"]:
-            choice = Choice(battery, tuple(tariff), modules)
-            plan = vars(passes.book.holding(passes.problem.plan(choice), np.array(volumes)))
-            valued = ValuedPlan(**plan, objective=value, expected_profit=mean, profit_sd=sd)
-            state.record(choice, valued)
-        state.open_bound, state.retired_bound = progress["open_bound"], progress["retired_bound"]
-        state.history += [Iteration(*row) for row in progress["history"]]
+def _fill(pool: CutPool, stated: Json, values: Floats) -> None:
+    known, subproblems = len(pool.master.cuts), pool.subproblems
+    cuts: Any = _box_cuts(values, stated["shapes"]) if "shapes" in stated else values
+    for cut in cuts:
+        pool.master.add_cut(cut)
+    for own, value, mean, sd, *volumes in stated["evaluated"]:
+        choice = _choice_of([own])
+        plan = subproblems.book.holding(subproblems.problem.plan(choice), np.array(volumes))
+        valued = ValuedPlan(plan=plan, objective=value, expected_profit=mean, profit_sd=sd)
+        pool.evaluated[choice] = valued
+    for cut, window, height in stated["size_cuts"]:
+        pool.size_cuts.add(SizeCut(known + cut, Window(*window), height))
 
 
-def _progress_of(state: State) -> dict[str, Any]:
-    return {
-        "retired": state.master.retired,
-        "evaluated": [
-            (choice, plan.objective, plan.expected_profit, plan.profit_sd, *plan.hedges.values())
-            for choice, plan in state.evaluated.items()
-        ],
-        "open_bound": state.open_bound,
-        "retired_bound": state.retired_bound,
-        "history": state.history,
-    }
+def _state_of(stated: Json) -> State:
+    state = State(
+        retired=list(map(tuple, stated["retired"])),
+        open_bound=stated["open_bound"],
+        retired_bound=stated["retired_bound"],
+        history=[Iteration(*row) for row in stated["history"]],
+        start=stated["start"] and _choice_of(stated["start"]),
+    )
+    for nodes, value in stated["evaluated"]:
+        state.record(_choice_of(nodes), value)
+    return state
+
+
+def _stated(choice: Choice) -> list[Sequence[Any]]:
+    return [each[:3] for each in choice.nodes]
+
+
+def _choice_of(nodes: Sequence[Sequence[Any]]) -> Choice:
+    return Choice.of([Choice(battery, tuple(tariff), most) for battery, tariff, most in nodes])
 
 
 def _box_cuts(values: Floats, shapes: list[list[list[int]]]) -> Iterator[BoxCut]:

@@ -15,7 +15,6 @@ from typing import Any
 from .. import defaults
 from ..case.schema import Case
 from ..decomposition.state import Goal
-from ..decomposition.subproblems import Subproblems
 from ..errors import InputError, suggest
 from ..files import is_device
 from ..outputs import Target, kinds
@@ -24,7 +23,6 @@ from ..parallel.memory import bytes_in
 from ..parallel.ranks import Ranks
 from ..parallel.threads import default_threads
 from ..scenarios.loading import Resources
-from .checkpoint import Checkpoint, checkpoint_path
 
 MAX_TOP = 1000
 MAX_THREADS = 1024
@@ -74,8 +72,9 @@ class Settings:
         threads = self.threads or min(default_threads(ranks), fitting)
         return Resources(1 if self.constraints else int(threads), memory)
 
-    def goal(self, case: Case) -> Goal:
-        return Goal(case.risk.alpha, self.gap, self.top, case.risk.mean_weight)
+    @property
+    def goal(self) -> Goal:
+        return Goal(self.gap, self.top)
 
     @property
     def constraints_name(self) -> str | None:
@@ -83,23 +82,13 @@ class Settings:
             return None
         return getattr(self.constraints, "__name__", "constraints")
 
-    def checkpoint(
-        self, case: Case, held: list[Subproblems], more_options: dict[str, Any]
-    ) -> Checkpoint | None:
-        """It notes the options under which alone its cuts hold."""
-        if self.result_file is None:
-            return None
-        constraints = self.constraints_name
+    @property
+    def constraints_version(self) -> str | None:
+        """Their name, and what tells an edit of their file."""
         if source := self._constraints_file:
-            constraints = f"{constraints} ({hashlib.sha256(source.read_bytes()).hexdigest()[:8]})"
-        goal = self.goal(case)
-        options: dict[str, Any] = {
-            "alpha": goal.alpha,
-            "gap": float(goal.gap),
-            "top": int(goal.top),
-        }
-        options |= {"constraints": constraints, **more_options}
-        return Checkpoint(self.result_file, case, held, options, self.checkpoint_seconds)
+            digest = hashlib.sha256(source.read_bytes()).hexdigest()[:8]
+            return f"{self.constraints_name} ({digest})"
+        return self.constraints_name
 
     def inputs(self, case: Case) -> list[Path | None]:
         return [*case.input_files, self._constraints_file]
@@ -122,12 +111,24 @@ class Settings:
         return None
 
 
+def checkpoint_path(output: Path) -> Path:
+    return output.with_name(output.name + ".checkpoint")
+
+
 def new_result_path(case_path: Path, label: str = "") -> Path:
     name = (
         case_path.absolute().parent.name if case_path.name == defaults.CASE_NAME else case_path.stem
     )
     parts = name, label, f"{datetime.now():%Y%m%d-%H%M%S}", os.urandom(3).hex()
     return Path("results", "-".join(filter(None, parts)) + ".h5")
+
+
+def check_method(case: Case, method: str) -> None:
+    if case.futures and method not in (defaults.DECOMPOSITION, defaults.EXTENSIVE):
+        raise InputError(
+            f"the method {method} is the paper's, which invests only once, and cannot express "
+            "futures. Use the decomposition, or --method extensive."
+        )
 
 
 def check_count(name: str, value: Any, least: int, most: int) -> None:

@@ -19,14 +19,21 @@ from ..model.plan import Plan
 from ..model.pools import SpreadPool
 from ..model.recourse import KernelRecourse
 from ..model.risk import tail_at
+from .tree import Tree
 
 
-def warm_up(passes: Subproblems, observer: Observer) -> None:
-    """Rank 0 goes first. Where the ranks share its cache, they then only load."""
+def warm_up(tree: Tree, observer: Observer) -> None:
     if not cached_kernels():
-        observer.note("Compiling the kernels. This takes up to half a minute, and only once.")
-    _touch_recourse(passes.team.worker)
-    passes.team.ask(_touch_recourse)
+        observer.note("Compiling the kernels. This takes about half a minute, and only once.")
+    for each in tree.operations:
+        if not each.subproblems.passes:
+            _warm_up(each.subproblems)
+
+
+def _warm_up(subproblems: Subproblems) -> None:
+    """Rank 0 goes first. Where the ranks share its cache, they then only load."""
+    _touch_recourse(subproblems.team.worker)
+    subproblems.team.ask(_touch_recourse)
     one = np.ones(1)
     master = Master(np.arange(3), np.ones(1, dtype=np.int64), np.ones(2, dtype=np.bool_))
     for slope in (-1.0, 1.0):
@@ -34,20 +41,20 @@ def warm_up(passes: Subproblems, observer: Observer) -> None:
     master.propose(-np.inf)
     mix(np.ones((3, 3)), np.array([0, 1, 3]), np.ones(3, dtype=np.bool_))
     add_to_clusters(one, 0, empty_clusters(0, 0, 1))
-    if len(passes.problem.menu.groups) >= MANY_GROUPS:
+    if len(subproblems.problem.menu.groups) >= MANY_GROUPS:
         first = np.zeros(1, dtype=np.int64)
         climb(np.ones((1, 1)), np.arange(2), one, (0.0, 1.0), 0, np.ones((3, 1)), first, first)
-    if passes.problem.menu.is_boxed:
-        _touch_boxes(passes)
+    if subproblems.problem.menu.is_boxed:
+        _touch_boxes(subproblems)
 
 
-def _touch_boxes(passes: Subproblems) -> None:
+def _touch_boxes(subproblems: Subproblems) -> None:
     """A cut of no scenarios, at one tariff."""
-    ledgers = _no_ledgers(passes.team.worker)
-    passes.team.ask(_no_ledgers)
-    master = new_master(passes.problem, passes.problem.allowed)
+    ledgers = _no_ledgers(subproblems.team.worker)
+    subproblems.team.ask(_no_ledgers)
+    master = new_master(subproblems.problem, subproblems.problem.allowed)
     assert isinstance(master, BoxMaster)
-    master.add_cut(BoxCut(np.zeros(len(passes.problem.allowed) + 1), ledgers))
+    master.add_cut(BoxCut(np.zeros(len(subproblems.problem.allowed) + 1), ledgers))
     master.estimate(master.middling())
 
 

@@ -13,6 +13,9 @@ from ..case.timeline import Timeline
 from ..errors import InputError
 from ..scenarios.series import Series, Source, batches
 from .plan import Plan
+from .statement import INCOME, Accounts, Line
+
+LINES = {"hedges": Line(INCOME, 40)}
 
 
 class Deliveries(NamedTuple):
@@ -81,6 +84,10 @@ class HedgeBook:
         pairs = zip(self.names, self.prices, strict=True)
         return replace(self, prices=np.array([prices.get(name, own) for name, own in pairs]))
 
+    def delivering(self, deliveries: Deliveries) -> "HedgeBook":
+        """The same prices, in other scenarios."""
+        return replace(self, deliveries=deliveries)
+
     def named(self, values: Floats) -> dict[str, float]:
         return dict(zip(self.names, values.tolist(), strict=True))
 
@@ -94,6 +101,10 @@ class HedgeBook:
         """By scenario, what a plan's own hedges earn at the plan's own prices."""
         volumes = np.array([plan.hedges.get(name, 0.0) for name in self.names])
         return (volumes[:, None] * self.at_prices(plan.hedge_prices).payoffs).sum(axis=0)
+
+
+def accounts(plan: Plan, book: HedgeBook) -> Accounts:
+    return {"hedges": book.earnings(plan)} if plan.hedges else {}
 
 
 def struck_book(case: Case, deliveries: Deliveries, probability: Floats) -> HedgeBook:

@@ -14,10 +14,11 @@ class Plant:
     def __init__(self, case: Case) -> None:
         finance, self.pv, self.battery = case.finance, case.pv, case.battery
         budget = math.inf if finance.budget is None else finance.budget * (1 + 1e-12)
-        self._prices = self.battery.prices
         self.module_outlay = cost = self.pv.module_cost * (1 - self.pv.grant_share)
-        self.battery_kwh = [size for size in self._prices if self.battery_outlay(size) <= budget]
-        left = (budget - self.battery_outlay(size) for size in self.battery_kwh)
+        share = 1 - self.battery.grant_share
+        spare = {size: budget - share * price for size, price in self.battery.prices.items()}
+        self.battery_kwh = [size for size, money in spare.items() if money >= 0]
+        left = (spare[size] for size in self.battery_kwh)
         # By battery option.
         self.max_modules: Ints = np.array(
             [int(min(self.pv.max_modules, money / cost if cost else math.inf)) for money in left]
@@ -34,14 +35,8 @@ class Plant:
     def working_kwh(self, battery_kwh: float) -> float:
         return self._battery_left * (self.battery.existing_kwh + battery_kwh)
 
-    def battery_price(self, battery_kwh: float) -> float:
-        return self._prices.get(battery_kwh, battery_kwh * (self.battery.cost_per_kwh or 0))
-
-    def investment(self, modules: int, battery_kwh: float) -> float:
-        return modules * self.pv.module_cost + self.battery_price(battery_kwh)
-
     def battery_outlay(self, battery_kwh: float) -> float:
-        return self.battery_price(battery_kwh) * (1 - self.battery.grant_share)
+        return self.battery.price_of(battery_kwh) * (1 - self.battery.grant_share)
 
     def outlay(self, modules: int, battery_kwh: float) -> float:
         """The investment less its grants: what a budget caps, and what the annuity repays."""
@@ -64,6 +59,5 @@ class Plant:
         return self._pv_left * self.pv.module_kwp
 
     @property
-    def module_yearly_cost(self) -> float:
-        maintenance = self.pv.maintenance_per_kwp * self.pv.module_kwp
-        return self.pv_recovery * self.module_outlay + maintenance
+    def module_maintenance(self) -> float:
+        return self.pv.maintenance_per_kwp * self.pv.module_kwp

@@ -1,5 +1,6 @@
 """A case on its timeline: the plans to choose from, and the rules that value them."""
 
+from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,12 +11,12 @@ from ..case.schema import Case
 from ..case.timeline import Timeline
 from ..errors import InputError
 from .hedging import delivery_weights
+from .investment import Sizes
 from .ledger import Contract, contract_of
 from .menu import Menu
 from .plan import Plan
 from .plant import Plant
 from .rules import rules_of
-from .tax import Tax
 
 MAX_CARRIED_WEIGHT_RATIO = 1.05
 
@@ -23,9 +24,22 @@ MAX_CARRIED_WEIGHT_RATIO = 1.05
 class Choice(NamedTuple):
     """Where a plan lies on the case's grid: all that the master knows of it."""
 
-    battery: int  # position in `Plant.battery_kwh`
+    battery: int  # position among the sizes on offer
     tariff: tuple[int, ...]  # the option of each of the menu's groups
     pv_modules: int
+    later: tuple["Choice", ...] = ()  # of the other nodes, in the tree's order
+
+    @staticmethod
+    def of(nodes: list["Choice"]) -> "Choice":
+        return nodes[0]._replace(later=tuple(nodes[1:]))
+
+    @property
+    def sizes(self) -> Sizes:
+        return Sizes(self.battery, self.pv_modules)
+
+    @property
+    def nodes(self) -> tuple["Choice", ...]:
+        return (self._replace(later=()), *self.later)
 
 
 class Problem:
@@ -40,13 +54,22 @@ class Problem:
         except InputError as error:
             raise InputError(f"{case.path}: {error}") from None
         self.plant = Plant(case)
-        self.tax = Tax(case, self.plant)
-        options = len(self.plant.battery_kwh)
-        # The master's one-hot groups: the battery, then the menu's.
-        self.group_starts: Ints = np.append(0, options + self.menu.starts)
-        self.allowed: Flags = np.concatenate(
-            [np.ones(options, dtype=np.bool_), *(group.allowed for group in self.menu.groups)]
-        )
+
+    def priced(self, case: Case) -> "Problem":
+        """For a case that differs only in its risk and in what its plant costs."""
+        problem = copy(self)
+        problem.case, problem.plant = case, Plant(case)
+        return problem
+
+    @property
+    def group_starts(self) -> Ints:
+        """The master's one-hot groups: the battery, then the menu's."""
+        return np.append(0, len(self.plant.battery_kwh) + self.menu.starts)
+
+    @property
+    def allowed(self) -> Flags:
+        batteries = np.ones(len(self.plant.battery_kwh), dtype=np.bool_)
+        return np.concatenate([batteries, *(group.allowed for group in self.menu.groups)])
 
     @cached_property
     def contracts(self) -> list[Contract]:
@@ -64,6 +87,11 @@ class Problem:
         prices = self.menu.prices(choice.tariff).tolist()
         tariffs = dict(zip(self.menu.block_names, prices, strict=True))
         return Plan(tariffs, choice.pv_modules, self.plant.battery_kwh[choice.battery])
+
+    def choice(self, plan: Plan) -> Choice:
+        """Of a plan on the grid."""
+        tariff = self.menu.options(self.menu.nearest_levels(plan.prices))
+        return Choice(self.plant.battery_kwh.index(plan.battery_kwh), tariff, plan.pv_modules)
 
 
 def _carries_over(case: Case, timeline: Timeline) -> bool:

@@ -11,7 +11,6 @@ from ..arrays import Floats, Ints
 from ..scenarios.own import OwnScenarios
 from ..scenarios.series import Series
 from . import cuts
-from .accounts import yearly_accounts
 from .dispatch import Dispatch, Reach, empty_dispatch, fill_dispatch
 from .duals import Operation, operating_profits
 from .follower import raise_to_highest_rival
@@ -19,11 +18,15 @@ from .held_duals import HeldDuals, Part
 from .ledger import Ledger, joined, ledger_of
 from .plan import Plan
 from .problem import Problem
+from .profit import operating_accounts
 from .workspace import SIDE_BY_SIDE, Workspaces, workspaces
 
 
 class Recourse(Protocol):
-    """What the solver needs of the second stage. `rows` are positions in the rank's slice."""
+    """What the solver needs of the second stage. `rows` are positions in the rank's slice.
+
+    Its profits are those of operating the plant: before hedges, annuity and tax.
+    """
 
     periods_a_second: int  # roughly
 
@@ -66,7 +69,7 @@ class KernelRecourse:
         self._largest_price = max(1.0, float(np.abs(menu.grid.prices).max()) / menu.price_unit)
         self._largest_standing = float(np.abs(problem.rules.followers.standing).sum())
         self._battery_kwh = np.array([plant.working_kwh(size) for size in plant.battery_kwh])
-        self._battery_cost = np.array([plant.yearly_cost(0, size) for size in plant.battery_kwh])
+        self._battery_cost = np.array([plant.maintenance(0, size) for size in plant.battery_kwh])
         self._lay_out_terms()
 
     def _lay_out_terms(self) -> None:
@@ -92,7 +95,7 @@ class KernelRecourse:
         work = partial(self._profits, operation=operation, renew_duals=renew_duals)
         parts = self._duals.visit(work, rows, operation if renew_duals else self._profits)
         found, magnitudes = zip(*parts, strict=True)
-        cost = self._problem.plant.yearly_cost(plan.pv_modules, plan.battery_kwh)
+        cost = self._problem.plant.maintenance(plan.pv_modules, plan.battery_kwh)
         profits[rows] = np.concatenate(found) - cost
         return max(magnitudes) * self._largest_price + self._largest_standing
 
@@ -128,7 +131,7 @@ class KernelRecourse:
         kwp_value, kwh_value, connection_value = (terms[-1] / scale).tolist()
         constant = connection_value + kwp_value * plant.working_kwp(0)
         batteries = kwh_value * self._battery_kwh - self._battery_cost + constant
-        slope = kwp_value * plant.module_working_kwp - plant.module_yearly_cost
+        slope = kwp_value * plant.module_working_kwp - plant.module_maintenance
         return np.concatenate([batteries, tariffs, [slope]])
 
     def ledgers(self, rows: Ints) -> list[Ledger]:
@@ -151,7 +154,7 @@ class KernelRecourse:
         with self._scratch() as (works, _):
             operation, own = self._operation(plan), np.arange(len(rows))
             fill_dispatch(series, own, operation, problem.rules, works, reach, dispatch)
-        return dispatch, yearly_accounts(problem, plan, series, dispatch)
+        return dispatch, operating_accounts(problem, plan, series, dispatch)
 
     def highest_rival(self, probability: Floats) -> Floats:
         scenarios, followers = self._scenarios, self._problem.rules.followers

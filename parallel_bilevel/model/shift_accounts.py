@@ -5,17 +5,25 @@ import numpy as np
 from ..arrays import Floats
 from ..compiling.marks import kernel
 from ..scenarios.series import Series
+from .dispatch import Dispatch
+from .energy import tariff_by_period
 from .follower import shift, shift_at_tariff, staying_share
+from .plan import Plan
+from .problem import Problem
 from .rules import Rules
+from .statement import Accounts, Line
 from .workspace import Response, empty_response, scenario_at
 
+LINES: dict[str, Line] = {}  # moved load is sold and bought like any other
 _STAYING, _MOVED, _BOTHER, _RIVAL_BILL = range(4)
 
 
-def shifting_accounts(
-    series: Series, prices: Floats, rules: Rules, sales: Floats, tariff: Floats, period_hours: float
-) -> dict[str, Floats]:
+def accounts(problem: Problem, plan: Plan, series: Series, dispatch: Dispatch) -> Accounts:
     """Of the customers who stay, but for `competitor_sales`: those who leave shift there too."""
+    rules, prices, sales = problem.rules, plan.prices, dispatch.sales
+    if not rules.has_shifting:
+        return {}
+    tariff, period_hours = tariff_by_period(problem, plan, series), problem.timeline.period_hours
     staying, moved, bother, rival_bill = _shifts(series, prices, rules)
     before = _unshifted(series, rules, sales, staying)
     lost = (series.demand - sales) * series.competitor_price

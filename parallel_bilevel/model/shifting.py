@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints
 from ..case.customers import CustomerClass
 from ..case.timeline import Timeline
-from ..compiling.marks import rare_step
+from ..compiling.marks import step
 from ..compiling.records import record
 from ..errors import InputError
 
@@ -59,7 +59,7 @@ def shifting_of(classes: list[CustomerClass], timeline: Timeline, tolerance: flo
     return Shifting(shifts, parts, room, np.append(day_starts, len(timeline)), tolerance)
 
 
-@rare_step
+@step
 def move_load(
     price: Floats, demand: Floats, flexibility: Flexibility, kept: Floats, landed: Floats
 ) -> tuple[float, float]:
@@ -79,13 +79,13 @@ def move_load(
             for slot in slots:
                 cheapest = min(cheapest, price[slot] if room[slot] > 0 else math.inf)
             for slot in slots:
-                leaving = share * (price[slot] - cheapest > saving + tolerance)
+                leaving = share if price[slot] - cheapest > saving + tolerance else 0.0
                 kept[slot] -= leaving
                 moving += leaving * demand[slot]
-                places += room[slot] * (price[slot] - cheapest <= tolerance)
+                places += room[slot] if price[slot] - cheapest <= tolerance else 0.0
             each = moving / places
             for slot in slots:
-                landed[slot] += each * room[slot] * (price[slot] - cheapest <= tolerance)
+                landed[slot] += each * room[slot] if price[slot] - cheapest <= tolerance else 0.0
             moved_kwh += weight[day_starts[day]] * moving
             bother += weight[day_starts[day]] * moving * saving
     return moved_kwh, bother

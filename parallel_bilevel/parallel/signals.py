@@ -13,6 +13,12 @@ def received() -> str | None:
     return _received[0] if _received else None
 
 
+def pass_on(name: str | None) -> None:
+    """Take another rank's signal, if it has one, as this process's own."""
+    if name and not _received:
+        _received.append(name)
+
+
 def stop_gently() -> None:
     """From now on a stop signal is only noted, though a second Ctrl-C ends the process."""
     for number in STOP_SIGNALS:

@@ -10,7 +10,7 @@ from ..case.loading import load_case
 from ..case.schema import Case
 from ..case.stages import stages_of
 from ..errors import InputError
-from ..model.additions import Sizes, yearly_cost
+from ..model.investment import Sizes, yearly_cost
 from ..model.risk import tail_mass
 from ..parallel.tree import two_stage
 from .first_stage import Model
@@ -38,7 +38,8 @@ class Instance:
             raise InputError(f"form = {form} must be one of {', '.join(forms)}.")
         if case.futures and form != COMPACT:
             raise InputError(f"form = {form} cannot express futures. Use {COMPACT}.")
-        self.form, self.constraints, self.stages = form, constraints, stages_of(case)
+        self.form, self.constraints = form, constraints
+        self.stages = stages_of(case) if case.futures else {}
         self.years = open_years(self.stages) if case.futures else {NOW: open_year(case)}
         self.problem, self.source, self.book = self.years[NOW]
         check_form(self.problem, form)
@@ -99,7 +100,8 @@ def kw_creator(cfg: Any) -> dict[str, Instance]:
             "scenarios_each", "--num-scens as given", int, None, cfg.get("num_scens")
         )
     changes = {"risk.alpha": cfg.get("alpha"), "scenarios.count": cfg.get("scenarios_each")}
-    instance = Instance(load_case(cfg.case, changes), cfg.get("form") or COMPACT)
+    given = {key: value for key, value in changes.items() if value is not None}
+    instance = Instance(load_case(cfg.case, given), cfg.get("form") or COMPACT)
     cfg.num_scens = len(instance.leaves)
     return {"instance": instance}
 

@@ -6,6 +6,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ..model.hedging import HedgeBook
+from ..model.investment import SizeLimits
 from ..model.menu import price_relations
 from ..model.problem import Choice, Problem
 
@@ -80,7 +81,7 @@ def add_sizes(model: Model, problem: Problem) -> None:
     model.working_kwp = pyo.Expression(expr=plant.working_kwp(model.pv_modules))
     battery_cost = of_battery([plant.yearly_cost(0, size) for size in sizes])
     model.plant_cost = pyo.Expression(
-        expr=plant.module_yearly_cost * model.pv_modules + battery_cost
+        expr=(plant.annuity(1, 0) + plant.module_maintenance) * model.pv_modules + battery_cost
     )
     if (budget := problem.case.finance.budget) is not None:
         battery_outlay = of_battery([plant.battery_outlay(size) for size in sizes])
@@ -113,7 +114,17 @@ def choice_in(model: Model, problem: Problem) -> Choice:
     ]
     battery = taken(list(model.takes_battery.values()))
     modules = min(round(model.pv_modules.value or 0), int(problem.plant.max_modules[battery]))
-    return Choice(battery, problem.menu.options(levels), modules)
+    on_offer = list(problem.case.battery.prices).index(problem.plant.battery_kwh[battery])
+    return Choice(on_offer, problem.menu.options(levels), modules)
+
+
+def hold_sizes(model: Model, problem: Problem, limits: SizeLimits) -> None:
+    sizes = list(problem.case.battery.prices)
+    for option, size in enumerate(problem.plant.battery_kwh):
+        if sizes.index(size) not in limits.batteries:
+            model.first_stage.add(model.takes_battery[option] == 0)
+    if limits.fewest == limits.most:
+        model.first_stage.add(model.pv_modules == limits.most)
 
 
 def no_good_cut(model: Model, problem: Problem, choice: Choice) -> object:

@@ -9,8 +9,8 @@ import pyomo.environ as pyo
 from ..case.schema import Case
 from ..case.stages import Stage, path_to, with_free_plant
 from ..decomposition.monitor import Interrupted
-from ..model.additions import Cost, budget_of, outlay, yearly_cost
 from ..model.hedging import HedgeBook, book_of
+from ..model.investment import Cost, budget_of, outlay, yearly_cost
 from ..model.problem import Problem
 from ..model.risk import tail_mass
 from ..parallel.sppy import import_mpisppy
@@ -133,4 +133,5 @@ def multistage_form(
 
     create = import_mpisppy().utils.sputils.create_EF
     whole = create(list(leaves), scenario_creator, EF_name="retailer", suppress_warnings=True)
+    whole.no_good_cuts = pyo.ConstraintList()
     return whole, firsts

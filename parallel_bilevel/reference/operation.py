@@ -5,7 +5,9 @@ from itertools import pairwise
 
 import pyomo.environ as pyo
 
+from ..model.investment import yearly_cost
 from ..model.problem import Problem
+from ..model.tax import kept_share
 from .first_stage import Model
 
 PERCENTAGES = (-100.0, 100.0)
@@ -85,11 +87,16 @@ def add_profit(model: Model, problem: Problem) -> None:
 
 def add_tax(model: Model, problem: Problem) -> None:
     """On the whole profit, with the hedges and the user's own costs."""
-    tax, sizes = problem.tax, enumerate(problem.plant.battery_kwh)
-    if tax.rate:
-        surcharge = sum(tax.surcharge(0, size) * model.takes_battery[each] for each, size in sizes)
-        surcharge += tax.surcharge(1, 0) * model.pv_modules
-        model.profit = (1 - tax.rate) * model.profit.expr - surcharge
+    kept, plant = kept_share(problem.case), problem.plant
+    if kept < 1:
+        # So far the profit is after the annuity, which the tax office does not allow.
+        batteries, module = yearly_cost(problem.case)
+        after_tax = dict(zip(problem.case.battery.prices, batteries.tolist(), strict=True))
+        surcharge = (module - kept * plant.annuity(1, 0)) * model.pv_modules
+        for option, size in enumerate(plant.battery_kwh):
+            extra = after_tax[size] - kept * plant.annuity(0, size)
+            surcharge += extra * model.takes_battery[option]
+        model.profit = kept * model.profit.expr - surcharge
 
 
 def add_cvar(

@@ -6,10 +6,10 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
-from ..model.accounts import profit_of, yearly_accounts
 from ..model.dispatch import Dispatch
 from ..model.plan import Plan
 from ..model.problem import Problem
+from ..model.profit import operating_accounts, profit_of
 from ..scenarios.own import OwnScenarios
 from ..scenarios.series import Series
 from .first_stage import contract_tables
@@ -34,6 +34,12 @@ class LpRecourse:
         self._ends = np.cumsum([options, len(menu.grid.prices), len(self._offers)])
         # By scenario: the profit's slope in each first-stage variable. The battery's hold the rest.
         self._slopes = np.empty((len(scenarios.owned), self._ends[-1] + 1))
+        # The user's function sees a profit after the annuity, which the master charges itself.
+        self._annuity = np.zeros(self._ends[-1] + 1)
+        self._annuity[:options] = [
+            problem.plant.annuity(0, kwh) for kwh in problem.plant.battery_kwh
+        ]
+        self._annuity[-1] = problem.plant.annuity(1, 0)
 
     def evaluate(
         self, plan: Plan, rows: Ints, renew_duals: bool, profits: Floats, values_battery: bool
@@ -44,7 +50,7 @@ class LpRecourse:
         for row in rows.tolist():
             if renew_duals:
                 profits[row] = self._solve(row, point, plan)
-                self._slopes[row] = self._programs[row].slopes()
+                self._slopes[row] = self._programs[row].slopes() + self._annuity
                 self._slopes[row, : self._ends[0]] += profits[row] - self._slopes[row] @ point
             else:
                 profits[row] = self._slopes[row] @ point
@@ -73,7 +79,7 @@ class LpRecourse:
         flows = flows.reshape(len(rows), -1, periods)
         parts = flows[:, :classes], *flows[:, classes:].swapaxes(0, 1)
         dispatch = Dispatch(*map(np.ascontiguousarray, parts))
-        accounts = yearly_accounts(self._problem, plan, series, dispatch)
+        accounts = operating_accounts(self._problem, plan, series, dispatch)
         other = profit_of(accounts) - profits
         accounts["other"] = np.where(np.abs(other) > 1e-9 * (1 + np.abs(profits)), other, 0.0)
         return dispatch, accounts
@@ -99,7 +105,7 @@ class LpRecourse:
                 "needs a dispatch for every plan: price a breach instead of forbidding it, or use "
                 "--method extensive."
             )
-        return profit
+        return profit + float(self._annuity @ point)
 
     def _point(self, plan: Plan) -> Floats:
         """The plan as values of the model's first-stage variables."""

@@ -91,11 +91,8 @@ def _rows(table: dict[str, Any], case: Case) -> Iterator[tuple[Keys, str, str]]:
             )
         elif key in ("buy", "sell"):
             spot, fixed = (_worded(part, value[part], case) for part in ("spot_factor", "fixed"))
-            yield (
-                (key,),
-                label,
-                f"{spot} of the spot price" + f", plus {fixed}" * bool(value["fixed"]),
-            )
+            plus = f", plus {fixed}" if value["fixed"] else ""
+            yield (key,), label, f"{spot} of the spot price{plus}"
         else:
             yield (key,), label, _worded(key, value, case)
 
@@ -104,7 +101,9 @@ def _change(dotted: str, value: Any, case: Case) -> tuple[str, str]:
     """A key of any table, which may end in the name of a block."""
     parts = dotted.split(".")
     key = next((part for part in reversed(parts) if part in LABELS), None)
-    if key is None or value in ([], {}):
+    if value == {}:
+        return dotted, "emptied"
+    if key is None or value == []:
         return dotted, json.dumps(value)
     names = [LABELS[part][0] if part in LABELS else TABLE_NAMES.get(part, part) for part in parts]
     label = ", ".join([names[0], *map(words.uncapitalised, names[1:])])

@@ -115,4 +115,5 @@ def chart(name: str, caption: str, axes: Axes) -> Chart:
 def printable(text: str) -> str:
     """For a label: short, valid in XML, and not hidden by a leading underscore."""
     text = fonts.drawable("".join(letter if letter.isprintable() else "?" for letter in text))
-    return " " * text.startswith("_") + (text if len(text) <= 44 else text[:41] + "...")
+    short = text if len(text) <= 44 else text[:41] + "..."
+    return f" {short}" if text.startswith("_") else short

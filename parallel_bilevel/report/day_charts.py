@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from datetime import date
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from ..arrays import Flags, Floats
 from ..case.days import MONTHS, SEASONS, members, parse_days
 from ..case.timeline import Timeline
 from ..results.run import Run
+from ..results.shifting import Shifting
 from .charts import (
     BLUE,
     GREEN,
@@ -42,7 +42,7 @@ def dispatch_charts(result: Run) -> list[Chart]:
     ]
 
 
-def shifting_chart(shifting: dict[str, Any]) -> Chart:
+def shifting_chart(shifting: Shifting) -> Chart:
     axes, edges = new_axes("Hour of the day", "kW"), np.arange(25)
     axes.stairs(shifting["load_kw_after"], edges, fill=True, color=SKY, label="After shifting")
     axes.stairs(shifting["load_kw_before"], edges, baseline=None, color="black", label="Before")

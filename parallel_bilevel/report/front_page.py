@@ -35,7 +35,7 @@ def front_page(main: Run, results: Sequence[Run]) -> FrontPage:
     warnings = list(dict.fromkeys([*main.warnings, *others]))
     placeholders = _placeholders(main)
     lengths = accumulate((len(each) + _LINE for each in warnings), initial=len(placeholders or ""))
-    room = _ROOM_FOR_NOTES - _ROOM_FOR_FUTURES * bool(main.futures)
+    room = _ROOM_FOR_NOTES - (_ROOM_FOR_FUTURES if main.futures else 0)
     fitting = max(sum(length <= room for length in lengths) - 1, 1)
     return FrontPage(
         decision(main),
@@ -62,18 +62,14 @@ def _key_figures(result: Run) -> list[tuple[str, str]]:
     profit = words.yearly(result.expected_profit, result), f"expected profit, {currency} a year"
     figures = result.project if investment.built_assets(result) else result.finance
     if not figures or figures["npv"] is None:
-        cvar = f"{words.risk_measure(result.alpha)}, {currency} a year"
-        return [
-            profit,
-            *[(words.yearly(result.risk["cvar"], result), cvar)] * (result.alpha > 0),
-            (words.percent(result.demand_won, 0), "of the demand won"),
-        ]
-    spread = f"; 95% range {investment.npv_interval(figures)}" * bool(figures["npv_interval"])
+        meaning = f"{words.risk_measure(result.alpha)}, {currency} a year"
+        cvar = words.yearly(result.risk["cvar"], result), meaning
+        won = words.percent(result.demand_won, 0), "of the demand won"
+        return [profit, cvar, won] if result.alpha > 0 else [profit, won]
+    spread = f"; 95% range {investment.npv_interval(figures)}" if figures["npv_interval"] else ""
+    invested = "investment now" if result.futures else "investment"
     return [
-        (
-            words.whole(figures["investment"]),
-            f"investment{' now' * bool(result.futures)}, {currency}",
-        ),
+        (words.whole(figures["investment"]), f"{invested}, {currency}"),
         (investment.npv(figures), f"NPV, {currency}{spread}"),
         (words.rate(figures["irr"]), "internal rate of return"),
         profit,
@@ -95,7 +91,9 @@ def _comparison(result: Run) -> Grid:
         "The best plan with one flat price": result.flat_price and result.flat_price.plan,
     }
     plans += [(name, each.expected_profit, each.objective) for name, each in others.items() if each]
-    headings = ["Expected profit", *[words.objective_name(result)] * (result.alpha > 0)]
+    headings = ["Expected profit"]
+    if result.alpha > 0:
+        headings.append(words.objective_name(result))
     rows = [
         [name, *(words.yearly(each, result) for each in amounts[: len(headings)])]
         for name, *amounts in plans

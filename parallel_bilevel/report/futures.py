@@ -1,10 +1,9 @@
 """A staged plan in words: what to add in which future, and what waiting is worth."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from ..case.futures import NOW
-from ..model.plan import Plan
+from ..model.plan import FutureFigures
 from ..results.amounts import money
 from ..results.run import Run
 from . import words
@@ -16,11 +15,16 @@ _MOST_SPELT_OUT = 4
 def added(name: str, result: Run) -> str:
     """What a future builds, or an empty text."""
     own = result.futures[name]
-    before = result.futures.get(own["after"], vars(Plan({})))
-    kwp = (own["pv_modules"] - before["pv_modules"]) * result.case.pv.module_kwp
-    kwh = own["battery_kwh"] - before["battery_kwh"]
-    parts = [f"{kwp:,.6g} kWp of PV"] * bool(kwp) + [f"{kwh:,.10g} kWh of battery"] * bool(kwh)
-    return " and ".join(parts)
+    modules, kwh = own["pv_modules"], own["battery_kwh"]
+    if before := result.futures.get(own["after"] or ""):
+        modules, kwh = modules - before["pv_modules"], kwh - before["battery_kwh"]
+    return _plant(modules * result.case.pv.module_kwp, kwh, f"{kwh:,.10g} kWh of battery")
+
+
+def _plant(kwp: float, kwh: float, battery: str) -> str:
+    return " and ".join(
+        text for size, text in ((kwp, f"{kwp:,.6g} kWp of PV"), (kwh, battery)) if size
+    )
 
 
 def later_sentences(result: Run) -> Iterator[str]:
@@ -42,30 +46,27 @@ def waiting_sentence(result: Run) -> str | None:
     if not round(worth):
         return "Being free to add to the plant later is worth nothing here."
     at_once, currency = result.without_waiting, result.case.currency
-    kwp = at_once.pv_modules * result.case.pv.module_kwp
-    parts = [f"{kwp:,.6g} kWp of PV"] * bool(kwp)
-    parts += [f"a battery of {at_once.battery_kwh:,.10g} kWh"] * bool(at_once.battery_kwh)
+    kwp, kwh = at_once.pv_modules * result.case.pv.module_kwp, at_once.battery_kwh
+    plant = _plant(kwp, kwh, f"a battery of {kwh:,.10g} kWh") or "nothing"
     return (
         f"Waiting is worth {money(worth)} {currency} a year. That is the gain in the objective "
-        f"over the best plan that can build only now, which builds "
-        f"{' and '.join(parts) or 'nothing'}."
+        f"over the best plan that can build only now, which builds {plant}."
     )
 
 
-def years(future: dict[str, Any]) -> str:
+def years(future: FutureFigures) -> str:
     first, last = future["from_year"], future["to_year"]
     return f"{first} to {last:g}" if last > first else str(first)
 
 
 def futures_grid(result: Run) -> Grid:
-    has_hedges = any(each["hedges"] for each in result.futures.values())
     rows = [
         [
             name,
             years(each),
             words.percent(each["chance"], 0),
             " ".join(map(words.price, each["tariffs"].values())),
-            *[" ".join(map(words.kw, each["hedges"].values()))] * has_hedges,
+            " ".join(map(words.kw, each["hedges"].values())),
             f"{each['pv_modules'] * result.case.pv.module_kwp:,.6g}",
             f"{each['battery_kwh']:,.10g}",
             words.whole(each["investment"]),
@@ -73,5 +74,7 @@ def futures_grid(result: Run) -> Grid:
         ]
         for name, each in result.futures.items()
     ]
-    plan = ["Prices", *["Hedges kW"] * has_hedges, "PV kWp", "Battery kWh"]
-    return Grid(["Future", "Years", "Chance", *plan, "Invests", "Mean profit"], rows)
+    plan = ["Prices", "Hedges kW", "PV kWp", "Battery kWh"]
+    grid = Grid(["Future", "Years", "Chance", *plan, "Invests", "Mean profit"], rows)
+    has_hedges = any(each["hedges"] for each in result.futures.values())
+    return grid if has_hedges else grid.without("Hedges kW")

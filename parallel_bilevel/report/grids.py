@@ -14,6 +14,11 @@ class Grid(NamedTuple):
     rows: list[list[str]]
     is_worded: bool = False  # its cells are phrases, and not numbers
 
+    def without(self, heading: str) -> "Grid":
+        place = self.headings.index(heading)
+        headings, *rows = (row[:place] + row[place + 1 :] for row in (self.headings, *self.rows))
+        return Grid(headings, rows, self.is_worded)
+
 
 def plan_headings(plan: Plan) -> list[str]:
     return [*plan.tariffs, "PV modules", "Battery kWh", *(f"{name} kW" for name in plan.hedges)]
@@ -32,7 +37,7 @@ def plans_grid(result: Run) -> Grid:
     rows = [
         [
             str(place),
-            *plan_cells(plan),
+            *plan_cells(plan.plan),
             words.yearly(plan.objective, result),
             money(result.objective - plan.objective),
             words.yearly(plan.expected_profit, result),
@@ -40,7 +45,7 @@ def plans_grid(result: Run) -> Grid:
         for place, plan in enumerate([result, *result.alternatives], start=1)
     ]
     return Grid(
-        ["Place", *plan_headings(result), "Objective", "Behind by", "Expected profit"], rows
+        ["Place", *plan_headings(result.plan), "Objective", "Behind by", "Expected profit"], rows
     )
 
 
@@ -68,7 +73,7 @@ def results_grid(results: Sequence[Run]) -> Grid:
             f"{result.scenarios:,}",
             str(result.case.scenarios.seed),
             " ".join(f"{name}={words.price(price)}" for name, price in result.tariffs.items()),
-            *_size_cells(result),
+            *_size_cells(result.plan),
             " ".join(f"{name}={words.kw(kw)}" for name, kw in result.hedges.items()) or "none",
             words.yearly(result.objective, result),
             words.yearly(result.expected_profit, result),

@@ -1,10 +1,13 @@
 """The plant's own figures, in words."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import groupby
 
+from ..model.investment import BATTERY, PV
 from ..results.amounts import money
-from ..results.appraisal import ASSET_NAMES, BATTERY, PRICE_KEYS, PV, Figures
+from ..results.appraisal import ASSET_NAMES, AssetReturns, Returns
+from ..results.finance import FinanceFigures
 from ..results.run import Run
 from . import words
 from .grids import Grid
@@ -22,27 +25,27 @@ FLOW_NAMES = {
 }
 
 
-def built_assets(result: Run) -> dict[str, Figures]:
+def built_assets(result: Run) -> dict[str, AssetReturns]:
     assets = result.appraisal["assets"] if result.appraisal else {}
     return {name: figures for name, figures in assets.items() if figures["is_built"]}
 
 
-def terms(figures: Figures, result: Run) -> str:
+def terms(figures: Returns | FinanceFigures, result: Run) -> str:
     finance = result.case.finance
     tax = f", after {100 * finance.tax_rate:g}% tax" if finance.tax_rate else ", before any tax"
     return f"over {figures['horizon_years']:g} years at {100 * finance.discount_rate:g}%{tax}"
 
 
-def npv(figures: Figures) -> str:
-    return words.finance_money(figures["npv"], figures)
+def npv(figures: Returns | FinanceFigures) -> str:
+    return words.finance_money(figures["npv"] or 0, figures)
 
 
-def npv_interval(figures: Figures) -> str:
+def npv_interval(figures: Returns | FinanceFigures) -> str:
     ends = figures["npv_interval"] or []
     return " to ".join(words.finance_money(each, figures) for each in ends) or "not known"
 
 
-def payback(figures: Figures) -> str:
+def payback(figures: Returns) -> str:
     if (years := figures["payback_years"]) is not None:
         return f"{years:.1f} years"
     return (
@@ -52,46 +55,50 @@ def payback(figures: Figures) -> str:
     )
 
 
+def break_even_price(figures: Returns, asset: str) -> float | None:
+    even = figures["break_even"]
+    return even["pv_cost_per_kwp"] if asset == PV else even["battery_cost_per_kwh"]
+
+
 def investment_grid(result: Run) -> Grid:
     """A column for the plant, and one for each asset if it has both."""
     assert result.project is not None
     assets, currency = built_assets(result), result.case.currency
-    columns = {"PV and battery": result.project} if len(assets) > 1 else {}
+    columns: dict[str, Returns] = {"PV and battery": result.project} if len(assets) > 1 else {}
     columns |= {words.capitalised(ASSET_NAMES[name]): each for name, each in assets.items()}
 
-    def amount(key: str) -> Callable[[Figures], str]:
-        return lambda figures: money(figures[key])
+    def price_level(figures: Returns) -> str:
+        return words.level(level) if (level := figures["break_even"]["price_level"]) else "none"
 
-    def even(key: str, show: Callable[[float], str]) -> Callable[[Figures], str]:
-        return lambda figures: show(value) if (value := figures["break_even"][key]) else "none"
+    def price_of(asset: str, figures: Returns) -> str:
+        if figures is not result.project and figures is not assets[asset]:
+            return ""
+        return words.unit_price(price) if (price := break_even_price(figures, asset)) else "none"
 
-    rows: dict[str, Callable[[Figures], str]] = {
-        f"Investment{' now' * bool(result.futures)}, {currency}": lambda figures: words.whole(
-            figures["investment"]
-        ),
-        **(
-            {f"Later, on average, {currency}": amount("later_investment")} if result.futures else {}
-        ),
-        **({f"Grant, {currency}": amount("grant")} if result.project["grant"] else {}),
-        "Years counted": lambda figures: f"{figures['horizon_years']:g}",
+    first = "Investment now" if result.futures else "Investment"
+    rows: dict[str, Callable[[Returns], str]] = {
+        f"{first}, {currency}": lambda each: words.whole(each["investment"])
+    }
+    if result.futures:
+        rows[f"Later, on average, {currency}"] = lambda each: money(each["later_investment"])
+    if result.project["grant"]:
+        rows[f"Grant, {currency}"] = lambda each: money(each["grant"])
+    rows |= {
+        "Years counted": lambda each: f"{each['horizon_years']:g}",
         f"Net present value (NPV), {currency}": npv,
         "Its 95% sampling interval": npv_interval,
-        "Internal rate of return": lambda figures: words.rate(figures["irr"]),
+        "Internal rate of return": lambda each: words.rate(each["irr"]),
         "Payback": payback,
-        f"Mean cash gain, {currency} a year": amount("yearly_cash_gain"),
-        "Beaten in 9 years of 10": amount("yearly_cash_gain_p90"),
-        "Beaten in 5 years of 10": amount("yearly_cash_gain_p50"),
-        "Beaten in 1 year of 10": amount("yearly_cash_gain_p10"),
-        f"Gain in CVaR, {currency} a year": amount("cvar_gain"),
-        f"Break-even price level, {currency}/kWh": even("price_level", words.level),
+        f"Mean cash gain, {currency} a year": lambda each: money(each["yearly_cash_gain"]),
+        "Beaten in 9 years of 10": lambda each: money(each["yearly_cash_gain_p90"]),
+        "Beaten in 5 years of 10": lambda each: money(each["yearly_cash_gain_p50"]),
+        "Beaten in 1 year of 10": lambda each: money(each["yearly_cash_gain_p10"]),
+        f"Gain in CVaR, {currency} a year": lambda each: money(each["cvar_gain"]),
+        f"Break-even price level, {currency}/kWh": price_level,
     }
     for name in assets:
         heading = f"Break-even {ASSET_NAMES[name]} price, {currency}/{PER[name]}"
-        rows[heading] = lambda figures, name=name: (  # type: ignore[misc]
-            even(PRICE_KEYS[name], words.unit_price)(figures)
-            if figures is result.project or figures is assets[name]
-            else ""
-        )
+        rows[heading] = partial(price_of, name)
     cells = [[name, *map(cell, columns.values())] for name, cell in rows.items()]
     return Grid(["", *columns], cells)
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from .. import defaults
 from ..errors import InputError
 from ..files import replacing
+from ..model.investment import BATTERY
 from ..outputs import Target, check_outputs, kinds
 from ..results.run import Run
 from ..results.tables import TABLES, Table, study_table
@@ -91,19 +92,19 @@ def notebook_html(result: Run) -> str:
 
 
 def _page(main: Run, results: Sequence[Run], body: list[Section], last: list[Section]) -> str:
-    has_battery = any(each["battery_kwh"] for each in [vars(main), *main.futures.values()])
-    has_battery |= bool(main.case.battery.existing_kwh)
+    limits = [_STAGED if main.futures else _REPEATS]
+    if main.case.battery.existing_kwh or BATTERY in main.additions.assets:
+        limits.append(_FORESIGHT)
+    if not main.shifting:
+        limits.append(_NO_SHIFTING)
+    if main.outline.timeline.day_weights.max() > 1:
+        limits.append(_REPRESENTATIVE)
     return template(Path(__file__).with_name("page.html.jinja")).render(
         result=main,
         front=front_page(main, results),
         body=body,
         last=last,
-        limits=[
-            _STAGED if main.futures else _REPEATS,
-            *[_FORESIGHT] * has_battery,
-            *[_NO_SHIFTING] * (not main.shifting),
-            *[_REPRESENTATIVE] * bool(main.outline.timeline.day_weights.max() > 1),
-        ],
+        limits=limits,
         assumptions=assumptions(main),
     )
 
@@ -126,11 +127,13 @@ def _figure_files(charts: list[Chart], folder: Path, suffix: str) -> dict[Path, 
 
 
 def _about_fonts(letters: set[str]) -> list[str]:
+    if not letters:
+        return []
     return [
         f"No font on this machine has {' '.join(sorted(letters)[:10])}, so the PNG files give "
         "their Unicode numbers. Install a font that has them, such as Noto Sans CJK, or use "
         "--figure-format svg."
-    ] * bool(letters)
+    ]
 
 
 def _write(path: Path, content: bytes) -> None:

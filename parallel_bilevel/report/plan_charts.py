@@ -60,7 +60,7 @@ def tariff_charts(result: Run) -> list[Chart]:
         caption = (
             f"Prices{whose} on an average {when}. The band shows the competitor's usual spread."
         )
-        charts.append(chart("tariffs" + f"-{position + 1}" * bool(each.prefix), caption, axes))
+        charts.append(chart(f"tariffs-{position + 1}" if each.prefix else "tariffs", caption, axes))
     return charts
 
 

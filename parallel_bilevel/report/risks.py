@@ -1,13 +1,13 @@
 """What could make the decision a bad one, in a few sentences."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
+from ..model.plan import Json
 from ..results.amounts import money
-from ..results.appraisal import ASSET_NAMES, PRICE_KEYS, Figures
+from ..results.appraisal import ASSET_NAMES, Returns
 from ..results.run import Run
 from . import words
-from .investment import PER, built_assets
+from .investment import PER, break_even_price, built_assets
 from .stress import change_in_words
 
 
@@ -39,26 +39,25 @@ def _bad_year(result: Run) -> str:
     return f"No scenario makes a loss. In the worst, the year's profit is {worst} {currency}."
 
 
-def _of_the_plant(project: Figures, result: Run) -> Iterator[str]:
+def _of_the_plant(project: Returns, result: Run) -> Iterator[str]:
     currency, even, pays = result.case.currency, project["break_even"], project["npv"] >= 0
     turn = "The NPV falls to zero" if pays else "The NPV only reaches zero"
-    if factor := even["price_level_factor"]:
+    if (factor := even["price_level_factor"]) and (level := even["price_level"]):
         yield (
             f"{turn} if market prices stay {words.relative(factor)} the level assumed, at "
-            f"{words.level(even['price_level'])} {currency}/kWh in place of "
-            f"{words.level(even['price_level'] / factor)}."
+            f"{words.level(level)} {currency}/kWh in place of "
+            f"{words.level(level / factor)}."
         )
     if factor := even["equipment_factor"]:
         prices = " and ".join(
-            f"{words.unit_price(even[PRICE_KEYS[name]])} {currency}/{PER[name]} for the "
-            f"{ASSET_NAMES[name]}"
+            f"{words.unit_price(price)} {currency}/{PER[name]} for the {ASSET_NAMES[name]}"
             for name in built_assets(result)
-            if even[PRICE_KEYS[name]]
+            if (price := break_even_price(project, name))
         )
         yield f"{turn} if the equipment costs {words.relative(factor)} the price assumed: {prices}."
     elif not pays:
         yield "The plant would lose money even if the equipment were free."
-    mean, low = (money(project[f"yearly_cash_gain{end}"]) for end in ("", "_p90"))
+    mean, low = money(project["yearly_cash_gain"]), money(project["yearly_cash_gain_p90"])
     if mean != low:
         yield (
             f"The plant brings in {mean} {currency} of cash in an average year, but no more than "
@@ -66,7 +65,7 @@ def _of_the_plant(project: Figures, result: Run) -> Iterator[str]:
         )
 
 
-def _worst_stress(points: list[dict[str, Any]], result: Run) -> Iterator[str]:
+def _worst_stress(points: list[Json], result: Run) -> Iterator[str]:
     worst = min(points, key=lambda point: point["expected_profit"])
     before, after = (
         words.yearly(each, result) for each in (result.expected_profit, worst["expected_profit"])

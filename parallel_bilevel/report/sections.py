@@ -109,7 +109,7 @@ def _investment(main: Run) -> Iterator[Section]:
         renews = main.cash_flows["renewals"].any()
         yield Section(
             f"Cash flows, in {main.case.currency}",
-            [_CASH_FLOWS + f" {_RENEWALS}" * int(renews)],
+            [f"{_CASH_FLOWS} {_RENEWALS}" if renews else _CASH_FLOWS],
             [investment.cash_flow_grid(main)],
             [cash_flow_chart(main)],
         )

@@ -1,9 +1,8 @@
 """What the tariff's shape does: its worth over a flat price, and the load that it moves."""
 
-from typing import Any
-
 from ..results.amounts import money
 from ..results.flat_price import FlatPrice
+from ..results.shifting import Shifting
 from . import words
 
 _MOST_SPELT_OUT = 4
@@ -25,7 +24,7 @@ def flat_price_sentence(flat: FlatPrice, currency: str, rival: str = "this tarif
     return f"A flat price does as well, and even better. {found}"
 
 
-def shifting_rows(shifting: dict[str, Any], currency: str) -> list[tuple[str, str]]:
+def shifting_rows(shifting: Shifting, currency: str) -> list[tuple[str, str]]:
     before, after = shifting["peak_kw_before"], shifting["peak_kw_after"]
     share = words.percent(shifting["moved_share"])
     change = f" ({after / before - 1:+.1%})" if before else ""

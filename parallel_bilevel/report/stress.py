@@ -1,12 +1,11 @@
 """The stress study in words."""
 
-from typing import Any
-
+from ..model.plan import Json
 from ..results.amounts import money
 from ..results.run import Run
 from . import words
 
-Point = dict[str, Any]
+Point = Json
 
 FACTOR_NAMES = {
     "price_level": "Market prices",

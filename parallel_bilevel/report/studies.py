@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ..model.plan import Plan
+from ..model.plan import Json, Plan
 from ..results.amounts import money as rounded
 from ..results.run import Run
 from . import study_sentences as say
@@ -11,7 +11,7 @@ from . import words
 from .grids import Grid, plan_cells, plan_headings
 from .stress import FACTOR_NAMES, change_in_words, stress_sentences
 
-Point = dict[str, Any]
+Point = Json
 Column = tuple[str, Callable[[Point, Run], str]]
 
 
@@ -36,7 +36,7 @@ def present(result: Run) -> Presentation:
         if (column is _HEDGES and not result.hedges) or (column is _NPV and not has_npv):
             continue
         if isinstance(column, str):  # where the plan is in a point
-            headings += plan_headings(result)
+            headings += plan_headings(result.plan)
             for row, point in zip(rows, study.points, strict=True):
                 row += plan_cells(Plan.from_dict(point[column] if column else point))
         else:
@@ -45,7 +45,9 @@ def present(result: Run) -> Presentation:
                 row.append(column[1](point, result))
     key = study.findings.get("key")
     title += f": {FACTOR_NAMES[key].lower() if key in FACTOR_NAMES else key}" if key else ""
-    unit = f"Amounts are in {money} a year" + f", and the plant's own NPV in {money}" * has_npv
+    unit = f"Amounts are in {money} a year"
+    if has_npv:
+        unit += f", and the plant's own NPV in {money}"
     return Presentation(title, [*sentences, *study.notes, f"{unit}."], Grid(headings, rows))
 
 

@@ -64,7 +64,9 @@ def _bars(
     ):
         centres = np.arange(len(groups)) + (place + 0.5) * width - 0.4
         axes.bar(centres, values, width, color=colour, hatch=hatch, edgecolor="white", label=title)
-    axes.set_xticks(range(len(groups)), map(printable, groups), rotation=45 * (len(groups) > 5))
+    axes.set_xticks(
+        range(len(groups)), map(printable, groups), rotation=45 if len(groups) > 5 else 0
+    )
     axes.grid(axis="x", visible=False)
     return chart(name, caption, axes)
 

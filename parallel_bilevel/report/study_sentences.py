@@ -1,15 +1,13 @@
 """What each study found, in a few sentences."""
 
-from typing import Any
-
-from ..model.plan import Plan
+from ..model.plan import Json, Plan
 from ..results.amounts import money as rounded
 from ..results.flat_price import FlatPrice
 from ..results.run import Run
 from . import shape, words
 from .grids import plan_cells, plan_headings
 
-Point = dict[str, Any]
+Point = Json
 
 
 def is_one_plan(points: list[Point]) -> bool:

@@ -34,7 +34,7 @@ def tree_chart(result: Run) -> Chart:
         )
         if future["after"]:
             axes.plot([start, start], [rows[future["after"]], row], color=GREY, lw=1)
-        chance = f", {words.percent(future['chance'], 0)}" * (name != NOW)
+        chance = f", {words.percent(future['chance'], 0)}" if name != NOW else ""
         above = {"xytext": (6, 5), "textcoords": "offset points", "fontweight": "bold"}
         axes.annotate(printable(name) + chance, (start, row), **above)  # type: ignore[arg-type]
         if builds:

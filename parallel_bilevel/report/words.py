@@ -1,13 +1,14 @@
 """Figures and sentences as the terminal and the report both give them."""
 
 import math
-from typing import Any
 
 from ..case.loading import as_json
 from ..case.schema import Case
 from ..case.timeline import Timeline
 from ..model.plan import Plan
 from ..results.amounts import money, rounding_unit
+from ..results.appraisal import Returns
+from ..results.finance import FinanceFigures
 from ..results.records import EVALUATED, OPTIMAL, WITHIN_GAP, Solution
 from ..results.run import Run
 from . import hours
@@ -26,6 +27,14 @@ PART_NAMES = {
     "annuity": "Annuity of the investment",
     "other": "Your own costs",
     "tax": "Tax",
+}
+_HELD_NAMES = {
+    "tariffs": "the price of",
+    "pv_modules": "the PV",
+    "battery_kwh": "the battery",
+    "hedges": "the hedge",
+    "hedge_prices": "the price of the hedge",
+    "futures": "part of the future",
 }
 _STOP_REASONS = {
     "time_limit": "at the time limit",
@@ -127,14 +136,34 @@ def stopped(reason: str) -> str:
 def verdict(solution: Solution) -> str:
     if solution.status == EVALUATED:
         return "A given plan, valued but not optimised."
+    if solution.status == OPTIMAL and solution.held:
+        return (
+            f"Optimal with {held_parts(solution)} held: a bound proves that nothing else is better."
+        )
     if solution.status == OPTIMAL:
         return "Optimal: a bound proves that no plan on offer is better."
     if solution.bound is None or solution.gap is None or not math.isfinite(solution.bound):
         return f"{stopped(solution.stop_reason)}, with no bound yet. This is the best plan so far."
     room = f"No plan is above {whole(solution.bound)}, a gap of {100 * solution.gap:.3g}%."
+    if solution.held:
+        room = f"With {held_parts(solution)} held, {uncapitalised(room)}"
     if solution.status == WITHIN_GAP:
         return f"Within the gap asked for. {room}"
     return f"{stopped(solution.stop_reason)}: this is the best plan so far. {room}"
+
+
+def held_parts(solution: Solution) -> str:
+    parts = [
+        f"{name} {each}" if isinstance(own, dict) else name
+        for key, name in _HELD_NAMES.items()
+        if (own := solution.held.get(key)) is not None
+        for each in (own if isinstance(own, dict) else [own])
+    ]
+    return listed(parts)
+
+
+def listed(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
 def periods(timeline: Timeline) -> str:
@@ -172,7 +201,9 @@ def hedge_rows(result: Run) -> list[tuple[str, str, str]]:
     for name, volume in result.hedges.items():
         hedge, struck = result.case.hedges[name], price(round(result.hedge_prices[name], 4))
         deal = f"{'sell' if volume < 0 else 'buy'} {kw(abs(volume))} kW" if volume else "none"
-        when = hours.in_words(hedge.hours) + ", following the sun" * (hedge.shape == "pv")
+        when = hours.in_words(hedge.hours)
+        if hedge.shape == "pv":
+            when += ", following the sun"
         rows.append((name, f"{deal} at {struck} {result.case.currency}/kWh", when))
     return rows
 
@@ -186,7 +217,7 @@ def standing_rows(result: Run) -> list[tuple[str, str]]:
     per_head = f"{result.case.currency} a customer and year"
     return [
         (
-            "Standing charge" + f" for {each.name}" * bool(each.prefix),
+            f"Standing charge for {each.name}" if each.prefix else "Standing charge",
             f"{each.tariff.standing_charge:,.10g} {per_head}, against the competitor's "
             f"{each.tariff.competitor_standing_charge:,.10g}",
         )
@@ -208,29 +239,32 @@ def breakdown_rows(result: Run) -> list[tuple[str, int]]:
     return [(PART_NAMES[name], amount * unit) for name, amount in rounded.items()]
 
 
-def npv_range(finance: dict[str, Any]) -> str:
+def npv_range(finance: FinanceFigures) -> str:
     if finance["npv_interval"] is None:
         return "not known"
     low, high = (finance_money(each, finance) for each in finance["npv_interval"])
-    caution = " (conservative, as sampling is even)" * finance["npv_interval_is_conservative"]
-    return f"{low} to {high}, with 95% confidence{caution}"
+    interval = f"{low} to {high}, with 95% confidence"
+    if finance["npv_interval_is_conservative"]:
+        return f"{interval} (conservative, as sampling is even)"
+    return interval
 
 
-def finance_money(amount: float, finance: dict[str, Any]) -> str:
+def finance_money(amount: float, finance: Returns | FinanceFigures) -> str:
     """An amount on the scale of the NPV, to the digits that its interval leaves."""
     interval = finance["npv_interval"]
-    return money(amount, interval and (interval[1] - interval[0]) / 4)
+    return money(amount, (interval[1] - interval[0]) / 4 if interval else None)
 
 
-def baseline_rows(finance: dict[str, Any], case: Case) -> list[tuple[str, str]]:
+def baseline_rows(finance: FinanceFigures, case: Case) -> list[tuple[str, str]]:
     """The gain over the best plan without investment, for a plan that invests."""
     currency = case.currency
     error = finance["yearly_gain_margin"] and finance["yearly_gain_margin"] / 2
-    after, before = (money(finance[key], error) for key in ("yearly_gain", "yearly_cash_gain"))
+    gains = finance["yearly_gain"], finance["yearly_cash_gain"]
+    after, before = (money(each or 0, error) for each in gains)
     terms = f"over {finance['horizon_years']:g} years at {100 * case.finance.discount_rate:g}%"
     rows = [
         ("Yearly gain", f"{after} {currency} after the annuity, {before} before it"),
-        ("Net present value", f"{finance_money(finance['npv'], finance)} {currency} {terms}"),
+        ("Net present value", f"{finance_money(finance['npv'] or 0, finance)} {currency} {terms}"),
         ("Its sampling interval", npv_range(finance)),
     ]
     if finance["project"]:  # whose own rate and payback are shown, and two of each would confuse
@@ -244,7 +278,7 @@ def baseline_rows(finance: dict[str, Any], case: Case) -> list[tuple[str, str]]:
     ]
 
 
-def plant_rows(finance: dict[str, Any], case: Case) -> list[tuple[str, str]]:
+def plant_rows(finance: FinanceFigures, case: Case) -> list[tuple[str, str]]:
     rows = []
     if (cost := finance["pv_levelised_cost"]) is not None:
         rows.append(("Levelised cost of PV", f"{cost:.3f} {case.currency}/kWh"))
@@ -269,6 +303,6 @@ def assumed_sentence(result: Run) -> str | None:
         table, _, name = key.rpartition(".")
         tables.setdefault(table, []).append(name)
     listed = "; ".join(
-        f"[{table}] " * bool(table) + ", ".join(keys) for table, keys in tables.items()
+        (f"[{table}] " if table else "") + ", ".join(keys) for table, keys in tables.items()
     )
     return f"{still_assumed(len(result.assumed))}: {listed}."

@@ -1,62 +1,61 @@
-"""What a plant, or one asset of it, earns by itself: the figures of `finance.project`."""
+"""What a plant, or one asset of it, earns by itself: `finance.project` and `finance.assets`."""
 
-from typing import Any
+from typing import NotRequired, TypedDict
 
-import numpy as np
-
-from ..arrays import Floats
+from ..case.futures import NOW
 from ..case.plant import Finance, present_worth
-from ..case.schema import Case
-from ..model.plan import Plan
-from ..model.plant import Plant
-from .cash_flows import Purchase, cash_flows, horizon_of, internal_rate, payback_years
-from .sampling import margin_of_mean
+from ..model.investment import BATTERY, PV
 
-PV, BATTERY = ASSETS = ("pv", "battery")
 ASSET_NAMES = {PV: "PV", BATTERY: "battery"}
-PRICE_KEYS = {PV: "pv_cost_per_kwp", BATTERY: "battery_cost_per_kwh"}
-BEATEN_IN_PERCENT = (90, 50, 10)
-
-Figures = dict[str, Any]
 
 
-def purchases_of(case: Case, plan: Plan) -> dict[str, Purchase]:
-    """Of the assets that the plan builds."""
-    plant, kwp, kwh = Plant(case), plan.pv_modules * case.pv.module_kwp, plan.battery_kwh
-    both = {
-        PV: Purchase(
-            case.pv, kwp, plant.investment(plan.pv_modules, 0), kwp * case.pv.maintenance_per_kwp
-        ),
-        BATTERY: Purchase(
-            case.battery, kwh, plant.battery_price(kwh), kwh * case.battery.maintenance_per_kwh
-        ),
-    }
-    return {name: each for name, each in both.items() if each.size}
+class BreakEven(TypedDict):
+    """Where the NPV would be zero."""
+
+    equipment_factor: float | None
+    pv_cost_per_kwp: float | None
+    battery_cost_per_kwh: float | None
+    price_level: float | None
+    price_level_factor: float | None
 
 
-def figures_of(
-    purchases: dict[str, Purchase], gains: Floats, probability: Floats, finance: Finance
-) -> Figures:
-    """`gains` are each scenario's profit with the purchases less that without, after tax."""
-    bought = list(purchases.values())
-    annuity = sum(each.annuity(finance) for each in bought)
-    cost = sum(each.annuity_after_tax(finance) for each in bought)
-    gain = operating_gain(
-        float(probability @ gains) + cost, sum(each.upkeep for each in bought), finance
-    )
-    figures = figures_of_flows(
-        cash_flows(bought, gain, finance),
-        gains + annuity,
-        probability,
-        (annuity, cost),
-        margin_of_mean(gains, probability),
-        horizon_of(bought, finance),
-        finance.discount_rate,
-    )
-    factor = figures["break_even"]["equipment_factor"]
-    prices = {name: factor and factor * each.price / each.size for name, each in purchases.items()}
-    figures["break_even"] |= {PRICE_KEYS[name]: prices.get(name) for name in ASSETS}
-    return figures | {"yearly_operating_gain": gain}
+class Returns(TypedDict):
+    """Against the same plan without these assets. docs/finance.md defines each figure."""
+
+    investment: float
+    grant: float
+    horizon_years: float | None
+    npv: float
+    npv_interval: list[float] | None
+    irr: float | None
+    payback_years: float | None
+    yearly_gain: float
+    yearly_cash_gain: float
+    yearly_cash_gain_p90: float
+    yearly_cash_gain_p50: float
+    yearly_cash_gain_p10: float
+    break_even: BreakEven
+    yearly_operating_gain: float
+    cvar_gain: float
+    objective_gain: float
+    later_investment: NotRequired[float]  # these two only with futures
+    operating_gains: NotRequired[dict[str, float]]
+
+
+class AssetReturns(Returns):
+    is_built: bool
+    build_price: float | None
+    build_price_is_proven: bool | None
+
+
+class Appraisal(TypedDict):
+    project: Returns
+    assets: dict[str, AssetReturns]
+
+
+def operating_gains(returns: Returns) -> dict[str, float]:
+    """By node."""
+    return returns.get("operating_gains", {NOW: returns["yearly_operating_gain"]})
 
 
 def operating_gain(after_tax: float, upkeep: float, finance: Finance) -> float:
@@ -64,42 +63,11 @@ def operating_gain(after_tax: float, upkeep: float, finance: Finance) -> float:
     return upkeep + (after_tax / (1 - finance.tax_rate) if finance.tax_rate < 1 else 0.0)
 
 
-def npv_figures(gain: float, margin: float | None, rate: float, horizon: float) -> Figures:
-    """Of a yearly gain after the annuities, whose interval is `margin` to either side."""
+def npv_of(
+    gain: float, margin: float | None, rate: float, horizon: float
+) -> tuple[float, list[float] | None]:
+    """With its interval, of a yearly gain after the annuities that is `margin` either way."""
     worth = present_worth(rate, horizon)
-    interval = None if margin is None else [worth * (gain - margin), worth * (gain + margin)]
-    return {"npv": worth * gain, "npv_interval": interval}
-
-
-def figures_of_flows(
-    flows: dict[str, Floats],
-    cash_gains: Floats,
-    probability: Floats,
-    annuities: tuple[float, float],
-    margin: float | None,
-    horizon: float,
-    rate: float,
-) -> Figures:
-    """`annuities` are before and after tax, and `margin` is half the mean gain's interval."""
-    annuity, cost = annuities
-    gain = float(probability @ cash_gains) - annuity
-    shares = [1 - percent / 100 - 1e-12 for percent in BEATEN_IN_PERCENT]
-    beaten = np.quantile(cash_gains, shares, weights=probability, method="inverted_cdf").tolist()
-    return {
-        "investment": 0.0 - float(flows["investment"][0]),
-        "grant": float(flows["grant"][0]),
-        "horizon_years": horizon or None,
-        **npv_figures(gain, margin if horizon else None, rate, horizon),
-        "irr": internal_rate(flows["net"], rate),
-        "payback_years": payback_years(flows),
-        "yearly_gain": gain,
-        "yearly_cash_gain": gain + annuity,
-        **{
-            f"yearly_cash_gain_p{p}": each
-            for p, each in zip(BEATEN_IN_PERCENT, beaten, strict=True)
-        },
-        # The yearly cost is in proportion to the prices, and nothing else depends on them.
-        "break_even": {
-            "equipment_factor": 1 + gain / cost if cost > 0 and gain + cost > 0 else None
-        },
-    }
+    if margin is None or not horizon:
+        return worth * gain, None
+    return worth * gain, [worth * (gain - margin), worth * (gain + margin)]

@@ -6,44 +6,42 @@ horizon is credited.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping
 
 import numpy as np
 
 from ..arrays import Floats
-from ..case.plant import Equipment, Finance, present_worth
+from ..case.futures import NOW
+from ..case.plant import Finance, present_worth
+from ..case.stages import path_to
+from ..model.investment import Additions, Purchase
 
 COLUMNS = ("investment", "grant", "renewals", "gain", "upkeep", "tax", "residual_value")
 _RATES_TRIED = np.expm1(np.linspace(math.log(0.01), math.log(1e4), 1400))
 
 
-class Purchase(NamedTuple):
-    equipment: Equipment
-    size: float  # in kWp or kWh
-    price: float
-    upkeep: float  # a year
-
-    @property
-    def grant(self) -> float:
-        return self.price * self.equipment.grant_share
-
-    def annuity(self, finance: Finance) -> float:
-        return (self.price - self.grant) * finance.recovery_factor(self.equipment)
-
-    def annuity_after_tax(self, finance: Finance) -> float:
-        return self.price * finance.yearly_share(self.equipment)
+def horizon_of(additions: Additions) -> float:
+    """Where all years are alike, the longest life of what is bought. Else the tree's own span."""
+    finance = additions.stages[NOW].case.finance
+    if not additions.is_level:
+        return finance.lifetime_years
+    return max((finance.life(each.equipment) for each in additions.bought[NOW].values()), default=0)
 
 
-def horizon_of(purchases: list[Purchase], finance: Finance) -> float:
-    return max((finance.life(each.equipment) for each in purchases), default=0.0)
-
-
-def cash_flows(purchases: list[Purchase], gain: float, finance: Finance) -> dict[str, Floats]:
-    """Of purchases that are all made now. `gain` is a year's, before upkeep and tax."""
-    book = CashBook(horizon := horizon_of(purchases, finance))
-    book.operate(gain, sum(each.upkeep for each in purchases), finance, 0, horizon)
-    for each in purchases:
-        book.buy(each, finance, 0)
+def cash_flows(
+    additions: Additions, gains: Mapping[str, float], last: str | None = None
+) -> dict[str, Floats]:
+    """Those expected, or those on the path to `last`. `gains` are before upkeep and tax."""
+    stages, book = additions.stages, CashBook(horizon := horizon_of(additions))
+    spans = path_to(last, stages) if last else list(stages.values())
+    if additions.is_level:
+        spans = [stages[NOW]._replace(end=horizon)]
+    for stage in spans:
+        name, finance, chance = stage.name, stage.case.finance, 1.0 if last else stage.chance
+        gain, upkeep = chance * gains[name], chance * additions.upkeep[name]
+        book.operate(gain, upkeep, finance, stage.start, stage.end)
+        for each in additions.bought[name].values():
+            book.buy(each._replace(price=chance * each.price), finance, stage.start)
     return book.columns()
 
 
@@ -81,7 +79,7 @@ class CashBook:
         later_relief = relief[last + 1 :] @ growth ** -np.arange(1.0, len(relief) - last)
         unused = present_worth(finance.discount_rate, times[-1] + life - horizon)
         flows["residual_value"][-1] += (
-            purchase.annuity_after_tax(finance) * unused * growth ** (last - horizon) + later_relief
+            purchase.annuity(finance).after_tax * unused * growth ** (last - horizon) + later_relief
         )
 
 

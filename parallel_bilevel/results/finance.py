@@ -1,67 +1,79 @@
 """A plan against the best plan that builds nothing. Cash flows come at the end of each year."""
 
-from typing import Any
+from typing import TypedDict
 
-from ..arrays import Floats
+from ..case.futures import NOW
 from ..case.plant import Finance, recovery_factor
-from .appraisal import Figures, npv_figures
-from .cash_flows import Purchase, internal_rate, payback_years, share_in_use
+from ..model.investment import PV, Additions, Purchase
+from ..model.plan import Json
+from .appraisal import AssetReturns, Returns, npv_of, operating_gains
+from .cash_flows import cash_flows, internal_rate, payback_years, share_in_use
+
+
+class AgainstBaseline(TypedDict):
+    investment: float
+    yearly_gain: float | None
+    yearly_cash_gain: float | None
+    npv: float | None
+    npv_interval: list[float] | None
+    yearly_gain_margin: float | None
+    horizon_years: float | None
+    irr: float | None
+    payback_years: float | None
+
+
+class FinanceFigures(AgainstBaseline):
+    npv_interval_is_conservative: bool
+    pv_levelised_cost: float | None
+    chance_of_loss: float
+    own_pv_share: float | None
+    without_investment: Json | None
+    project: Returns | None
+    assets: dict[str, AssetReturns] | None
 
 
 def against_baseline(
-    purchases: list[Purchase], gain: float | None, margin: float | None, finance: Finance
-) -> dict[str, Any]:
+    additions: Additions, project: Returns | None, gain: float | None, margin: float | None
+) -> AgainstBaseline:
     """`gain` is in expected profit, and `margin` half the width of its interval."""
-    paid = [each for each in purchases if each.price]
-    outlay = sum(each.price - each.grant for each in paid)
-    horizon = max((finance.life(each.equipment) for each in paid), default=None)
-    cash_gain = None if gain is None else gain + sum(each.annuity(finance) for each in paid)
-    figures: dict[str, Any] = {
-        "investment": sum((each.price for each in paid), 0.0),
+    finance, is_level = additions.stages[NOW].case.finance, additions.is_level
+    paid = [each for each in additions.bought[NOW].values() if each.price]
+    horizon = project["horizon_years"] if project else None
+    if is_level:
+        horizon = max((finance.life(each.equipment) for each in paid), default=None)
+    cash_gain = npv = interval = irr = payback = None
+    if gain is not None and (horizon or is_level):
+        cash_gain = gain + additions.mean_annuity().before_tax
+    if gain is not None and cash_gain is not None and horizon:
+        npv, interval = npv_of(gain, margin, finance.discount_rate, horizon)
+        if project and not is_level:
+            irr, payback = _uneven_return(additions, project, gain, horizon)
+        elif (outlay := additions.outlay(NOW)) > 0 and cash_gain > 0:
+            irr, payback = _level_return(paid, cash_gain, outlay, finance), outlay / cash_gain
+    return {
+        "investment": additions.investment(NOW),
         "yearly_gain": gain,
         "yearly_cash_gain": cash_gain,
-        "npv": None,
-        "npv_interval": None,
-        "yearly_gain_margin": margin if paid else None,
+        "npv": npv,
+        "npv_interval": interval,
+        "yearly_gain_margin": margin if horizon else None,
         "horizon_years": horizon,
-        "irr": None,
-        "payback_years": None,
+        "irr": irr,
+        "payback_years": payback,
     }
-    if horizon and gain is not None:
-        # A shorter-lived asset is renewed, and paid for while it is used.
-        figures |= npv_figures(gain, margin, finance.discount_rate, horizon)
-    if outlay > 0 and cash_gain is not None and cash_gain > 0:
-        figures["irr"] = _rate_of_return(paid, cash_gain, outlay, finance)
-        figures["payback_years"] = outlay / cash_gain
-    return figures
 
 
-def staged_against_baseline(
-    project: Figures | None,
-    flows: dict[str, Floats],
-    gain: float | None,
-    margin: float | None,
-    finance: Finance,
-) -> dict[str, Any]:
-    """With futures: the project's flows, plus an equal amount each year that makes up the gain."""
-    keys = ("npv", "npv_interval", "irr", "payback_years", "yearly_cash_gain", "yearly_gain_margin")
-    figures: dict[str, Any] = dict.fromkeys(keys) | {
-        "horizon_years": project and project["horizon_years"]
-    }
-    if project is None or gain is None or not (horizon := project["horizon_years"]):
-        return figures
-    rate, more = finance.discount_rate, gain - project["yearly_gain"]
+def _uneven_return(
+    additions: Additions, project: Returns, gain: float, horizon: float
+) -> tuple[float | None, float | None]:
+    """Of the project's flows, plus an equal amount each year that makes up the gain."""
+    flows = cash_flows(additions, operating_gains(project))
+    rate, more = additions.stages[NOW].case.finance.discount_rate, gain - project["yearly_gain"]
     net = flows["net"] + more * share_in_use(len(flows["net"]) - 1, 0, horizon, rate)
-    return figures | {
-        **npv_figures(gain, margin, rate, horizon),
-        "yearly_gain_margin": margin,
-        "yearly_cash_gain": project["yearly_cash_gain"] + more,
-        "irr": internal_rate(net, rate),
-        "payback_years": payback_years(flows | {"net": net}),
-    }
+    return internal_rate(net, rate), payback_years(flows | {"net": net})
 
 
-def _rate_of_return(
+def _level_return(
     purchases: list[Purchase], cash_gain: float, outlay: float, finance: Finance
 ) -> float:
     """The rate at which the annuity takes the whole gain, by bisection: it rises with the rate."""
@@ -79,5 +91,9 @@ def _rate_of_return(
     return low
 
 
-def levelised_cost(pv: Purchase | None, kwh_a_year: float, finance: Finance) -> float | None:
-    return (pv.annuity(finance) + pv.upkeep) / kwh_a_year if pv and kwh_a_year > 0 else None
+def levelised_cost(additions: Additions, kwh_a_year: float) -> float | None:
+    """Of the new PV. It has none where the years differ."""
+    pv = additions.bought[NOW].get(PV)
+    if not pv or kwh_a_year <= 0 or not additions.is_level:
+        return None
+    return (pv.annuity(additions.stages[NOW].case.finance).before_tax + pv.upkeep) / kwh_a_year

@@ -1,12 +1,12 @@
 """What a tariff's shape is worth over the best flat price, and whether that is more than noise."""
 
-from dataclasses import asdict, dataclass
-from typing import Any, Self
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from ..arrays import Floats
-from ..model.plan import ValuedPlan
+from ..model.plan import Json, ValuedPlan
 from ..model.risk import tail_at
 from .sampling import margin_of_mean
 
@@ -31,11 +31,11 @@ class FlatPrice:
     def does_as_well(self) -> bool:
         return self.gain <= self.noise
 
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"does_as_well": self.does_as_well}
+    def to_dict(self) -> Json:
+        return vars(self) | {"plan": self.plan.to_dict(), "does_as_well": self.does_as_well}
 
     @classmethod
-    def from_dict(cls, stated: dict[str, Any]) -> Self:
+    def from_dict(cls, stated: Json) -> Self:
         figures = (stated[key] for key in ("step", "gain", "grid_noise", "sample_noise"))
         return cls(ValuedPlan.from_dict(stated["plan"]), *figures)
 

@@ -1,6 +1,6 @@
 """All that a run found: the solution, each scenario's accounts, and a sample of the dispatch."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,18 +11,19 @@ from ..arrays import Floats, Ints
 from ..case.assumed import assumed_values
 from ..case.schema import Case
 from ..case.stages import stages_of
-from ..model.accounts import PROFIT_PARTS, bills_of, over_classes, profit_of
-from ..model.plan import ValuedPlan
+from ..model.investment import Additions
+from ..model.plan import Json, ValuedPlan
+from ..model.profit import PROFIT_PARTS, bills_of, profit_of
 from ..model.risk import tail_at
+from ..model.statement import Accounts, over_classes
 from ..scenarios.series import Outline
-from .appraisal import PV, Figures, purchases_of
+from .appraisal import Appraisal, Returns, operating_gains
 from .cash_flows import cash_flows
-from .finance import against_baseline, levelised_cost, staged_against_baseline
+from .finance import FinanceFigures, against_baseline, levelised_cost
 from .flat_price import FlatPrice
 from .records import STOPPED, Iteration, RankTime, Solution, Study
 from .sampling import standard_error
-from .shifting import shifting_figures
-from .staged import Additions, plans_of, weighted
+from .shifting import Shifting, shifting_figures
 
 _NOTICEABLE_LOSS = 1e-6
 
@@ -33,7 +34,7 @@ class Run(Solution):
 
     case: Case
     outline: Outline
-    accounts: dict[str, Floats]  # by scenario, or by [scenario, class]
+    accounts: Accounts
     profiles: dict[str, Floats]  # each input's mean and deviation over the scenarios, by period
     dispatch_scenarios: Ints
     dispatch: dict[str, Any]  # flows and inputs, by position in `dispatch_scenarios`
@@ -47,7 +48,7 @@ class Run(Solution):
     without_investment: ValuedPlan | None = None
     gain_margin: float | None = None  # half the width of the 95% interval of the gain over it
     without_waiting: ValuedPlan | None = None  # with futures, the best plan that builds only now
-    appraisal: Figures | None = None  # the keys `project` and `assets` of `finance`
+    appraisal: Appraisal | None = None  # the keys `project` and `assets` of `finance`
     flat_price: FlatPrice | None = None
     study: Study | None = None
     path: Path | None = field(default=None)
@@ -75,8 +76,9 @@ class Run(Solution):
     def risk(self) -> dict[str, float]:
         tail, cvar = tail_at(self.profits, self.probability, self.alpha)
         figures = {"cvar": cvar, "value_at_risk": tail.threshold}
-        if self.futures:  # each has its own tail
-            figures = {key: weighted(self.futures, key) for key in figures}
+        if nodes := self.futures.values():  # each has its own tail
+            figures["cvar"] = sum(each["weight"] * each["cvar"] for each in nodes)
+            figures["value_at_risk"] = sum(each["weight"] * each["value_at_risk"] for each in nodes)
         return figures | {
             "chance_of_loss": float(self.probability[self.profits < -_NOTICEABLE_LOSS].sum()),
         }
@@ -87,7 +89,7 @@ class Run(Solution):
         return standard_error(self.profits, self.probability) or 0.0
 
     @cached_property
-    def assumed(self) -> dict[str, Any]:
+    def assumed(self) -> Json:
         return assumed_values(self.case)
 
     @property
@@ -109,52 +111,43 @@ class Run(Solution):
         return class_figures(names, self.accounts, self.probability)
 
     @cached_property
-    def shifting(self) -> dict[str, Any] | None:
+    def shifting(self) -> Shifting | None:
         if "sales_mean" not in self.profiles:
             return None
         return shifting_figures(self.expected, self.profiles, self.outline.timeline)
 
     @cached_property
-    def finance(self) -> dict[str, Any] | None:
-        if self.without_investment is None and self.appraisal is None:
+    def finance(self) -> FinanceFigures | None:
+        baseline, project, pv = self.without_investment, self.project, self.case.pv
+        if baseline is None and project is None:
             return None
-        case, bought = self.case, purchases_of(self.case, self)
-        baseline = self.without_investment
         gain = self.expected_profit - baseline.expected_profit if baseline else None
-        figures = against_baseline(list(bought.values()), gain, self.gain_margin, case.finance)
-        new_share = _ratio(self.pv_kwp, self.pv_kwp + case.pv.existing_kwp) or 0.0
-        pv_cost = levelised_cost(bought.get(PV), new_share * self.expected("pv_kwh"), case.finance)
-        if self.futures:
-            figures |= staged_against_baseline(
-                self.project, self.cash_flows, gain, self.gain_margin, case.finance
-            )
+        new_kwh = (_ratio(self.pv_kwp, self.pv_kwp + pv.existing_kwp) or 0) * self.expected(
+            "pv_kwh"
+        )
         return {
-            **figures,
-            "npv_interval_is_conservative": case.scenarios.sampling == "even",
-            "pv_levelised_cost": None if self.futures else pv_cost,
+            **against_baseline(self.additions, project, gain, self.gain_margin),
+            "npv_interval_is_conservative": self.case.scenarios.sampling == "even",
+            "pv_levelised_cost": levelised_cost(self.additions, new_kwh),
             "chance_of_loss": self.risk["chance_of_loss"],
             "own_pv_share": _ratio(self.expected("pv_sold_kwh"), self.expected("sales_kwh")),
-            "without_investment": baseline and asdict(baseline),
-            **(self.appraisal or {"project": None, "assets": None}),
+            "without_investment": baseline.to_dict() if baseline else None,
+            "project": project,
+            "assets": self.appraisal["assets"] if self.appraisal else None,
         }
 
     @property
-    def project(self) -> Figures | None:
-        return self.appraisal and self.appraisal["project"]
+    def project(self) -> Returns | None:
+        return self.appraisal["project"] if self.appraisal else None
 
     @property
     def cash_flows(self) -> dict[str, Floats]:
         """Of the project. They have no columns where it was not appraised."""
-        if self.project is None:
-            return {}
-        if self.futures:
-            return self.additions.cash_flows(self.project["operating_gains"])
-        bought = list(purchases_of(self.case, self).values())
-        return cash_flows(bought, self.project["yearly_operating_gain"], self.case.finance)
+        return cash_flows(self.additions, operating_gains(self.project)) if self.project else {}
 
     @cached_property
     def additions(self) -> Additions:
-        return Additions(stages_of(self.case), plans_of(self))
+        return Additions(stages_of(self.case), self.plan.by_node())
 
     @property
     def value_of_waiting(self) -> float | None:
@@ -166,7 +159,7 @@ class Run(Solution):
             return 0.0
         return float(self.probability @ over_classes(self.accounts[account]))
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         """What `--json` prints."""
         return (
             super().to_dict()
@@ -180,7 +173,7 @@ class Run(Solution):
                 "objective_if_ties_leave": self.objective_if_ties_leave,
                 "finance": self.finance,
                 "value_of_waiting": self.value_of_waiting,
-                "without_waiting": self.without_waiting and asdict(self.without_waiting),
+                "without_waiting": self.without_waiting and self.without_waiting.to_dict(),
                 "flat_price": self.flat_price and self.flat_price.to_dict(),
                 "shifting": self.shifting,
                 "iterations": len(self.history),
@@ -194,7 +187,7 @@ class Run(Solution):
 
 
 def class_figures(
-    names: list[str], accounts: dict[str, Floats], probability: Floats
+    names: list[str], accounts: Accounts, probability: Floats
 ) -> dict[str, dict[str, float | None]]:
     """Expected figures for each class. Its `bill` is what it pays to both suppliers."""
     totals = [accounts["demand_kwh"], accounts["sales_kwh"], accounts["sales"], bills_of(accounts)]

@@ -1,10 +1,12 @@
 """How far a mean over the scenarios may be from the mean over all that they were drawn from."""
 
 import math
-
-import numpy as np
+from contextlib import suppress
+from functools import cache
 
 from ..arrays import Floats
+from ..errors import InputError, RunError
+from ..files import replacing, user_cache_folder
 
 CONFIDENCE = 0.95
 
@@ -31,9 +33,17 @@ def _effective_count(probability: Floats) -> float:
     return 1 / float((probability**2).sum())
 
 
+@cache
 def t_quantile(probability: float, freedom: int) -> float:
-    """Student's t. In the angle atan(t / sqrt(freedom)), its density is a power of the cosine."""
-    angles = np.linspace(0, math.pi / 2, 200_001)
-    density = np.cos((angles[1:] + angles[:-1]) / 2) ** (freedom - 1)
-    cumulative = np.append(0, density.cumsum()) / density.sum()
-    return math.sqrt(freedom) * math.tan(np.interp(2 * probability - 1, cumulative, angles))
+    """Student's t. SciPy's import adds a fifth to a small run, so its answers are kept on disk."""
+    path = user_cache_folder() / "student" / f"{probability!r}-{freedom}"
+    with suppress(OSError, ValueError):
+        return float(path.read_text())
+    from scipy.special import stdtrit
+
+    value = float(stdtrit(freedom, probability))
+    with suppress(OSError, InputError, RunError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as temporary:
+            temporary.write_text(repr(value))
+    return value

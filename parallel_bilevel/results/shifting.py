@@ -1,7 +1,7 @@
 """What the retailer's customers do about its prices, on average over the scenarios."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -9,9 +9,21 @@ from ..arrays import Floats
 from ..case.timeline import Timeline
 
 
+class Shifting(TypedDict):
+    moved_kwh: float
+    moved_share: float | None
+    peak_kw_before: float
+    peak_kw_after: float
+    peak_change_kw: float
+    customer_savings: float
+    bother: float
+    load_kw_before: list[float]
+    load_kw_after: list[float]
+
+
 def shifting_figures(
     expected: Callable[[str], float], profiles: dict[str, Floats], timeline: Timeline
-) -> dict[str, Any]:
+) -> Shifting:
     """`expected` gives an account's mean. A load is the mean kW in each hour of the day."""
     hour, sold = timeline.hour.astype(np.int64), expected("sales_kwh")
     hours = np.maximum(np.bincount(hour, timeline.weight * timeline.period_hours, 24), 1e-300)

@@ -4,7 +4,7 @@ import json
 import math
 import os
 from collections.abc import Iterable
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from ..files import label_hdf5, reading_hdf5, writing_hdf5
 from ..model.plan import ValuedPlan
 from ..scenarios.series import Outline
 from ..scenarios.stored import read_texts, read_timeline, series_units, write_texts, write_timeline
+from . import migrations
 from .flat_price import FlatPrice
 from .records import Iteration, RankTime, Solution, Study
 from .run import Run
@@ -60,13 +61,13 @@ def read_result(path: str | os.PathLike[str]) -> Run:
     """Read what `solve`, `evaluate` or a study wrote."""
     path = Path(path)
     with reading_hdf5(path, "result", FORMAT_VERSION) as file:
-        summary = json.loads(file["summary"][()])
+        summary = migrations.summary(json.loads(file["summary"][()]))
         solution = Solution.from_dict(summary)
         stated, scenarios = file["case"], file["scenarios"]
         finance = summary["finance"] or {}
         baseline = finance.get("without_investment")
         return Run(
-            **{each.name: getattr(solution, each.name) for each in fields(Solution)},
+            **vars(solution),
             case=restored(
                 stated["json"].asstr()[()], stated["text"].asstr()[()], stated.attrs["path"]
             ),
@@ -89,12 +90,13 @@ def read_result(path: str | os.PathLike[str]) -> Run:
             constraints=stated.attrs["constraints"] or None,
             objective_if_ties_leave=summary["objective_if_ties_leave"],
             without_investment=baseline and ValuedPlan.from_dict(baseline),
-            without_waiting=(at_once := summary.get("without_waiting"))
+            without_waiting=(at_once := summary["without_waiting"])
             and ValuedPlan.from_dict(at_once),
             gain_margin=finance.get("yearly_gain_margin"),
-            appraisal=finance.get("project")
-            and {key: finance[key] for key in ("project", "assets")},
-            flat_price=(flat := summary.get("flat_price")) and FlatPrice.from_dict(flat),
+            appraisal={"project": finance["project"], "assets": finance["assets"]}
+            if finance.get("project")
+            else None,
+            flat_price=(flat := summary["flat_price"]) and FlatPrice.from_dict(flat),
             study=Study(**json.loads(file["study/json"][()])) if "study" in file else None,
             path=path,
         )

@@ -1,12 +1,13 @@
 """A result's tables, as columns by name."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats
+from .appraisal import operating_gains
+from .cash_flows import cash_flows
 from .records import Iteration
 from .run import Run
 
@@ -29,7 +30,7 @@ def _summary(result: Run) -> Table:
 
 
 def _plans(result: Run) -> Table:
-    return of_rows(map(asdict, [result.valued, *result.alternatives]))
+    return of_rows(each.to_dict() for each in (result.valued, *result.alternatives))
 
 
 def _breakdown(result: Run) -> Table:
@@ -46,7 +47,7 @@ def _cash_flows_by_path(result: Run) -> Table:
         return {}
     parents, paths = {each["after"] for each in result.futures.values()}, []
     for name in (name for name in result.futures if name not in parents):
-        flows = result.additions.cash_flows(result.project["operating_gains"], name)
+        flows = cash_flows(result.additions, operating_gains(result.project), name)
         lead = {"future": name, "chance": result.futures[name]["chance"]}
         paths.append({key: [value] * len(flows["year"]) for key, value in lead.items()} | flows)
     return {key: np.concatenate([each[key] for each in paths]) for key in paths[0]}

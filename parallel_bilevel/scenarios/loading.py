@@ -1,18 +1,17 @@
 """Giving each rank its own scenarios, and no others."""
 
+import hashlib
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Ints
-from ..case.futures import NOW
 from ..case.schema import Case
 from ..case.stages import Stage
 from ..case.tariff import Tariff
-from ..parallel.memory import Needs, share_to_hold
 from ..parallel.ranks import Ranks
-from ..parallel.tree import Branch, ScenarioTree, two_stage
+from ..parallel.tree import Branch, ScenarioTree
 from .own import BATCH_PERIODS, OwnScenarios
 from .profiles import ProfileSource
 from .series import Outline, Series, Source, bytes_per_scenario, empty_series
@@ -47,28 +46,6 @@ def open_source(case: Case, with_spot: bool = False) -> Source:
     return (StoredSource if is_hdf5 else TableSource)(case, path, with_spot)
 
 
-def open_on_root(case: Case, ranks: Ranks, with_spot: bool = False) -> Source | None:
-    """Collective. Only rank 0 parses the case's files."""
-    return ranks.together(lambda: open_source(case, with_spot) if ranks.is_root else None)
-
-
-def load_scenarios(
-    case: Case, source: Source | None, ranks: Ranks, resources: Resources, taken: float = 0.0
-) -> OwnScenarios:
-    """Collective, for a case without futures. Other work of this rank has `taken` some bytes."""
-    outline, is_table = ranks.broadcast(source and (source.outline, is_read_once(source)))
-    what = f"{case.path}: {outline.count:,} scenarios of {len(outline.timeline):,} periods"
-    fixed = working_bytes(case, outline, ranks)
-    each = series_bytes(case, outline) + dual_bytes(outline)
-    optional = each * -(-outline.count // ranks.size)
-    if is_table:
-        fixed, optional = fixed + optional, 0
-    needs = Needs(fixed, optional, taken, batch_bytes(case, outline, resources))
-    share = share_to_hold(ranks, needs, resources.memory, what)
-    slices = two_stage(NOW, outline.count).owners(NOW, ranks.size)
-    return load_slices(source, outline, slices, ranks, share, resources.threads)
-
-
 def is_read_once(source: Source) -> bool:
     """A table is parsed whole, so all of it is held."""
     return isinstance(source, TableSource)
@@ -101,7 +78,7 @@ def held_bytes(case: Case, scenarios: OwnScenarios) -> int:
 def working_bytes(case: Case, outline: Outline, ranks: Ranks) -> int:
     on_root = _BYTES_A_SCENARIO_ON_ROOT + _BYTES_A_CLASS_ON_ROOT * len(case.classes)
     own = _BYTES_AN_OWN_SCENARIO * -(-outline.count // ranks.size)
-    return own + on_root * outline.count * ranks.is_root
+    return own + on_root * outline.count if ranks.is_root else own
 
 
 def batch_bytes(case: Case, outline: Outline, resources: Resources) -> float:
@@ -110,15 +87,16 @@ def batch_bytes(case: Case, outline: Outline, resources: Resources) -> float:
     return _BATCHES_A_THREAD * batch * threads + _DISPATCH_BYTES
 
 
-def scenarios_key(case: Case) -> str:
+def scenarios_key(case: Case, with_spot: bool = False) -> str:
     """Cases with the same key have the same scenarios."""
     apart = {"risk", "finance", "pv", "battery", "grid", "hedges", "tariff", "customers"}
     classes = [
         (each.name, each.competitor, each.demand, each.load, _hours_of(each.tariff))
         for each in case.classes
     ]
-    spot = case.uses_spot_price, case.needs_spot_price
-    return f"{case.model_dump_json(exclude=apart)} {classes} {spot}"
+    spot = with_spot or case.uses_spot_price, case.needs_spot_price
+    stated = f"{case.model_dump_json(exclude=apart)} {classes} {spot}".encode()
+    return hashlib.sha256(b"".join([stated, *case.held_tables.values()])).hexdigest()
 
 
 def _hours_of(tariff: Tariff) -> dict[str, list[str]]:

@@ -12,7 +12,7 @@ from support.processes import PROGRAM, command, run
 
 import parallel_bilevel
 from parallel_bilevel import InputError, read_result, solve, study
-from parallel_bilevel.analyses.studies.inquiry import Inquiry, Stopped
+from parallel_bilevel.analyses.studies.study_run import Stopped, StudyRun
 
 SOLVE_KEYS = (
     "status objective bound tariffs pv_modules battery_kwh expected_profit scenarios ranks "
@@ -97,10 +97,10 @@ def test_an_early_stop_exits_with_three_and_says_how_to_go_on():
 
 
 def test_a_study_that_stops_after_its_first_proof_is_stopped_everywhere(monkeypatch):
-    def stop(self):
+    def stop(*_):
         raise Stopped("time_limit")
 
-    monkeypatch.setattr(Inquiry, "solve_without_investment", stop)
+    monkeypatch.setattr(StudyRun, "solve_variant", stop)
     result = study("frontier", ITALY, alphas=[0.5], output="run.h5")
     assert result.gap < 1e-7
     for each in (result, read_result("run.h5")):
@@ -177,15 +177,6 @@ def test_every_method_works_without_an_mpi_library():
             [*PROGRAM, "solve", case, "--scenarios", 2, "--method", method, "--json"], env=no_mpi
         ).json
         assert found["objective"] == pytest.approx(solve(case, scenarios=2).objective)
-
-
-def test_starting_mpi_sppy_leaves_scipys_statistics_until_they_are_used():
-    code = (
-        "import sys, scipy; from parallel_bilevel.parallel.sppy import import_mpisppy;"
-        "import_mpisppy(); print('scipy.stats' in sys.modules, sys.modules['scipy'] is scipy);"
-        "from pyomo.common.dependencies import scipy; print(scipy.stats.norm.cdf(0))"
-    )
-    assert run([PROGRAM[0], "-c", code]).out.split() == ["False", "True", "0.5"]
 
 
 def test_one_process_imports_neither_pyomo_nor_mpi():

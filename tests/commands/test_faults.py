@@ -29,8 +29,9 @@ from parallel_bilevel.compiling.cache import cached_kernels
 
 MANY_PASSES = ["solve", ITALY, "--step", 0.01, "--top", 60, "-o", "run.h5"]
 SLOWLY = (
-    "import time; from parallel_bilevel.solver.passes import Subproblems; evaluate = Subproblems.evaluate\n"
-    "Subproblems.evaluate = lambda *arguments: time.sleep(0.03) or evaluate(*arguments)"
+    "import time; from parallel_bilevel.decomposition.subproblems import Subproblems\n"
+    "evaluate = Subproblems.evaluate\n"
+    "Subproblems.evaluate = lambda *a, **k: time.sleep(0.03) or evaluate(*a, **k)"
 )
 CHECKPOINT = Path("run.h5.checkpoint")
 
@@ -113,7 +114,9 @@ def test_a_signal_saves_the_best_plan_with_an_honest_bound(ranks, name):
 
 @pytest.mark.mpi
 @pytest.mark.parametrize("rank", [0, 1])
-@pytest.mark.parametrize("place", ["solver.worker:Worker.cut_terms", "runs.teams:load_scenarios"])
+@pytest.mark.parametrize(
+    "place", ["decomposition.worker:Worker.cut_terms", "scenarios.loading:load_slices"]
+)
 def test_an_exception_on_one_rank_ends_the_job_with_one_message(rank, place):
     module, _, name = place.partition(":")
     fault = (

@@ -12,7 +12,9 @@ from support.cases import (
     copy_case,
     edit,
     every_choice,
-    passes_of,
+    is_distinct,
+    node_of,
+    profits_of,
     random_case,
 )
 from support.processes import command, on_ranks, run
@@ -40,13 +42,15 @@ def payoffs_by_definition(case, series, probability):
 @pytest.mark.parametrize("seed", range(300, 320))
 def test_the_best_tariffs_are_those_of_enumeration(seed):
     case = random_case(seed, extend=add_hedges_and_charges)
-    passes, risk, best = passes_of(case), case.risk, {}
-    problem, probability, distinct = passes.problem, passes.probability, passes.distinct_entries()
-    payoffs = payoffs_by_definition(case, passes.team.worker.scenarios.held, probability)
+    node, risk, best = node_of(case), case.risk, {}
+    problem, probability = node.problem, node.probability
+    payoffs = payoffs_by_definition(
+        case, node.operation.subproblems.team.worker.scenarios.held, probability
+    )
     limits = np.array([(each.min_kw, each.max_kw) for each in case.hedges.values()]).T
     for choice in every_choice(problem):
-        if distinct[problem.group_starts[1:-1] + choice.tariff].all():
-            profits = passes.profits(problem.plan(choice))
+        if is_distinct(node, choice):
+            profits = profits_of(node, problem.plan(choice))
             value = best_hedged_by_highs(
                 profits, probability, payoffs, limits, risk.alpha, risk.mean_weight
             )

@@ -15,7 +15,9 @@ from support.cases import (
     cvar_by_definition,
     edit,
     every_choice,
-    passes_of,
+    is_distinct,
+    node_of,
+    profits_of,
     random_case,
     write_case,
 )
@@ -63,12 +65,11 @@ def values_by_enumeration(case):
     """Each tariff's best. HiGHS's loads go into a case whose customers neither shift nor leave."""
     shifting = {n: each for n, each in enumerate(case.classes) if each.tariff.shifting}
     still = changed(case, {each.key("tariff.shifting"): [] for each in shifting.values()})
-    passes, risk, best = passes_of(still), case.risk, {}
-    problem, series = passes.problem, passes.team.worker.scenarios.held
-    distinct = passes.distinct_entries()
+    node, risk, best = node_of(still), case.risk, {}
+    problem, series = node.problem, node.operation.subproblems.team.worker.scenarios.held
     demand, rival = series.demand.copy(), series.competitor_price.copy()
     for choice in every_choice(problem):
-        if not distinct[problem.group_starts[1:-1] + choice.tariff].all():
+        if not is_distinct(node, choice):
             continue
         plan = problem.plan(choice)
         for n, each in shifting.items() if choice.tariff not in best else ():
@@ -83,7 +84,7 @@ def values_by_enumeration(case):
                     segment.share * (ours <= theirs * (1 + segment.loyalty_margin) * (1 + tie))
                     for segment in tariff.all_segments
                 )
-        profits, probability = passes.profits(plan), passes.probability
+        profits, probability = profits_of(node, plan), node.probability
         cvar = cvar_by_definition(profits, probability, risk.alpha)
         value = (1 - risk.mean_weight) * cvar + risk.mean_weight * probability @ profits
         best[choice.tariff] = max(best.get(choice.tariff, value), value)

@@ -10,8 +10,8 @@ from support.one_day import IDEAL, PV, one_day
 from support.series import write
 
 from parallel_bilevel import Plan, evaluate, load_case, read_result, solve, study
-from parallel_bilevel.analyses.appraising import Appraiser
 from parallel_bilevel.analyses.break_even import root_near_one
+from parallel_bilevel.engine.tree import Tree
 
 YEARS = np.arange(1, 21)
 WORTH = (1.05**-YEARS).sum()  # of one unit a year, for 20 years
@@ -175,8 +175,8 @@ def test_it_is_built_just_below_that_price_and_not_above(asset, key, size, more,
 
 def test_a_budget_does_not_make_the_proof_crawl(monkeypatch):
     """Each module given up would pay for a battery that is a little dearer."""
-    searches, search = [], Appraiser._solve
-    monkeypatch.setattr(Appraiser, "_solve", lambda self: searches.append(1) or search(self))
+    searches, search = [], Tree.best
+    monkeypatch.setattr(Tree, "best", lambda *arguments: searches.append(1) or search(*arguments))
     result = solve(ROOT / "data/three-classes", scenarios=40)
     assert result.finance["assets"]["battery"]["build_price"] == pytest.approx(306.5, rel=2e-3)
     assert len(searches) < 20

@@ -2,15 +2,31 @@
 
 import numpy as np
 import pytest
+from support import ITALY
 
+from parallel_bilevel import Plan, load_case
 from parallel_bilevel.case.plant import Equipment, Finance, recovery_factor
-from parallel_bilevel.results.cash_flows import (
-    Purchase,
-    cash_flows,
-    internal_rate,
-    payback_years,
-)
-from parallel_bilevel.results.finance import against_baseline
+from parallel_bilevel.case.stages import stages_of
+from parallel_bilevel.model.investment import Additions, Purchase
+from parallel_bilevel.results import cash_flows as flows_module
+from parallel_bilevel.results import finance as finance_module
+from parallel_bilevel.results.cash_flows import internal_rate, payback_years
+
+
+def bought_now(purchases, terms):
+    case = load_case(ITALY).model_copy(update={"finance": terms})
+    additions = Additions(stages_of(case), {"now": Plan({})})
+    additions.bought["now"] = dict(enumerate(purchases))
+    additions.upkeep["now"] = sum(each.upkeep for each in purchases)
+    return additions
+
+
+def cash_flows(purchases, gain, terms):
+    return flows_module.cash_flows(bought_now(purchases, terms), {"now": gain})
+
+
+def against_baseline(purchases, gain, margin, terms):
+    return finance_module.against_baseline(bought_now(purchases, terms), None, gain, margin)
 
 
 def purchase(price, life, upkeep=0, **keys):
@@ -52,7 +68,7 @@ def test_the_flows_are_worth_what_the_annuities_are(seed):
         for life, years in zip(lives, random.choice([1, 4.5, 40], 2), strict=True)
     ]
     yearly = (1 - terms.tax_rate) * (400 - 24) - sum(
-        each.annuity_after_tax(terms) for each in bought
+        each.annuity(terms).after_tax for each in bought
     )
     assert present_value(
         cash_flows(bought, 400, terms)["net"], terms.discount_rate
@@ -85,7 +101,7 @@ def test_payback_waits_for_a_renewal_that_undoes_it():
 
 def test_against_the_baseline_the_shorter_lived_asset_is_renewed():
     bought, terms = [purchase(1000, 20), purchase(300, 10)], finance(0.04)
-    gain = 150 - sum(each.annuity(terms) for each in bought)
+    gain = 150 - sum(each.annuity(terms).before_tax for each in bought)
     flows = sum(150 * 1.04**-year for year in range(1, 21)) - 1300 - 300 * 1.04**-10
     assert against_baseline(bought, gain, None, terms)["npv"] == pytest.approx(flows)
     assert against_baseline(bought, gain - 155, None, terms)["irr"] is None

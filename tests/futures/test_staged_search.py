@@ -4,15 +4,12 @@ import json
 
 import pytest
 from support import CASES, ITALY, ROOT
+from support.cases import tree_of
 from support.processes import command, on_ranks, run
 from support.trees import best_by_enumeration, random_tree
 
 from parallel_bilevel import InputError, load_case, read_result, solve
-from parallel_bilevel.analyses.staged.teams import lead_forest
 from parallel_bilevel.case.stages import stages_of
-from parallel_bilevel.decomposition.monitor import Observer
-from parallel_bilevel.engine.settings import Settings
-from parallel_bilevel.parallel.ranks import Ranks
 from parallel_bilevel.reference.multistage import multistage_form, open_years
 
 FUTURES = CASES / "futures/case.toml"
@@ -102,12 +99,10 @@ def test_futures_that_change_nothing_give_the_plain_answer(changes):
 
 
 def test_futures_with_the_same_scenarios_share_them():
-    def arrays(forest, tree):
-        workers = {name: each.passes.team.worker for name, each in tree.operations.items()}
-        return {name: id(each.scenarios.held.demand) for name, each in workers.items()}
-
     case = load_case(FUTURES, {"futures.cheap-still.changes": {"risk.alpha": 0.9}})
-    held = lead_forest(case, Settings(), Ranks(), Observer(), arrays)
+    nodes = tree_of(case).nodes
+    workers = {name: each.operation.subproblems.team.worker for name, each in nodes.items()}
+    held = {name: id(each.scenarios.held.demand) for name, each in workers.items()}
     assert (held["dear"], held["cheap"]) == (held["rebound"], held["cheap-still"])
     assert len(set(held.values())) == 3
 

@@ -61,10 +61,8 @@ def test_bad_futures_are_named(changes, message):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        (["solve", FUTURES, "--top", 2], "--top lists"),
         (["solve", FUTURES, "--method", "paper"], "cannot express futures"),
         (["export", FUTURES, "-o", "x.lp", "--method", "single-level"], "cannot express futures"),
-        (["study", "validate", FUTURES], "does not work with futures"),
         (
             ["solve", FUTURES, "--set", "futures.dear.changes.scenarios.file=none.csv"],
             "futures.dear: ",

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from support.cases import every_choice, passes_of, random_case
+from support.cases import every_choice, random_case, subproblems_of
 
-from parallel_bilevel.model.accounts import profit_of
+from parallel_bilevel.model.profit import profit_of
 
 SEEDS = [(seed, seed % 3 > 0) for seed in range(75)]
 
@@ -24,17 +24,24 @@ def cut_at(cut, problem, choice):
 @pytest.mark.parametrize(("seed", "options"), SEEDS)
 def test_profit_equals_the_linear_program(seed, options):
     case = random_case(seed, options)
-    kernel, highs = passes_of(case), passes_of(case, constraints=lambda model: None)
+    kernel, highs = subproblems_of(case), subproblems_of(case, constraints=lambda model: None)
     for choice in some_choices(kernel.problem, seed, 5):
         plan = kernel.problem.plan(choice)
-        assert kernel.profits(plan) == pytest.approx(highs.profits(plan), rel=1e-8, abs=1e-6)
+        assert kernel.operating_profits(plan) == pytest.approx(
+            highs.operating_profits(plan), rel=1e-8, abs=1e-6
+        )
 
 
 @pytest.mark.parametrize(("seed", "options"), SEEDS)
 def test_dispatch_is_feasible_and_earns_the_profit(seed, options):
     case = random_case(seed, options)
-    passes = passes_of(case)
-    problem, worker, battery, grid = passes.problem, passes.team.worker, case.battery, case.grid
+    subproblems = subproblems_of(case)
+    problem, worker, battery, grid = (
+        subproblems.problem,
+        subproblems.team.worker,
+        case.battery,
+        case.grid,
+    )
     series = worker.scenarios.held
     for choice in some_choices(problem, seed, 5):
         plan = problem.plan(choice)
@@ -68,22 +75,27 @@ def test_dispatch_is_feasible_and_earns_the_profit(seed, options):
             *((0, flow) for flow in flows),
         ]
         assert all(np.all(low <= high + 1e-9) for low, high in limits)
-        assert profit_of(accounts) == pytest.approx(passes.profits(plan), rel=1e-9, abs=1e-7)
+        assert profit_of(accounts) == pytest.approx(
+            subproblems.operating_profits(plan), rel=1e-9, abs=1e-7
+        )
 
 
 @pytest.mark.parametrize("by_highs", [False, True])
 @pytest.mark.parametrize(("seed", "options"), SEEDS[:45])
 def test_a_cut_is_tight_where_made_and_valid_elsewhere(seed, options, by_highs):
     case = random_case(seed, options)
-    passes = passes_of(case, constraints=(lambda model: None) if by_highs else None)
-    problem, scope = passes.problem, passes.whole_set(case.risk.alpha, case.risk.mean_weight)
+    subproblems = subproblems_of(case, constraints=(lambda model: None) if by_highs else None)
+    problem, scenarios = (
+        subproblems.problem,
+        subproblems.whole_set(case.risk.alpha, case.risk.mean_weight),
+    )
     choices = some_choices(problem, seed, 4 if by_highs else 15)
-    exact = [passes.evaluate(problem.plan(choice), scope) for choice in choices]
+    exact = [subproblems.evaluate(problem.plan(choice), scenarios) for choice in choices]
     with_old_duals = [
-        passes.evaluate(problem.plan(each), scope, renew_duals=False) for each in choices
+        subproblems.evaluate(problem.plan(each), scenarios, renew_duals=False) for each in choices
     ]
-    for choice, (weighing, own_cut) in zip(choices, exact, strict=True):
-        value = weighing.value
+    for choice, (risk, own_cut) in zip(choices, exact, strict=True):
+        value = risk.value
         assert cut_at(own_cut, problem, choice) == pytest.approx(value, rel=1e-9, abs=1e-6)
         assert (
             min(cut_at(cut, problem, choice) for _, cut in exact + with_old_duals) >= value - 1e-6

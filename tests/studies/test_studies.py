@@ -9,9 +9,9 @@ from support.processes import command
 from support.series import write
 
 from parallel_bilevel import InputError, Plan, evaluate, load_case, read_result, solve, study
-from parallel_bilevel.analyses.studies.inquiry import percent_of
+from parallel_bilevel.analyses.studies.study_run import percent_of
 from parallel_bilevel.decomposition.benders import Search
-from parallel_bilevel.decomposition.subproblems import Subproblems
+from parallel_bilevel.decomposition.monitor import Clock
 from parallel_bilevel.results.sampling import t_quantile
 
 UNEQUAL = CASES / "unequal-probabilities/case.toml"
@@ -199,9 +199,9 @@ def test_a_stopped_study_resumes_where_it_was(name, options, monkeypatch):
     needed = len(searches)
     with monkeypatch.context() as patch:
         patch.setattr(
-            Subproblems,
+            Clock,
             "stop_reason",
-            lambda self, clock: (
+            lambda self: (
                 "SIGTERM" if self._heeds_signals and len(searches) > 1.5 * needed else None
             ),
         )

@@ -11,8 +11,10 @@ from scipy.optimize import linprog
 
 from parallel_bilevel import load_case
 from parallel_bilevel.decomposition.monitor import Observer
+from parallel_bilevel.engine.engine import Engine
 from parallel_bilevel.engine.settings import Settings
-from parallel_bilevel.engine.teams import lead_team
+from parallel_bilevel.engine.tree import Tree
+from parallel_bilevel.model.investment import Additions
 from parallel_bilevel.model.problem import Choice
 from parallel_bilevel.parallel.ranks import Ranks
 from support import CASES
@@ -44,8 +46,29 @@ def write_case(stated, path="case.toml"):
     return Path(path)
 
 
-def passes_of(case, **settings):
-    return lead_team(case, Settings(**settings), Ranks(), Observer(), lambda passes: passes)
+def tree_of(case, **settings):
+    return Tree.load(Engine(Ranks(), Settings(**settings), Observer()), case)
+
+
+def node_of(case, **settings):
+    return tree_of(case, **settings).now
+
+
+def subproblems_of(case, **settings):
+    return node_of(case, **settings).operation.subproblems
+
+
+def profits_of(node, plan):
+    """After the annuity, as a plain case pays it."""
+    return node.simulate(plan, Additions({"now": node.stage}, {"now": plan}).annuity("now"))
+
+
+def is_distinct(node, choice):
+    """Of the levels above every competitor's price, a search tries only the lowest."""
+    subproblems = node.operation.subproblems
+    return subproblems.distinct_entries[
+        subproblems.problem.group_starts[1:-1] + choice.tariff
+    ].all()
 
 
 def every_choice(problem):

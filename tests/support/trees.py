@@ -10,8 +10,8 @@ from .cases import (
     add_shifting,
     add_tax,
     every_choice,
-    passes_of,
     random_case,
+    subproblems_of,
 )
 
 
@@ -50,8 +50,8 @@ def best_by_enumeration(case, builders=None):
     stages = stages_of(case)
 
     def annuity(name, sizes):
-        own, plant = stages[name].case, Plant(stages[name].case)
-        pv, battery = plant.investment(sizes[0], 0), plant.battery_price(sizes[1])
+        own = stages[name].case
+        pv, battery = sizes[0] * own.pv.module_cost, own.battery.prices[sizes[1]]
         return pv * own.finance.yearly_share(own.pv) + battery * own.finance.yearly_share(
             own.battery
         )
@@ -59,14 +59,12 @@ def best_by_enumeration(case, builders=None):
     @cache
     def earnings(name):
         own, best = stages[name].case, {}
-        passes = passes_of(
-            own.model_copy(update={"finance": own.finance.model_copy(update={"budget": None})})
-        )
-        scope = passes.whole_set(own.risk.alpha, own.risk.mean_weight)
-        for plan in map(passes.problem.plan, every_choice(passes.problem)):
+        subproblems = subproblems_of(own)
+        scenarios = subproblems.whole_set(own.risk.alpha, own.risk.mean_weight)
+        for plan in map(subproblems.problem.plan, every_choice(subproblems.problem)):
             sizes = plan.pv_modules, plan.battery_kwh
-            passes.recall(plan)
-            value = passes.weigh(scope).value + annuity(name, sizes)
+            subproblems.recall(plan)
+            value = subproblems.measure(scenarios).value
             best[sizes] = max(best.get(sizes, value), value)
         return best
 

@@ -3,31 +3,24 @@
 import inspect
 import json
 from collections.abc import Callable
-from typing import Any
 
-from ...case.schema import Case
 from ...decomposition.monitor import Observer, Stopped
-from ...decomposition.staged.search import Tree
-from ...decomposition.subproblems import Subproblems
-from ...engine.checkpoint import Checkpoint
 from ...engine.settings import Settings
-from ...engine.teams import lead_team
+from ...engine.tree import Tree
 from ...engine.warming import warm_up
 from ...errors import InputError, suggest
-from ...parallel.ranks import Ranks
-from ...results.records import Study
+from ...model.plan import Json
+from ...results.records import Iteration, Solution, Study
 from ...results.run import Run
+from ..comparing import Comparisons, builds_later
 from ..finishing import finish
-from ..solving import evaluated
-from ..staged.teams import Forest, lead_forest
-from .comparisons import baseline, offers
+from ..solving import about_missing_futures, evaluated
+from .comparisons import baseline, offers, solve_without_investment
 from .frontier import frontier
-from .inquiry import Inquiry
-from .record import Findings, Record
 from .sensitivity import sensitivity
 from .stability import stability
-from .staged import StagedStudy, check_study
 from .stress import stress
+from .study_run import Findings, StudyRun
 from .validate import validate
 from .value import value
 
@@ -37,15 +30,8 @@ STUDIES: dict[str, Callable[..., None]] = {
 }
 
 
-def run_study(
-    name: str,
-    case: Case,
-    options: dict[str, Any],
-    settings: Settings,
-    ranks: Ranks,
-    observer: Observer,
-) -> Run | None:
-    """Collective. `options` are the keywords of the study's function."""
+def check_study(name: str, options: Json) -> None:
+    """`options` are the keywords of the study's function."""
     if name not in STUDIES:
         raise InputError(f"there is no study '{name}'. {suggest(name, STUDIES)}")
     known = _defaults(name)
@@ -53,67 +39,51 @@ def run_study(
         takes = f"Its own are: {', '.join(known)}" if known else "It has none of its own"
         raise InputError(f"the study {name} has no option {unknown[0]}. {takes}.")
 
+
+def run_study(name: str, tree: Tree, options: Json, settings: Settings, observer: Observer) -> Run:
+    warm_up(tree, observer)
     stated = {"study": name, **json.loads(json.dumps(options, default=repr))}
+    run, findings, found = StudyRun(tree, settings, observer, stated), Findings(), Comparisons()
+    solution, history, reason = None, list[Iteration](), None
+    if plan := options.get("plan"):
+        found.warnings += about_missing_futures(tree, plan)
+    try:
+        if name == stress.__name__ and plan:  # it needs no search at all
+            solution = evaluated(tree, plan)
+            stress(run, findings, **options)
+            found.appraisal = findings.headline["base"]["finance"]
+        else:
+            # The case's own alpha comes first, so that even an early stop has a plan to show.
+            run.expect((_defaults(name) | options).get("alphas", []))
+            solution, history = run.solve(run.alpha), run.history(run.alpha)
+            STUDIES[name](run, findings, **options)
+            _compare(run, solution, found)
+    except Stopped as stop:
+        reason = str(stop)
+        if solution is None and run.unproven:
+            solution, history = run.unproven
+        run.save()
+    assert solution is not None
+    found.warnings += run.warnings
+    study = Study(name, findings.headline, findings.points, findings.notes, reason)
+    result = finish(tree, solution, history, settings, found, study)
+    if run.checkpoint and not reason:
+        run.checkpoint.discard()
+    return result
 
-    def closed(result: Run, checkpoint: Checkpoint | None) -> Run:
-        if checkpoint and result.study and not result.study.stop_reason:
-            checkpoint.discard()
-        return result
 
-    def lead(passes: Subproblems) -> Run:
-        warm_up(passes, observer)
-        checkpoint = settings.checkpoint(case, [passes], stated)
-        inquiry = Inquiry(passes, settings, observer, checkpoint)
-        return closed(_conduct(name, options, inquiry), checkpoint)
-
-    def lead_staged(forest: Forest, tree: Tree) -> Run:
-        held = [each.passes for each in tree.distinct]
-        checkpoint = settings.checkpoint(case, held, stated)
-        record = Record(held[0], settings, observer, checkpoint)
-        return closed(StagedStudy(case, forest, tree, record).conduct(name, options), checkpoint)
-
-    if case.futures:
-        check_study(name)
-        return lead_forest(case, settings, ranks, observer, lead_staged)
-    return lead_team(case, settings, ranks, observer, lead, with_spot=name == "offers")
-
-
-def _defaults(name: str) -> dict[str, Any]:
+def _defaults(name: str) -> Json:
     """A study's options."""
     _, _, *options = inspect.signature(STUDIES[name]).parameters.values()
     return {option.name: option.default for option in options}
 
 
-def _conduct(name: str, options: dict[str, Any], inquiry: Inquiry) -> Run:
-    alpha, findings = inquiry.case.risk.alpha, Findings()
-    solution, history, bare, appraisal, reason = None, [], None, None, None
-    try:
-        if name == stress.__name__ and options.get("plan"):  # it needs no search at all
-            solution = evaluated(inquiry.passes, options["plan"])
-            stress(inquiry, findings, **options)
-            appraisal = findings.headline["base"]["finance"]
-        else:
-            # The case's own alpha comes first, so that even an early stop has a plan to show.
-            inquiry.expect(options.get("alphas", _defaults(name).get("alphas", [])))
-            solution, history = inquiry.solve(alpha), inquiry.history(alpha)
-            STUDIES[name](inquiry, findings, **options)
-            if inquiry.settings.finance:
-                bare = inquiry.solve_without_investment()
-                appraisal = inquiry.finance(solution, alpha, is_best=True)
-    except Stopped as stop:
-        reason = stop.args[0]
-        if solution is None:
-            solution, history = stop.args[1:]
-        inquiry.save()
-    assert solution is not None
-    study = Study(name, findings.headline, findings.points, findings.notes, reason)
-    return finish(
-        inquiry.passes,
-        solution,
-        history,
-        inquiry.settings,
-        study=study,
-        without_investment=bare and bare.valued,
-        appraisal=appraisal,
-        warnings=inquiry.warnings,
-    )
+def _compare(run: StudyRun, best: Solution, found: Comparisons) -> None:
+    if builds_later(best):
+        at_once = run.solve_variant("without waiting", run.tree.building_only_now())
+        found.without_waiting = at_once.valued
+    elif best.futures:
+        found.without_waiting = best.valued
+    if run.settings.finance:
+        found.without_investment = solve_without_investment(run).valued
+        found.appraisal = run.finance(best, run.alpha, is_best=True)

@@ -3,20 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 from functools import partial
-from typing import Any
+
+import numpy as np
 
 from ...case.schema import Case
-from ...decomposition.subproblems import Subproblems
-from ...engine.plans import checked_plan
+from ...engine.node import Node
+from ...engine.plans import checked_plans
 from ...engine.shocking import kwh_under
+from ...engine.tree import Tree
 from ...errors import InputError
-from ...model.plan import Plan
-from ...model.risk import objective
+from ...model.plan import Json, Plan, whole_plan
 from ...scenarios.shocks import NO_SHOCK, Shock
+from ..appraising import Appraiser
 from ..break_even import price_level_of
-from .inquiry import Inquiry
-from .record import Findings
-from .variants import restated, vary
+from .study_run import Findings, StudyRun
+from .variants import Variant, points_at, variants_of
 
 EQUIPMENT = "equipment_prices"
 # The factors on what the case states.
@@ -33,38 +34,26 @@ _LARGEST_FACTOR = 100
 
 
 def stress(
-    inquiry: Inquiry,
+    run: StudyRun,
     findings: Findings,
     plan: Plan | None = None,
     key: str = "",
     values: Sequence[float] = (),
 ) -> None:
     factors = factors_of(key, values)
-    held = checked_plan(inquiry.passes, plan or inquiry.solve(inquiry.case.risk.alpha).plan)
-    value = partial(_value, inquiry, held)
-    base = inquiry.once("as stated", partial(value, NO_SHOCK, inquiry.passes))
+    plans = checked_plans(run.tree, plan or run.solve(run.alpha).plan)
+    value = partial(_value, run, held := whole_plan(plans))
+    base = run.once("as stated", partial(value, run.tree, NO_SHOCK))
     findings.headline |= {"key": key or None, "plan": asdict(held), "base": base}
-    if held.hedges:
+    if any(each.hedges for each in plans.values()):
         findings.notes.append(HEDGES_HELD)
-    if not factors:
-        vary(inquiry, findings, key, values, partial(value, NO_SHOCK))
-        for point in findings.points:
-            point["key"] = findings.headline["key"]
-        return
-    if "price_level" in factors:
-        _check_price_level(inquiry.passes, factors, findings)
-    changes = [(name, factor) for name, each in factors.items() for factor in each]
-    for done, (name, factor) in enumerate(changes, start=1):
-        if name == EQUIPMENT:
-            work = partial(
-                restated, inquiry, dearer(inquiry.case, factor), partial(value, NO_SHOCK)
-            )
-        else:
-            work = partial(value, Shock(**{name: factor}), inquiry.passes)
-        findings.points.append(
-            {"key": name, "value": factor} | inquiry.once(f"{name} {factor}", work)
-        )
-        inquiry.observer.progress("stress", done / len(changes))
+    variants = (
+        _by_factors(run.tree, factors, findings)
+        if factors
+        else variants_of(run, findings, key, values)
+    )
+    for each, point in points_at(run, variants, value):
+        findings.points.append({"key": each.key, "value": each.value} | point)
 
 
 def factors_of(key: str, values: Sequence[float]) -> dict[str, Sequence[float]]:
@@ -85,35 +74,44 @@ def factors_of(key: str, values: Sequence[float]) -> dict[str, Sequence[float]]:
     return {key: sorted(set(values or STANDARD[key]))} if key else dict(STANDARD)
 
 
-def _check_price_level(
-    passes: Subproblems, factors: dict[str, Sequence[float]], findings: Findings
-) -> None:
-    if price_level_of(passes) is None:
+def _by_factors(
+    tree: Tree, factors: dict[str, Sequence[float]], findings: Findings
+) -> list[Variant]:
+    if "price_level" in factors and price_level_of(tree) is None:
         del factors["price_level"]
         findings.notes.append(NO_PRICE_LEVEL)
-    elif not passes.team.worker.scenarios.outline.spot_rules:
+    elif "price_level" in factors and not all(n.outline.spot_rules for n in tree.nodes.values()):
         findings.notes.append(
             "The price level moves the table's market prices, and leaves the competitor's alone."
         )
+    return [
+        Variant(name, factor, partial(tree.restated, partial(_dearer, factor)))
+        if name == EQUIPMENT
+        else Variant(name, factor, lambda: tree, Shock(**{name: factor}))
+        for name, own in factors.items()
+        for factor in own
+    ]
 
 
-def _value(inquiry: Inquiry, plan: Plan, shock: Shock, passes: Subproblems) -> dict[str, Any]:
-    risk, probability = passes.problem.case.risk, passes.probability
-    plan = checked_plan(passes, plan)
-    appraiser = inquiry.appraiser(passes, plan, risk.alpha, shock=shock)
-    profits = appraiser.profits
-    finance, (sold, wanted) = inquiry.finance_by(appraiser), kwh_under(passes, shock, plan)
+def _value(run: StudyRun, plan: Plan, tree: Tree, shock: Shock) -> Json:
+    plans = checked_plans(tree, plan)
+    appraiser = Appraiser(tree, plans, run.monitor, shock)
+    finance = run.finance_by(appraiser)
+    sold, wanted = tree.weighted(
+        lambda name, node: np.hstack(node.ask(kwh_under, shock, plans[name])) @ node.probability
+    )
     return {
-        "objective": objective(profits, probability, risk.alpha, risk.mean_weight),
-        "expected_profit": float(probability @ profits),
-        "cvar": objective(profits, probability, risk.alpha, 0.0),
+        "objective": appraiser.worth(plans),
+        "expected_profit": appraiser.worth(plans, mean_weight=1.0),
+        "cvar": appraiser.worth(plans, mean_weight=0.0),
         "demand_won": float(sold / wanted) if wanted else None,
-        "npv": finance and finance["project"]["npv"],
+        "npv": finance["project"]["npv"] if finance else None,
         "finance": finance,
     }
 
 
-def dearer(case: Case, factor: float) -> Case:
+def _dearer(factor: float, node: Node) -> Case:
+    case = node.case
     pv, battery = case.pv, case.battery
     quotes = battery.catalogue and [
         quote.model_copy(update={"price": factor * quote.price}) for quote in battery.catalogue

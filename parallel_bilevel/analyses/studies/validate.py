@@ -15,27 +15,29 @@ from typing import Any
 import numpy as np
 
 from ... import defaults
-from ...decomposition.worker import Worker
-from ...engine.plans import checked_plan
+from ...engine.node import Node
+from ...engine.plans import checked_plans
+from ...engine.samples import Sampler, alone, best_alone, share_fresh_scenarios
 from ...engine.settings import check_count
+from ...engine.tree import Tree
 from ...errors import InputError
-from ...model.plan import Plan
+from ...model.plan import Plan, Plans, whole_plan
 from ...model.risk import tail_at
 from ...results.sampling import t_quantile
-from .inquiry import Inquiry, percent_of
-from .record import Findings
-from .samples import fresh_sample, share_fresh_scenarios
+from ..appraising import Appraiser
+from .study_run import Findings, StudyRun, percent_of
 
 
 def validate(
-    inquiry: Inquiry,
+    run: StudyRun,
     findings: Findings,
     plan: Plan | None = None,
     batches: int = defaults.VALIDATION_BATCHES,
     tail_scenarios: int = defaults.TAIL_SCENARIOS,
     confidence: float = defaults.CONFIDENCE,
 ) -> None:
-    alpha = inquiry.case.risk.alpha
+    tree = run.tree
+    alpha = max(node.case.risk.alpha for node in tree.nodes.values())
     if alpha == 1:
         raise InputError(
             "alpha = 1 cannot be validated: no sample bounds the worst case. Give an alpha below 1."
@@ -45,20 +47,18 @@ def validate(
     if not 0.5 <= confidence < 1:
         raise InputError(f"confidence = {confidence} must be at least 0.5, and below 1.")
     size = math.ceil(tail_scenarios / (1 - alpha) - 1e-6)
-    findings.notes += share_fresh_scenarios(inquiry, size)
-    plan = plan or inquiry.solve(alpha).plan
-    plan = checked_plan(inquiry.passes, plan)
-    threshold = None
+    findings.notes += share_fresh_scenarios(tree, size)
+    plans = checked_plans(tree, plan or run.solve(run.alpha).plan)
+    thresholds: dict[str, float] = {}
     if alpha > 0:
-        jobs = [(plan, (batches + batch) * size, size) for batch in range(batches)]
-        profits = np.concatenate(inquiry.spread("finding the threshold", _profits, jobs))
-        threshold = tail_at(profits, np.full(len(profits), 1 / len(profits)), alpha)[0].threshold
-    has_finance = inquiry.finance(plan, alpha) is not None
-    answers = inquiry.spread(
-        "batches",
-        partial(_batch, has_finance),
-        [(plan, threshold, batch * size, size) for batch in range(batches)],
-    )
+        jobs = [((batches + batch) * size, size) for batch in range(batches)]
+        found = np.array(run.spread("finding the threshold", partial(_profits, plans), jobs))
+        for (name, node), own in zip(tree.nodes.items(), np.hsplit(found, len(plans)), strict=True):
+            chances = np.full(own.size, 1 / own.size)
+            thresholds[name] = tail_at(own.ravel(), chances, node.case.risk.alpha)[0].threshold
+    has_finance = run.finance(whole_plan(plans), run.alpha) is not None
+    jobs = [(batch * size, size) for batch in range(batches)]
+    answers = run.spread("batches", partial(_batch, plans, thresholds, has_finance), jobs)
     values, optima, means = zip(*(answer[:3] for answer in answers), strict=True)
     gaps = [max(optimum - value, 0.0) for optimum, value in zip(optima, values, strict=True)]
     findings.points += [
@@ -68,15 +68,15 @@ def validate(
         )
     ]
     for point, answer in zip(findings.points, answers, strict=True):
-        point["finance"] = answer[3] if answer[3:] else None  # an old checkpoint's batches lack it
+        point["finance"] = answer[3]
     npvs = [each["finance"]["project"]["npv"] for each in findings.points if each["finance"]]
     gap_bound = fmean(gaps) + margin(gaps, confidence)
     findings.headline |= {
-        "plan": asdict(plan),
+        "plan": asdict(whole_plan(plans)),
         "confidence": confidence,
         "batches": batches,
         "batch_size": size,
-        "threshold": threshold,
+        "threshold": tree.weighted(lambda name, _: thresholds[name]) if thresholds else None,
         "estimate": fmean(values),
         "interval": interval(values, confidence),
         "expected_profit_interval": interval(means, confidence),
@@ -97,20 +97,37 @@ def margin(values: Sequence[float], probability: float) -> float:
     return t_quantile(probability, len(values) - 1) * stdev(values) / math.sqrt(len(values))
 
 
-def _profits(worker: Worker, job: tuple[Plan, int, int]) -> list[float]:
-    plan, start, count = job
-    return fresh_sample(worker, start, count, plan.hedge_prices).profits(plan).tolist()
+def _sample(plans: Plans, sampler: Sampler, job: tuple[int, int]) -> Tree:
+    return sampler.fresh(*job, {name: plan.hedge_prices for name, plan in plans.items()})
+
+
+def _profits(plans: Plans, sampler: Sampler, job: tuple[int, int]) -> list[float]:
+    """Of each node in turn."""
+    return np.concatenate(list(_sample(plans, sampler, job).simulate(plans).values())).tolist()
 
 
 def _batch(
-    has_finance: bool, worker: Worker, job: tuple[Plan, float | None, int, int]
+    plans: Plans,
+    thresholds: dict[str, float],
+    has_finance: bool,
+    sampler: Sampler,
+    job: tuple[int, int],
 ) -> list[Any]:
-    """The plan's objective at the fixed threshold, the batch's optimum, the mean, and `finance`."""
-    plan, threshold, start, count = job
-    risk, sample = worker.problem.case.risk, fresh_sample(worker, start, count, plan.hedge_prices)
-    profits = sample.profits(plan)
-    cvar = mean = float(profits.mean())
-    if threshold is not None:
-        cvar = threshold - float(np.maximum(threshold - profits, 0).mean()) / (1 - risk.alpha)
-    value = (1 - risk.mean_weight) * cvar + risk.mean_weight * mean
-    return [value, sample.solve()[1], mean, sample.appraisal(plan) if has_finance else None]
+    """The plan's objective at the thresholds, the batch's optimum, the mean, and `finance`."""
+    sample = _sample(plans, sampler, job)
+    profits = sample.simulate(plans)
+
+    def at_threshold(name: str, node: Node) -> float:
+        risk, own = node.case.risk, profits[name]
+        cvar = mean = float(own.mean())
+        if risk.alpha > 0:
+            shortfall = float(np.maximum(thresholds[name] - own, 0).mean())
+            cvar = thresholds[name] - shortfall / (1 - risk.alpha)
+        return (1 - risk.mean_weight) * cvar + risk.mean_weight * mean
+
+    return [
+        sample.weighted(at_threshold),
+        best_alone(sample.search_nodes()).bound,
+        sample.weighted(lambda name, _: float(profits[name].mean())),
+        Appraiser(sample, plans, alone()).appraisal() if has_finance else None,
+    ]

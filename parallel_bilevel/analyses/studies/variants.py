@@ -1,71 +1,57 @@
-"""Work on the case with one of its keys changed."""
+"""The loop of a stress and of a sensitivity: the same work on one variant after another."""
 
-import re
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 from ... import defaults
+from ...case.changes import without_effect
+from ...case.keys import within
 from ...case.loading import changed
 from ...case.schema import Case
-from ...decomposition.monitor import Observer, Stopped
-from ...decomposition.subproblems import Subproblems
-from ...decomposition.worker import Worker
-from ...engine.settings import Settings
-from ...engine.teams import lead_team
-from ...parallel.team import OnRoot
-from .inquiry import Inquiry
-from .record import Findings
-
-# Keys that leave the scenarios as they are.
-_SAME_SCENARIOS = re.compile(r"(risk|finance|pv|battery|grid|hedges|(customers\.[^.]+\.)?tariff)\.")
-
-Work = Callable[[Subproblems], dict[str, Any]]
+from ...engine.tree import Tree
+from ...model.plan import Json
+from ...scenarios.shocks import NO_SHOCK, Shock
+from .study_run import Findings, StudyRun
 
 
-def vary(
-    inquiry: Inquiry, findings: Findings, key: str, values: Sequence[float], work: Work
-) -> None:
-    """Add a point for each value, with what `work` finds there."""
+class Variant(NamedTuple):
+    key: str
+    value: float
+    tree: Callable[[], Tree]  # made only when its turn comes
+    shock: Shock = NO_SHOCK
+
+
+def variants_of(
+    run: StudyRun, findings: Findings, key: str, values: Sequence[float]
+) -> list[Variant]:
+    """For a key of the case. A bad value is refused before any work."""
     findings.headline["key"] = key = defaults.CASE_KEY_OF_FLAG.get(key, key)
-    cases = {value: changed(inquiry.case, {key: value}) for value in sorted(set(values))}
-    on_case = restated if _SAME_SCENARIOS.match(key) else _redrawn
-    for done, (value, case) in enumerate(cases.items(), start=1):
-        found = inquiry.once(f"{key} {value}", partial(on_case, inquiry, case, work))
-        findings.points.append({"value": value} | found)
-        inquiry.observer.progress(key, done / len(cases))
+    cases = {value: changed(run.tree.case, {key: value}) for value in sorted(set(values))}
+    findings.notes += about_change(next(iter(cases.values())), key)
+    return [Variant(key, value, partial(run.tree.changed, {key: value})) for value in cases]
 
 
-def restated(inquiry: Inquiry, case: Case, work: Work) -> dict[str, Any]:
-    with inquiry.passes.restated(case):
-        return work(inquiry.passes)
+def points_at(
+    run: StudyRun, variants: list[Variant], work: Callable[[Tree, Shock], Json]
+) -> Iterator[tuple[Variant, Json]]:
+    def on(variant: Variant) -> Json:
+        with variant.tree().in_place_of(run.tree) as tree:
+            return work(tree, variant.shock)
+
+    for done, each in enumerate(variants, start=1):
+        yield each, run.once(f"{each.key} {each.value}", partial(on, each))
+        run.observer.progress(each.key, done / len(variants))
 
 
-def _redrawn(inquiry: Inquiry, case: Case, work: Work) -> dict[str, Any]:
-    """The ranks form a second team, for other scenarios."""
-
-    def lead(passes: Subproblems) -> dict[str, Any] | Stopped:
-        try:
-            return work(passes)
-        except Stopped as stop:  # or the team would take it for a fault
-            return stop
-
-    settings = replace(inquiry.settings, constraints=None, output=None, resume=False)
-    answer = inquiry.passes.team.ask(_join_team, case, settings, OnRoot(lead))[0]
-    if isinstance(answer, Stopped):
-        raise answer
-    return answer
-
-
-def _join_team(
-    worker: Worker, case: Case, settings: Settings, lead: OnRoot[Callable[[Subproblems], Any]]
-) -> Any:
-    return lead_team(
-        case,
-        settings,
-        worker.ranks,
-        Observer(),
-        lambda passes: lead.value(passes),
-        beside=worker,
-    )
+def about_change(case: Case, key: str) -> list[str]:
+    """Where a change to the key does not reach."""
+    notes = without_effect(case, {key: ...})
+    own = [
+        name
+        for name, future in case.futures.items()
+        if any(within(key, each) for each in future.all_changes)
+    ]
+    if own:
+        notes.append(f"These futures keep their own {key}: {', '.join(own)}.")
+    return notes

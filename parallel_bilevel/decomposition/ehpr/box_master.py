@@ -47,27 +47,22 @@ class BoxMaster:
         self._bound = math.inf
         self._climber, self._was_crowded = Climber(self._frontiers), False
 
-    def afresh(self) -> "BoxMaster":
-        return BoxMaster(self._regions, self.max_modules)
-
     def holding(self, tariff: Options) -> "BoxMaster":
         held = [each._replace(root=each.box_of(tariff)) for each in self._regions]
         return BoxMaster(held, self.max_modules, self.cuts)
 
-    def building_nothing(self) -> "BoxMaster":
-        return BoxMaster(self._regions, np.zeros(1, dtype=np.int64), self.cuts)
-
     def with_sizes(self, entries: Floats, max_modules: Ints) -> "BoxMaster":
-        cuts = [cut._replace(entries=cut.entries.copy()) for cut in self.cuts]
+        return BoxMaster(self._regions, max_modules, self.resized_cuts(entries))
+
+    def resized_cuts(self, entries: Floats) -> list[BoxCut]:
+        newest = self.cuts[len(self.cuts) - len(entries) :]
+        cuts = [cut._replace(entries=cut.entries.copy()) for cut in newest]
         for cut, own in zip(cuts, entries, strict=True):
-            cut.entries[[*range(len(max_modules)), -1]] = own
-        return BoxMaster(self._regions, max_modules, cuts)
+            cut.entries[[*range(len(own) - 1), -1]] = own
+        return cuts
 
     def add_cut(self, cut: BoxCut) -> None:
         self.cuts.append(cut)
-
-    def retire(self, tariff: Options) -> None:
-        self.retired.append(tariff)
 
     def middling(self) -> Choice:
         levels = np.concatenate([each.root.middle(each.table) for each in self._regions])
@@ -251,10 +246,11 @@ class BoxMaster:
         for frontier in self._frontiers:
             frontier.learn(self.cuts)
 
-    def size_entries(self) -> Floats:
+    def size_entries(self, first_cut: int = 0) -> Floats:
         """By cut: each battery option's entry, and then the slope in modules."""
         columns = [*range(len(self.max_modules)), -1]
-        return np.array([cut.entries[columns] for cut in self.cuts])
+        entries = [cut.entries[columns] for cut in self.cuts[first_cut:]]
+        return np.array(entries).reshape(-1, len(columns))
 
     def _of_sizes(self, choice: Choice) -> Floats:
         sizes = self.size_entries()

@@ -43,31 +43,24 @@ class Master:
         # `cuts` is the filled part of `_room`. Another master's are shared until one is added.
         self.cuts = self._room = np.empty((0, len(allowed) + 1)) if cuts is None else cuts
         self.retired: list[Options] = []
-        self._table = self._table_of(allowed)
+        self._table: CutTable | None = None  # made by the first search
         self._table_floor = -math.inf  # the table holds every plan above this
-
-    def afresh(self) -> "Master":
-        """The same choices, without any cuts."""
-        return Master(self.group_starts, self.max_modules, self.allowed)
 
     def holding(self, tariff: Options) -> "Master":
         """A master of the sizes alone, with the same cuts."""
         return Master(self.group_starts, self.max_modules, self._holding(tariff), self.cuts)
 
-    def building_nothing(self) -> "Master":
-        """A master of the tariffs alone, with the same cuts."""
-        allowed = self.allowed.copy()
-        allowed[1 : self.group_starts[1]] = False
-        return Master(self.group_starts, np.zeros_like(self.max_modules), allowed, self.cuts)
-
     def with_sizes(self, entries: Floats, max_modules: Ints) -> "Master":
         """The same tariffs and cuts, with other batteries and `size_entries`."""
         first, count = self.group_starts[1], len(max_modules)
-        cuts = np.hstack([entries[:, :-1], self.cuts[:, first:-1], entries[:, -1:]])
         allowed = np.append(np.ones(count, dtype=np.bool_), self.allowed[first:])
-        return Master(
-            np.append(0, self.group_starts[1:] - first + count), max_modules, allowed, cuts
-        )
+        starts = np.append(0, self.group_starts[1:] - first + count)
+        return Master(starts, max_modules, allowed, self.resized_cuts(entries))
+
+    def resized_cuts(self, entries: Floats) -> Floats:
+        """The newest cuts, one for each row of other `size_entries`."""
+        tariffs = self.cuts[len(self.cuts) - len(entries) :, self.group_starts[1] : -1]
+        return np.hstack([entries[:, :-1], tariffs, entries[:, -1:]])
 
     def add_cut(self, cut: Floats) -> None:
         count = len(self.cuts)
@@ -75,11 +68,8 @@ class Master:
             self._room = np.empty((2 * count + 8, len(cut)))
             self._room[:count] = self.cuts
         self._room[count], self.cuts = cut, self._room[: count + 1]
-        self._table.add(cut)
-
-    def retire(self, tariff: Options) -> None:
-        """The paper's no-good cut (32): never propose this tariff again."""
-        self.retired.append(tariff)
+        if self._table:
+            self._table.add(cut)
 
     def middling(self) -> Choice:
         options = map(np.flatnonzero, np.split(self.allowed, self.group_starts[1:-1]))
@@ -95,9 +85,9 @@ class Master:
         chosen = self.cuts[:, entries]
         return chosen[:, :-1].sum(axis=1) + chosen[:, -1] * choice.pv_modules
 
-    def size_entries(self) -> Floats:
+    def size_entries(self, first_cut: int = 0) -> Floats:
         """By cut: each battery option's entry, and then the slope in modules."""
-        return self.cuts[:, [*range(self.group_starts[1]), -1]]
+        return self.cuts[first_cut:, [*range(self.group_starts[1]), -1]]
 
     def propose(
         self,
@@ -182,6 +172,7 @@ class Master:
         return choice._replace(tariff=tuple((entries - starts[:-1])[1:].tolist()))
 
     def _table_above(self, floor: float) -> CutTable:
+        self._table = self._table or self._table_of(self.allowed)
         return self._table if floor >= self._table_floor else self._table_of(self.allowed)
 
     def _table_of(self, allowed: Flags) -> CutTable:

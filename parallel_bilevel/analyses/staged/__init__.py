@@ -1,1 +1,0 @@
-"""A whole run of a case with futures."""

@@ -1,1 +1,0 @@
-"""The search over a tree of futures. docs/method.md explains it."""
