@@ -19,6 +19,7 @@ from ..results.cash_flows import cash_flows, horizon_of, internal_rate, payback_
 from ..scenarios.shocks import NO_SHOCK, Shock
 from .break_even import Lead, break_even_factor, price_level_of
 from .build_price import indifferent_price, proven_price, with_smallest
+from .capture import capture_rate_of
 from .gains import margin_of_gain
 
 _LEAST_SECONDS = 2.0
@@ -129,20 +130,24 @@ class Appraiser:
         today = {PV: case.pv.cost_per_kwp, BATTERY: case.battery.cost_per_kwh}
         today |= {name: each.price / each.size for name, each in added.bought[NOW].items()}
         prices = {name: scale and (own := today[name]) and scale * own for name in added.assets}
-        level, factor = self._price_level if added.assets else None, None
-        if level:  # of every node at once
-            parts = [
-                Lead(node, [self._plans[name], bare[name]], leads[name], added.upkeep[name])
-                for name, node in self._tree.nodes.items()
-                if self._plans[name] != bare[name]
-            ]
-            factor = break_even_factor(parts, self._shock, gain, self._monitor.check)
+        parts = [  # of every node at once
+            Lead(node, [self._plans[name], bare[name]], leads[name], added.upkeep[name])
+            for name, node in self._tree.nodes.items()
+            if self._plans[name] != bare[name]
+        ]
+        level = self._price_level if added.assets else None
+        rate = self._capture_rate if PV in added.assets else None
+        factor, of_rate = (
+            stated and break_even_factor(moved, parts, self._shock, gain, self._monitor.check)
+            for moved, stated in (("price_level", level), ("solar_capture_rate", rate))
+        )
         return {
             "equipment_factor": scale,
             "pv_cost_per_kwp": prices.get(PV),
             "battery_cost_per_kwh": prices.get(BATTERY),
             "price_level": factor and level and factor * level,
             "price_level_factor": factor,
+            "solar_capture_rate": of_rate and rate and of_rate * rate,
         }
 
     def _build_price(self, asset: str) -> float | None:
@@ -163,6 +168,11 @@ class Appraiser:
         # A rank's own samples have lost the rules that they were drawn by.
         level = price_level_of(self._tree) if self._tree.engine else None
         return level and level * self._shock.price_level
+
+    @cached_property
+    def _capture_rate(self) -> float | None:
+        rate = capture_rate_of(self._tree) if self._tree.engine else None
+        return rate and rate * self._shock.solar_capture_rate
 
 
 def _without(plan: Plan, assets: Collection[str]) -> Plan:

@@ -1,4 +1,4 @@
-"""The price level at which an investment is worth nothing."""
+"""The price level, or the solar capture rate, at which an investment is worth nothing."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -13,7 +13,9 @@ from ..scenarios.shocks import Shock, has_price_level
 LOWEST_FACTOR, HIGHEST_FACTOR = 0.01, 10.0
 _CLOSE_ENOUGH = 0.004  # of the factor, for a step; what is left after that step is far less
 _MOST_STEPS = 14
-_SECONDS_A_PASS = 0.08  # by the kernel, a little over the 128 hourly years that `init` asks for
+# By the kernel. The first is a little over the 128 hourly years that `init` asks for. Earnings are
+# nearly straight in the capture rate, in every scenario alike, so that needs far fewer.
+_SECONDS_A_PASS = {"price_level": 0.08, "solar_capture_rate": 0.005}
 _SHARE_IF_SAMPLED = 0.3  # of that time: scaled to match the rest, few scenarios are enough
 _FEWEST_SCENARIOS = 10
 
@@ -48,10 +50,10 @@ class Lead(NamedTuple):
 
 
 def break_even_factor(
-    leads: list[Lead], shock: Shock, gain: float, check_stop: Callable[[], None]
+    moved: str, leads: list[Lead], shock: Shock, gain: float, check_stop: Callable[[], None]
 ) -> float | None:
-    """On the price level, at which a plan that gains so much on average today gains nothing."""
-    curves = [_earnings(each, shock, _SECONDS_A_PASS / len(leads)) for each in leads]
+    """On one part of the shock, at which a plan that gains so much on average today gains nothing."""
+    curves = [_earnings(moved, each, shock, _SECONDS_A_PASS[moved] / len(leads)) for each in leads]
     earned = sum(
         each.node.weight * each.earned(each.gains, each.node.probability) for each in leads
     )
@@ -65,7 +67,7 @@ def break_even_factor(
     return root_near_one(gain_at, gain, 1 - gain / earned if earned > 0 else 2.0)
 
 
-def _earnings(lead: Lead, shock: Shock, seconds: float) -> Callable[[float], float]:
+def _earnings(moved: str, lead: Lead, shock: Shock, seconds: float) -> Callable[[float], float]:
     """How the lead changes with the factor.
 
     In a large case only some scenarios are moved, and their earnings are scaled to match those of
@@ -80,8 +82,8 @@ def _earnings(lead: Lead, shock: Shock, seconds: float) -> Callable[[float], flo
     scale = earned / sampled if min(earned, sampled) > 0 else 1.0
 
     def change(factor: float) -> float:
-        moved = shock._replace(price_level=shock.price_level * factor)
-        first, second = node.simulate_each(plans, shock=moved, subset=some)
+        own = shock._replace(**{moved: getattr(shock, moved) * factor})
+        first, second = node.simulate_each(plans, shock=own, subset=some)
         return scale * (lead.earned(first - second, probability) - sampled)
 
     return change

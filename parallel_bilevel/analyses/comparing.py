@@ -12,10 +12,11 @@ from ..engine.settings import Settings
 from ..engine.tree import Tree
 from ..errors import InputError
 from ..model.plan import ValuedPlan
-from ..results.appraisal import Appraisal
+from ..results.appraisal import Appraisal, StressedNpvs
 from ..results.records import EVALUATED, NO_PLANT, NO_WAITING, UNRESUMABLE, Solution
 from .appraising import Appraiser
 from .flat_price import BestFlat, best_flat, has_shape
+from .stresses import stressed_npvs
 
 
 @dataclass
@@ -23,6 +24,7 @@ class Comparisons:
     without_waiting: ValuedPlan | None = None
     without_investment: ValuedPlan | None = None
     appraisal: Appraisal | None = None
+    stresses: StressedNpvs | None = None
     flat: BestFlat | None = None
     warnings: list[str] = field(default_factory=list)
 
@@ -61,6 +63,14 @@ class Comparer:
         with self._or_else("No figures for the plant itself", "their calculation"):
             appraiser = Appraiser(self.tree, solution.plan.by_node(), self.monitor, goal=goal)
             self.found.appraisal = appraiser.appraisal()
+        self.stress(solution)
+
+    def stress(self, solution: Solution) -> None:
+        """With a user's constraints, each stress would build every scenario's model again."""
+        plans, appraisal = solution.plan.by_node(), self.found.appraisal
+        if appraisal and self.tree.additions(plans).assets and not self.settings.constraints:
+            with self._or_else("No NPV under stress", "its calculation"):
+                self.found.stresses = stressed_npvs(self.tree, plans, appraisal["project"])
 
     def _best_of(self, tree: Tree, name: str) -> ValuedPlan:
         state = self.searches.setdefault(name, tree.new_state())

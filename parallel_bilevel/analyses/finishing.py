@@ -26,6 +26,7 @@ from ..results.run import Run
 from ..results.storage import read_result, write_result
 from ..scenarios.series import Outline
 from ..version import __version__
+from .capture import capture_rate_of
 from .comparing import Comparisons
 from .gains import gain_margin
 from .shifted_load import load_profiles
@@ -73,6 +74,8 @@ def finish(
         without_investment=found.without_investment,
         without_waiting=found.without_waiting,
         appraisal=found.appraisal,
+        solar_capture_rate=capture_rate_of(tree) if settings.finance else None,
+        stresses=found.stresses,
         gain_margin=gain_margin(tree, plans, baseline.plan.by_node()) if baseline else None,
         flat_price=found.flat and found.flat.against(solution.objective, profits, sold_kwh),
         objective_if_ties_leave=objective_if_ties_leave(tree, solution),

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..case.futures import NOW
+from ..case.long_hedges import about_terms
 from ..engine.node import Node
 from ..engine.tree import Tree
 from ..model.investment import SizeLimits, budget_of
@@ -50,6 +51,7 @@ def warnings_of(
     builds = tree.additions(plans).assets
     return [
         *tree.case.idle_changes,
+        *about_terms(tree.case),
         *_by_node(tree, of_inputs),
         *about_search(tree.now.problem, solution),
         *about_cheaper_competitor(tree.now, plans[NOW], accounts[NOW]),
@@ -124,8 +126,10 @@ def about_edges(node: Node, plans: Plans, limits: SizeLimits | None) -> Iterator
     if len(batteries) > 1 and plan.battery_kwh == max(case.battery.prices):
         yield f"The battery is the largest on offer, {plan.battery_kwh:g} kWh. More may pay."
     for name, hedge in case.hedges.items():
-        ends = {hedge.min_kw: "min_kw", hedge.max_kw: "max_kw"}
-        if (volume := plan.hedges[name]) and volume in ends and len(ends) > 1:
+        ends, volume = {hedge.min_kw: "min_kw", hedge.max_kw: "max_kw"}, plan.hedges[name]
+        if hedge.is_long and volume == hedge.most_kw:
+            yield f"The hedge {name} is the largest on offer, {volume:g} kW. More may pay."
+        elif volume and volume in ends and len(ends) > 1:
             yield f"The hedge {name} is at its limit, {ends[volume]} = {volume:g}. More may pay."
     if case.finance.budget is not None:
         larger = [size for size in case.battery.prices if size > plan.battery_kwh][:1]
@@ -148,8 +152,10 @@ def about_grid(node: Node, plans: Plans) -> Iterator[str]:
     if plan.battery_kwh not in case.battery.prices:
         yield f"{plan.battery_kwh:g} kWh is none of the case's battery sizes."
     for name, hedge in case.hedges.items():
-        if not hedge.min_kw <= (volume := plan.hedges[name]) <= hedge.max_kw:
-            limits = f"{hedge.min_kw:g} to {hedge.max_kw:g} kW"
+        if hedge.is_long and plan.hedges[name] not in hedge.volumes:
+            yield f"{plan.hedges[name]:g} kW is none of the sizes of the hedge {name}."
+        elif not hedge.min_kw <= (volume := plan.hedges[name]) <= hedge.most_kw:
+            limits = f"{hedge.min_kw:g} to {hedge.most_kw:g} kW"
             yield f"{volume:g} kW of the hedge {name} is outside the case's limits, {limits}."
     if (outlay := _outlay(node, plans, plan)) > budget_of(case):
         yield f"The outlay of {outlay:,.0f} is above the case's budget."

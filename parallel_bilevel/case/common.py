@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 from operator import attrgetter
 
+from .long_hedges import signing_count
 from .schema import Case
 
 MAX_SIZES_IN_A_TREE = 40_000_000  # pairs of a battery and a module count, over all its nodes
@@ -37,7 +38,11 @@ def faults_in(cases: dict[str, Case]) -> Iterator[str]:
                 f"battery.catalogue: in {name} a larger battery costs less than a smaller one. "
                 "With futures an addition costs the difference, so remove the smaller quote."
             )
-    sizes = len(now.battery.prices) * (1 + max(each.pv.max_modules for each in cases.values()))
+    sizes = (
+        signing_count(now)
+        * len(now.battery.prices)
+        * (1 + max(each.pv.max_modules for each in cases.values()))
+    )
     if len(cases) * sizes > MAX_SIZES_IN_A_TREE:
         yield (
             f"futures: {len(cases)} nodes with {sizes:,} sizes of plant each are over the limit of "

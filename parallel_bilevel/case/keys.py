@@ -58,8 +58,10 @@ def remove(table: Any, key: str) -> bool:
     """Remove a dotted key from its table. Returns whether it was there."""
     *tables, name = key.split(".")
     try:
-        if tables[:1] == ["futures"] and tables[2:3] == ["changes"]:  # whose own keys hold dots
-            future = table["futures"][tables[1]]
+        if tables[:1] in (["futures"], ["stresses"]) and tables[2:3] == [
+            "changes"
+        ]:  # whose own keys hold dots
+            future = table[tables[0]][tables[1]]
             changes, own = dict(dotted(future["changes"])), key.split(".", 3)[3]
             future["changes"] = {each: changes[each] for each in changes if not within(each, own)}
             return len(future["changes"]) < len(changes)

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from copy import deepcopy
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +22,10 @@ from .customers import OWN, SHARED
 from .from_python import plain
 from .futures import from_the_root
 from .keys import assign, in_lower_case, is_known, keys_at, keys_meant, nearest_key, remove
+from .long_hedges import expired_by, faults_of_terms
 from .schema import Case
 from .section import UNSET
+from .stresses import STANDARD, keys_in
 
 MAX_CASE_BYTES = 1_000_000
 _FROM_PYTHON = Path("case from Python")  # its name in messages and reports
@@ -87,19 +90,26 @@ def _idle(case: Case, changes: Mapping[str, Any]) -> list[str]:
 
 
 def _with_futures(case: Case) -> Case:
-    """Work out each future's own case, which checks its changes."""
-    if not case.futures:
-        return case
+    """Work out each future's own case, and so check its changes. Check each stress's too."""
     cases: dict[str, Case] = {}
-    for name in from_the_root(case.futures):
+    for name in from_the_root(case.futures) if case.futures else ():
         future = case.futures.get(name)
         parent = cases[future.after] if future else case
-        stated = parent.model_dump(exclude_unset=True, exclude={"futures"})
+        stated = parent.model_dump(exclude_unset=True, exclude={"futures", "stresses"})
+        for hedge in expired_by(parent, future.from_year) if future else ():
+            del stated["hedges"][hedge]
         place = f"{case.path}: futures.{name}.changes"
         cases[name] = _like(case, stated, future.all_changes if future else {}, place)
-    if fault := next(faults_in(cases), None):
-        raise InputError(f"{case.path}: {fault}")
     case._by_future = cases
+    if fault := next(chain(faults_in(cases) if cases else (), faults_of_terms(case)), None):
+        raise InputError(f"{case.path}: {fault}")
+    for name, stress in case.stresses.items():
+        place = f"{case.path}: stresses.{name}"
+        if name in STANDARD or not name.strip() or "." in name:
+            raise InputError(f"{place}: its name must be no standard one, and hold no dot.")
+        if keys := keys_in(stress.changes):
+            stated = case.model_dump(exclude_unset=True, exclude={"stresses"})
+            _with_futures(_like(case, stated, keys, f"{place}.changes"))
     return case
 
 

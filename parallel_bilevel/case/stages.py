@@ -63,4 +63,4 @@ def operating_case(case: Case, is_priced: bool = False) -> Case:
     if not is_priced:
         case, terms = with_free_plant(case), terms | {"discount_rate": 0.0}
     finance = case.finance.model_copy(update=terms)
-    return case.model_copy(update={"finance": finance, "risk": Risk(alpha=0)})
+    return case.model_copy(update={"finance": finance, "risk": Risk(alpha=0), "stresses": {}})

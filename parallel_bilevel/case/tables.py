@@ -14,6 +14,7 @@ from .hedges import Hedges
 from .history import Files, History
 from .plant import Battery, Finance, Grid, Pv
 from .section import Section, Share
+from .stresses import MAX_STRESSES, Stress
 from .tariff import Tariff
 from .uncertainty import Competitor, Demand, Market, Scenarios
 
@@ -42,6 +43,7 @@ class CaseTables(Section):
     competitor: Competitor | None = None
     demand: Demand | None = None
     futures: dict[str, Future] = {}
+    stresses: Annotated[dict[str, Stress], Field(max_length=MAX_STRESSES)] = {}
 
     _path: Path = PrivateAttr(default=Path("case.toml"))
     _folder: Path = PrivateAttr(default=Path())

@@ -21,6 +21,8 @@ class Expansion:
         self._nodes = nodes
         self._outlays = {name: outlay(node.stage.case) for name, node in nodes.items()}
         self._budgets = {name: budget_of(node.stage.case) for name, node in nodes.items()}
+        self._signings = list(zip(*(node.signings for node in nodes.values()), strict=True))
+        self._batteries = len(next(iter(nodes.values())).cost.batteries)
         limits = [node.limits for node in nodes.values()]
         self._shape = (
             1 + max(each.batteries[-1] for each in limits),
@@ -28,7 +30,7 @@ class Expansion:
         )
         # A node pays for its whole plant from then on, and is refunded for what it inherits.
         self._costs: dict[str, Cost] = {}
-        for name, (stage, _, _, (batteries, module)) in nodes.items():
+        for name, (stage, _, _, (batteries, module), _) in nodes.items():
             self._costs[name] = paid = Cost(
                 stage.onward_weight * batteries, stage.onward_weight * module
             )
@@ -46,8 +48,11 @@ class Expansion:
 
     def allows(self, sizes: Sequence[Sizes]) -> bool:
         """Of plants that never shrink."""
-        plants = dict(zip(self._nodes, sizes, strict=True))
-        for name, (stage, _, (batteries, fewest, most, builds), _) in self._nodes.items():
+        firsts = tuple(each.battery - each.battery % self._batteries for each in sizes)
+        if firsts not in self._signings:
+            return False
+        plants = dict(zip(self._nodes, _moved(sizes, [-each for each in firsts]), strict=True))
+        for name, (stage, _, (batteries, fewest, most, builds), *_) in self._nodes.items():
             own, before = plants[name], plants[stage.parent] if stage.parent else NOTHING
             spent = self._outlays[name].of(own) - self._outlays[name].of(before)
             is_within = own.battery in batteries and fewest <= own.modules <= most
@@ -56,14 +61,25 @@ class Expansion:
         return True
 
     def cheapest(self) -> list[Sizes]:
-        if self.allows(sizes := [NOTHING] * len(self._nodes)):
+        if self.allows(sizes := _moved([NOTHING] * len(self._nodes), self._signings[0])):
             return sizes
-        value, sizes = self.best([np.zeros(self._shape)] * len(self._nodes))
+        value, sizes = self._best_plants([np.zeros(self._shape)] * len(self._nodes))
         if value == -math.inf:
             raise InputError(OVER_BUDGET)
-        return sizes
+        return _moved(sizes, self._signings[0])
 
     def best(self, earnings: Sequence[Floats]) -> tuple[float, list[Sizes]]:
+        """Over every way to sign the long hedges. Between equal values it takes the first."""
+        value, sizes = -math.inf, list[Sizes]()
+        for firsts in self._signings:
+            tables = [each[first:] for each, first in zip(earnings, firsts, strict=True)]
+            own, plants = self._best_plants(tables)
+            if not sizes or own > value + rounding(own) / 4:
+                sizes = _moved(plants, firsts)
+            value = max(value, own)
+        return value, sizes
+
+    def _best_plants(self, earnings: Sequence[Floats]) -> tuple[float, list[Sizes]]:
         """Between equal values it takes the smaller plant."""
         onward = dict(zip(self._nodes, map(self._own, self._nodes, earnings), strict=True))
         for name, node in reversed(self._nodes.items()):
@@ -82,7 +98,7 @@ class Expansion:
 
     def _own(self, name: str, earnings: Floats) -> Floats:
         """What each plant brings in the node's own years, less what it costs."""
-        stage, _, (batteries, fewest, most, _), _ = self._nodes[name]
+        stage, _, (batteries, fewest, most, _), *_ = self._nodes[name]
         table, cost = np.full(self._shape, -np.inf), self._costs[name]
         modules = cost.module * np.arange(fewest, most + 1)
         for battery in batteries:
@@ -138,3 +154,8 @@ class Expansion:
             for battery, money in enumerate(left.tolist())
             if battery >= start and money >= 0
         ]
+
+
+def _moved(sizes: Sequence[Sizes], firsts: Sequence[int]) -> list[Sizes]:
+    pairs = zip(sizes, firsts, strict=True)
+    return [Sizes(first + battery, modules) for (battery, modules), first in pairs]

@@ -1,6 +1,7 @@
 """A tree as a search sees it."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ class SearchNode(NamedTuple):
     pool: CutPool  # nodes whose years are alike share one
     limits: SizeLimits
     cost: Cost  # the annuity of what it adds
+    # For each way in which the tree may sign its long hedges, where this node's options begin.
+    signings: Sequence[int] = (0,)
 
 
 Nodes = dict[str, SearchNode]  # parents first

@@ -43,6 +43,7 @@ class Risk(NamedTuple):
     tail: Tail
     volumes: Floats | None = None  # None where the case has no hedges
     best_earnings: float = 0.0  # as in `Hedged`
+    earnings_a_kw: Floats | None = None
 
 
 class _Measured(NamedTuple):
@@ -101,7 +102,7 @@ class RiskMeasure:
         self._hedged_weights = hedged.weights if hedged else None
         if hedged is None:
             return Risk(value, tail)
-        return Risk(value, tail, hedged.volumes, hedged.best_earnings)
+        return Risk(value, tail, hedged.volumes, hedged.best_earnings, hedged.earnings_a_kw)
 
     def weights(self, tail: Tail | None = None) -> tuple[Ints, Floats]:
         """This rank's rows in the set last measured, with their weights or a tail's masses."""

@@ -33,11 +33,14 @@ class RootMaster:
         """A `tariff` is the only one allowed. Unless `may_refute`, a pass is never cut short."""
         self._node, self._goal, self._state, self._should_stop = node, goal, state, should_stop
         self._pool, self._subproblems = pool, subproblems = node.pool, node.pool.subproblems
-        self._sizes, charges = _affordable(node), np.append(*node.cost)
+        self._sizes, batteries = _affordable(node), len(node.cost.batteries)
+        charges = np.append(
+            np.resize(node.cost.batteries, len(pool.master.max_modules)), node.cost.module
+        )
         self._master = SizedMaster(pool.master, self._sizes, charges, state.retired, tariff)
         self._queue, self._screen = Queue(self._master), Screen(subproblems, pool.scenarios)
         self._sample = sample_of(subproblems, pool.scenarios)
-        self._values_battery = any(self._sizes.batteries)
+        self._values_battery = any(each % batteries for each in self._sizes.batteries)
         # With contracts, adding up a cut costs as much as its duals, so a weak one is no saving.
         # Nor is it where a full pass would serve other alphas too.
         saves = not subproblems.problem.rules.has_contracts and not pool.companions
@@ -104,7 +107,9 @@ class RootMaster:
         best, cutoff = incumbent
         if not self._starts_near or cutoff == -math.inf:
             return choice
-        near = self._within_limits(step_toward(choice, best, int(self._sizes.most[0])))
+        near = self._within_limits(
+            step_toward(choice, best, int(self._sizes.most[0]), len(self._node.cost.batteries))
+        )
         # A screened plan is next solved in full, which only the master's own choice is worth.
         if near in self._state.evaluated or near in self._screen.screened:
             return choice
@@ -157,4 +162,5 @@ def _affordable(node: SearchNode) -> SizeRange:
     if not kept:
         raise InputError(OVER_BUDGET)
     modules = [max(fewest, min(most, left[each] / module)) if module else most for each in kept]
-    return SizeRange(kept, fewest, np.array(modules, dtype=np.int64))
+    options = [first + each for first in node.signings for each in kept]
+    return SizeRange(options, fewest, np.array(modules * len(node.signings), dtype=np.int64))

@@ -29,13 +29,14 @@ def sample_of(subproblems: Subproblems, scenarios: ScenarioSet) -> ScenarioSet |
     return sample._replace(mass=scenarios.mass * share, blend=blend, probability=probability)
 
 
-def step_toward(choice: Choice, start: Choice, roof: int) -> Choice:
-    """The choice's tariff, with sizes near those of `start`.
+def step_toward(choice: Choice, start: Choice, roof: int, batteries: int) -> Choice:
+    """The choice's tariff and long hedges, with sizes near those of `start`.
 
     Early cuts favour extreme sizes. A cut made one step away rules those out just as well, and
     the sizes in between too.
     """
-    battery = min(max(choice.battery, start.battery - 1), start.battery + 1)
+    (signing, battery), near = divmod(choice.battery, batteries), start.battery % batteries
+    battery = signing * batteries + min(max(battery, near - 1), near + 1)
     reach = 1 + int(TRUSTED_ROOF_SHARE * roof)
     modules = min(max(choice.pv_modules, start.pv_modules - reach), start.pv_modules + reach)
     return Choice(battery, choice.tariff, modules)

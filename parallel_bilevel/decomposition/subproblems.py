@@ -50,6 +50,9 @@ class Subproblems:
         parts = team.ask(Worker.deliveries) if self.problem.case.hedges else []
         deliveries = joined(parts, len(self.probability))
         self.book = struck_book(self.problem.case, deliveries, self.probability)
+        self._long = [self.book.names.index(name) for name in self.problem.signings[0]]
+        self._signings = np.array([list(each.values()) for each in self.problem.signings])
+        self._signed = self._signings[0]  # by the plan whose profits the ranks hold
 
     def release_duals(self) -> None:
         """They take a sixth as much memory as the scenarios."""
@@ -72,7 +75,9 @@ class Subproblems:
         book = self.book
         if not book.names:
             return None
-        return HedgeTerms(book.prices, (book.least_kw, book.most_kw), book.turnover)
+        least, most = book.least_kw.copy(), book.most_kw.copy()
+        least[self._long] = most[self._long] = self._signed
+        return HedgeTerms(book.prices, (least, most), book.turnover)
 
     def whole_set(self, alpha: float, mean_weight: float) -> ScenarioSet:
         mass, blend = max(1.0 - alpha, self._least_mass), Blend(1 - mean_weight, mean_weight)
@@ -158,7 +163,12 @@ class Subproblems:
         self._magnitude, scale = magnitude, integer_scale(magnitude)
         cut = self._cut_of(self.team.jointly(Worker.cut_terms, scale), scale)
         # Every plan has one battery option, so those entries hold a cut's constant.
-        cut[: len(self.problem.plant.battery_kwh)] += risk.best_earnings
+        batteries, others = np.split(cut, [len(self.problem.plant.battery_kwh)])
+        earnings = np.full(len(self._signings), risk.best_earnings)
+        if self._long and risk.earnings_a_kw is not None:
+            more = (self._signings - self._signed) * risk.earnings_a_kw[self._long]
+            earnings += self._kept * more.sum(axis=1)
+        cut = np.append(earnings[:, None] + batteries, others)
         if not self.problem.menu.is_boxed:
             return Evaluation(risk, cut)
         by_class = zip(*self.team.ask(Worker.ledgers), strict=True)
@@ -170,6 +180,7 @@ class Subproblems:
     def recall(self, plan: Plan) -> None:
         """Have the ranks hold the plan's exact profits. A recent plan needs no pass."""
         if self.remembers(plan):
+            self._sign(plan)
             self.team.jointly(Worker.recall, _key_of(plan))
         else:
             self._pass(plan, None, renew_duals=True, values_battery=False)
@@ -189,6 +200,7 @@ class Subproblems:
         """Returns a bound on the terms of a cut."""
         count = len(self.probability) if subset is None else subset.size
         self.passes += 1
+        self._sign(plan)
         self.scenario_solves += count if renew_duals else 0
         parts, magnitude = self.rounds(count) if renew_duals else 1, 0.0
         for part in range(parts):
@@ -204,6 +216,9 @@ class Subproblems:
             self.holds_duals = True
             self.team.jointly(Worker.remember, _key_of(plan))
         return magnitude
+
+    def _sign(self, plan: Plan) -> None:
+        self._signed = np.array([plan.hedges.get(name, 0.0) for name in self.problem.signings[0]])
 
     def report(self, part: int, parts: int) -> None:
         if parts > 1:

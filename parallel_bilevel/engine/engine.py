@@ -1,6 +1,6 @@
 """The ranks at work. They load only what they lack of a case, and keep it while it is in use."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property, partial
 from itertools import count
 from typing import TypeVar
@@ -21,6 +21,7 @@ from ..parallel.ranks import Ranks
 from ..parallel.team import Detail, OnRoot, Team
 from ..scenarios import loading
 from ..scenarios.series import Outline, Source
+from ..scenarios.shocks import Shock
 from .operation import Operation
 from .settings import Settings
 from .store import NewSet, Store
@@ -53,14 +54,20 @@ class Engine:
         sets: dict[str, str],
         with_spot: bool = False,
         method: str = defaults.METHOD,
+        shocks: Mapping[str, tuple[str, Shock]] = {},
     ) -> dict[str, Operation]:
-        """By node, on the scenarios with these keys. Nodes that are alike get the same."""
+        """By node, on the scenarios with these keys. Nodes that are alike get the same.
+
+        `shocks` makes some of those keys from the scenarios of others, which the ranks hold.
+        """
         # A user's function may read the annuity, which only a single node can know.
         is_priced = self._constraints is not None and len(stages) == 1
         cases = {name: operating_case(each.case, is_priced) for name, each in stages.items()}
         keys = {name: (sets[name], as_json(each)) for name, each in cases.items()}
         known = dict(self._in_use)
         outlines = {each.scenarios_key: each.subproblems.outline for each in known.values()}
+        made = {key: each for key, each in shocks.items() if key not in outlines}
+        outlines |= {key: outlines[base] for key, (base, _) in made.items()}
         sources: dict[str, Source] = {}
         problems: dict[tuple[str, str], Problem] = {}
         for name, key in keys.items():
@@ -76,7 +83,7 @@ class Engine:
             now = problems.get(keys[NOW]) or known[keys[NOW]].subproblems.problem
             self._check_size(now, sum(each.count for each in by_node.values()), method)
             new = self._new_sets(stages, sets, by_node, sources)
-            known |= self._take_up(stages[NOW], known, new, problems)
+            known |= self._take_up(stages[NOW], known, new | made, problems)
         return {name: known[key] for name, key in keys.items()}
 
     def set_aside(self, operations: Iterable[Operation]) -> None:
@@ -120,7 +127,7 @@ class Engine:
         self,
         now: Stage,
         known: dict[tuple[str, str], Operation],
-        sets: dict[str, NewSet],
+        sets: Mapping[str, NewSet | tuple[str, Shock]],
         problems: dict[tuple[str, str], Problem],
     ) -> dict[tuple[str, str], Operation]:
         numbers = dict(zip(problems, self._numbers, strict=False))

@@ -4,8 +4,9 @@ A held price or hedge becomes the only one on offer. Held sizes limit the master
 search shares its cuts with every other.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
+from itertools import product
 from typing import Any
 
 from ..case.futures import NOW, naming
@@ -61,7 +62,8 @@ def holding(tree: Tree, hold: Json) -> Tree:
             for hedge in parts[name].hedge_prices.keys() - node.case.hedges.keys():
                 raise InputError(f"hedge_prices.{hedge}: {node.case.path} has no such hedge.")
     more = {each.battery_kwh for each in parts.values()} - tree.now.case.battery.prices.keys()
-    offered = tree.restated(lambda node: _offering(node, parts[node.stage.name], more))
+    signed = _signed(tree, parts.values())
+    offered = tree.restated(lambda node: _offering(node, parts[node.stage.name], more, signed))
     limits = {}
     for name, node in offered.nodes.items():
         own, part, sizes = held[name], parts[name], list(node.case.battery.prices)
@@ -72,17 +74,30 @@ def holding(tree: Tree, hold: Json) -> Tree:
         limits[name] = SizeLimits(
             sorted(map(sizes.index, allowed)), int(part.pv_modules), int(most)
         )
-    return replace(offered, limits=limits)
+    return replace(offered, limits=limits, signed=signed.hedges)
 
 
-def _offering(node: Node, part: Plan, more_kwh: set[float]) -> Case:
+def _signed(tree: Tree, parts: Iterable[Plan]) -> Plan:
+    """The volumes and the prices of long hedges, which are the same wherever they are held."""
+    long, signed = tree.now.problem.signings[0], Plan({})
+    for part, key in product(parts, ("hedges", "hedge_prices")):
+        for name in long.keys() & getattr(part, key).keys():
+            value = float(getattr(part, key)[name])
+            if getattr(signed, key).setdefault(name, value) != value:
+                raise InputError(f"{key}.{name} is held at two values, but is signed only once.")
+    return signed
+
+
+def _offering(node: Node, part: Plan, more_kwh: set[float], signed: Plan) -> Case:
     case, hedges = node.case, {}
     for name, hedge in case.hedges.items():
-        terms: dict[str, float | None] = {}
-        if name in part.hedges:
-            terms |= dict.fromkeys(("min_kw", "max_kw"), float(part.hedges[name]))
-        if name in part.hedge_prices:
-            terms |= {"price": float(part.hedge_prices[name]), "premium": None}
+        own, terms = signed if hedge.is_long else part, Json()
+        if name in own.hedges and not hedge.is_long:
+            terms |= dict.fromkeys(("min_kw", "max_kw"), float(own.hedges[name]))
+        elif own.hedges.get(name, 0.0) not in hedge.volumes:
+            terms["sizes_kw"] = [*hedge.volumes[1:], own.hedges[name]]
+        if name in own.hedge_prices and own.hedge_prices[name] != hedge.price:
+            terms |= {"price": float(own.hedge_prices[name]), "premium": None}
         hedges[name] = hedge.model_copy(update=terms)
     case = case.with_tariffs(lambda prefix, tariff: _at_prices(tariff, prefix, part.tariffs))
     tables: Json = {"hedges": hedges, "battery": _with_sizes(case.battery, more_kwh)}

@@ -9,6 +9,7 @@ from typing import Concatenate, ParamSpec, TypeVar
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..case.long_hedges import Signing
 from ..case.schema import Case
 from ..case.stages import Stage
 from ..decomposition.cut_pool import CutPool
@@ -87,6 +88,12 @@ class Node:
     def owned_counts(self) -> list[int]:
         """Of its scenarios, by rank."""
         return [each.scenarios for each in self.rank_times()]
+
+    def options_for(self, signings: list[Signing]) -> list[int]:
+        """Where its master's options begin for each of these, of which some may have expired."""
+        own, batteries = self.problem.signings, len(self.case.battery.prices)
+        places = {tuple(each.values()): place for place, each in enumerate(own)}
+        return [batteries * places[tuple(each[name] for name in own[0])] for each in signings]
 
     def add_cut_at(self, plan: Plan) -> None:
         """The plan must lie on the grid."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..case.futures import naming
+from ..case.futures import NOW, naming
 from ..case.section import LARGEST
 from ..errors import InputError, suggest
 from ..model.plan import Plan, Plans, ValuedPlan
@@ -38,6 +38,8 @@ def checked_plans(tree: Tree, plan: Plan) -> Plans:
         if before:
             own = Plan.from_dict(vars(before) | {"hedge_prices": {}} | plan.futures.get(name, {}))
         with naming(name):
+            if before:
+                own = _bound_by(plans[NOW], own, plan.futures.get(name, {}), tree, node)
             plans[name] = own = _checked(node, own)
         for key in ("pv_modules", "battery_kwh") if before else ():
             if getattr(own, key) < getattr(before, key):
@@ -46,6 +48,23 @@ def checked_plans(tree: Tree, plan: Plan) -> Plans:
                     f"the {getattr(before, key):g} of {node.stage.parent}: a plant never shrinks."
                 )
     return plans
+
+
+def _bound_by(now: Plan, plan: Plan, stated: Mapping[str, Any], tree: Tree, node: Node) -> Plan:
+    """A future's plan, with the long hedges that were signed now and have not expired."""
+    signed, binding = tree.now.problem.signings[0].keys(), node.problem.signings[0].keys()
+    parts = {}
+    for key in ("hedges", "hedge_prices") if signed else ():
+        check_parts(node, Plan({}, **{key: stated.get(key, {})}))
+        terms = {name: getattr(now, key)[name] for name in binding}
+        for name in binding & stated.get("hedges", {}).keys():
+            if stated["hedges"][name] != now.hedges[name]:
+                raise InputError(
+                    f"hedges.{name} = {stated['hedges'][name]:g} must be the {now.hedges[name]:g} "
+                    "kW that the plan signs now: a long hedge binds for its whole term."
+                )
+        parts[key] = {k: each for k, each in getattr(plan, key).items() if k not in signed} | terms
+    return replace(plan, **parts)
 
 
 def check_futures(tree: Tree, futures: Mapping[str, Any]) -> None:

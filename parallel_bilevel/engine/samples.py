@@ -75,7 +75,9 @@ class Sampler(NamedTuple):
             finance = case.finance.model_copy(update={"budget": None})
             stage = stage._replace(case=case.model_copy(update={"finance": finance}))
         operation = self._operation(number, self.store.scenarios[key].take(np.array([row])), prices)
-        return SearchNode(stage, operation.pool(case.risk), SizeLimits.of(case), cost)
+        node = Node(stage, operation)
+        signings = node.options_for(node.problem.signings)
+        return SearchNode(stage, node.pool, SizeLimits.of(case), cost, signings)
 
     def _operation(self, number: int, series: Series, prices: HedgePrices) -> Operation:
         problem, count = self.store.workers[number].problem, len(series.demand)

@@ -8,6 +8,8 @@ from typing import TypeVar
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..case.schema import Case
+from ..case.tariff import SharedTariff, Tariff
 from ..decomposition.worker import RecourseMaker, Worker
 from ..model.hedging import deliveries_in
 from ..model.plan import Plan
@@ -19,6 +21,23 @@ from ..scenarios.series import Series
 from ..scenarios.shocks import Shock, shocked
 
 Value = TypeVar("Value")
+
+
+def with_rivals_charge(case: Case, shock: Shock) -> Case:
+    """The one part of a shock that is not in the scenarios."""
+
+    def scaled(tariff: Tariff | SharedTariff) -> Tariff | SharedTariff:
+        charge = tariff.competitor_standing_charge
+        return tariff.model_copy(
+            update={"competitor_standing_charge": charge and charge * shock.competitor}
+        )
+
+    customers = {
+        n: e.model_copy(update={"tariff": scaled(e.tariff)}) for n, e in case.customers.items()
+    }
+    return case.model_copy(
+        update={"tariff": case.tariff and scaled(case.tariff), "customers": customers}
+    )
 
 
 def map_shocked(

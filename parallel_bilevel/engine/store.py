@@ -1,6 +1,6 @@
 """What one rank holds: its share of each set of scenarios, and a worker for each kind of year."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
 from ..case.schema import Case
@@ -13,6 +13,7 @@ from ..scenarios import loading
 from ..scenarios.loading import Resources
 from ..scenarios.own import OwnScenarios
 from ..scenarios.series import Outline, Series, Source
+from ..scenarios.shocks import Shock
 
 
 class NewSet(NamedTuple):
@@ -34,15 +35,18 @@ class Store:
         self,
         case: Case,
         kept: dict[int, str],
-        sets: dict[str, NewSet],
+        sets: Mapping[str, NewSet | tuple[str, Shock]],
         problems: dict[int, tuple[str, Problem]],
     ) -> None:
         """Collective. Drop all but the workers `kept`, and add new ones. Each names its set."""
         self.workers = {number: self.workers[number] for number in kept}
         self.scenarios = {key: self.scenarios[key] for key in kept.values()}
         self.fresh = {key: each for key, each in self.fresh.items() if key in self.scenarios}
-        if sets:
-            self._load(case, sets, [key for key, _ in problems.values()])
+        if new := {key: each for key, each in sets.items() if isinstance(each, NewSet)}:
+            self._load(case, new, [key for key, _ in problems.values()])
+        for key, each in sets.items():
+            if not isinstance(each, NewSet):
+                self.scenarios[key] = self._shocked(case, *each)
         for number, (key, problem) in problems.items():
             worker = Worker(problem, self.scenarios[key], self.make_recourse, self.ranks)
             self.workers[number] = worker
@@ -57,6 +61,16 @@ class Store:
         for key, (outline, owners, _, source) in sets.items():
             own = source.value if ranks.is_root else None
             self.scenarios[key] = loading.load_slices(own, outline, owners, ranks, share, threads)
+
+    def _shocked(self, case: Case, key: str, shock: Shock) -> OwnScenarios:
+        """Those that do not fit are shocked again for each pass."""
+        own = self.scenarios[key]
+        taken = sum(loading.held_bytes(case, each) for each in self.scenarios.values())
+        size = loading.series_bytes(case, own.outline) + loading.dual_bytes(own.outline)
+        scratch = loading.batch_bytes(case, own.outline, self.resources)
+        needs = Needs(0, size * len(own.owned), taken, scratch)
+        share = share_to_hold(self.ranks, needs, self.resources.memory, f"{case.path}: a stress")
+        return self.ranks.together(lambda: loading.load_shocked(own, shock, share))
 
     def _needs(self, case: Case, sets: dict[str, NewSet], users: Collection[str]) -> Needs:
         """`users` has the key of each new worker's scenarios. Every worker has duals of its own."""

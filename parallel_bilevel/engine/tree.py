@@ -14,6 +14,7 @@ from .. import defaults
 from ..arrays import Floats
 from ..case.futures import NOW
 from ..case.loading import changed
+from ..case.long_hedges import Signing
 from ..case.schema import Case
 from ..case.stages import Stage, stages_of
 from ..decomposition.benders import Search
@@ -21,6 +22,7 @@ from ..decomposition.cut_pool import CutPool
 from ..decomposition.monitor import Monitor, Stopped
 from ..decomposition.nodes import Nodes, SearchNode, merged, representatives
 from ..decomposition.state import Goal, Outcome, State
+from ..model.hedging import struck_now
 from ..model.investment import Additions, SizeLimits, yearly_cost
 from ..model.plan import FutureFigures, Plans, ValuedPlan, whole_plan
 from ..model.problem import Choice
@@ -28,9 +30,11 @@ from ..model.risk import mean_and_sd
 from ..model.statement import Accounts
 from ..results.records import GAP_CLOSED
 from ..scenarios.loading import scenarios_key
+from ..scenarios.shocks import NO_SHOCK, Shock
 from .engine import Engine
 from .node import Node
 from .operation import Operation
+from .shocking import with_rivals_charge
 
 _VARIANTS_KEPT = 4
 
@@ -41,6 +45,7 @@ class Tree:
     nodes: dict[str, Node]  # parents first
     engine: Engine | None = None  # a tree of one rank's own samples has none, and cannot vary
     limits: dict[str, SizeLimits] = field(default_factory=dict)  # of nodes whose sizes are held
+    signed: Signing = field(default_factory=dict)  # the long hedges whose volumes are held
     # Its latest variants on the same scenarios, whose cuts are kept for as long as its own.
     _variants: deque[list[Operation]] = field(default_factory=lambda: deque(maxlen=_VARIANTS_KEPT))
 
@@ -49,8 +54,12 @@ class Tree:
         engine: Engine, case: Case, with_spot: bool = False, method: str = defaults.METHOD
     ) -> "Tree":
         """`with_spot` keeps the spot price, even if no tariff follows it."""
-        stages = stages_of(case)
+        stages, long = stages_of(case), [each for each in case.hedges.values() if each.is_long]
+        with_spot = with_spot or bool(long)  # so that the futures after a term share scenarios too
         sets = {name: scenarios_key(each.case, with_spot) for name, each in stages.items()}
+        if case.futures and any(each.premium is not None for each in long):
+            now = engine.operations({NOW: stages[NOW]}, {NOW: sets[NOW]}, with_spot, method)[NOW]
+            stages = struck_now(stages, now.subproblems.book)
         operations = engine.operations(stages, sets, with_spot, method)
         return Tree(case, {name: Node(stages[name], operations[name]) for name in stages}, engine)
 
@@ -94,6 +103,22 @@ class Tree:
             self._variants.append(new)
         return replace(self, nodes={name: Node(stages[name], operations[name]) for name in stages})
 
+    def shocked(self, shock: Shock) -> "Tree":
+        """With scenarios of its own, so that it can be searched. To simulate, none are needed."""
+        if shock == NO_SHOCK:
+            return self
+        assert self.engine is not None
+        stages = {
+            n: e._replace(case=with_rivals_charge(e.case, shock)) for n, e in self.stages.items()
+        }
+        bases = {name: node.operation.scenarios_key for name, node in self.nodes.items()}
+        sets = {name: f"{key} {shock}" for name, key in bases.items()}
+        shocks = {sets[name]: (key, shock) for name, key in bases.items()}
+        operations = self.engine.operations(stages, sets, shocks=shocks)
+        return Tree(
+            self.case, {name: Node(stages[name], operations[name]) for name in stages}, self.engine
+        )
+
     @contextmanager
     def in_place_of(self, other: "Tree") -> Iterator["Tree"]:
         """Within the block the other tree's duals make room for this one's."""
@@ -116,12 +141,14 @@ class Tree:
 
     @cached_property
     def _every_search_node(self) -> Nodes:
+        signings = [e for e in self.now.problem.signings if self.signed.items() <= e.items()]
         return {
             name: SearchNode(
                 node.stage,
                 node.pool,
                 self.limits.get(name) or SizeLimits.of(node.case),
                 yearly_cost(node.case),
+                node.options_for(signings),
             )
             for name, node in self.nodes.items()
         }

@@ -30,6 +30,7 @@ class Hedged(NamedTuple):
     volumes: Floats
     weights: Floats  # by scenario: under them the hedged profits average to the objective
     best_earnings: float  # the most that any volumes earn under those weights
+    earnings_a_kw: Floats  # by hedge, under those weights
 
 
 class _Hinges(NamedTuple):
@@ -67,7 +68,7 @@ def best_hedges(
     volumes = np.clip(volumes, least, most) + 0.0
     # Where the slope is flat, every volume earns what these do.
     best = np.where(mean > 2 * _FLAT, most, np.where(mean < -2 * _FLAT, least, volumes))
-    return Hedged(volumes, weights, unit * float((mean * best).sum()))
+    return Hedged(volumes, weights, unit * float((mean * best).sum()), unit * mean)
 
 
 def _hinges(

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case.schema import Case
+from ..case.stages import Stage
 from ..case.timeline import Timeline
 from ..errors import InputError
 from ..scenarios.series import Series, Source, batches
@@ -116,8 +117,24 @@ def struck_book(case: Case, deliveries: Deliveries, probability: Floats) -> Hedg
             prices.append(hedge.price)
         else:
             prices.append((value / kwh if kwh else 0.0) + hedge.premium)
-    least, most = np.array([[each.min_kw for each in hedges], [each.max_kw for each in hedges]])
+    least, most = np.array([[each.min_kw for each in hedges], [each.most_kw for each in hedges]])
     return HedgeBook(list(case.hedges), least, most, np.array(prices), deliveries)
+
+
+def struck_now(stages: dict[str, Stage], book: HedgeBook) -> dict[str, Stage]:
+    """A long hedge with a premium keeps, in every future, the price that it has in now's book."""
+    prices = book.named(book.prices)
+
+    def at_those(stage: Stage) -> Stage:
+        hedges = {
+            name: each.model_copy(update={"price": prices[name], "premium": None})
+            if each.is_long
+            else each
+            for name, each in stage.case.hedges.items()
+        }
+        return stage._replace(case=stage.case.model_copy(update={"hedges": hedges}))
+
+    return {name: at_those(each) if each.parent else each for name, each in stages.items()}
 
 
 def check_deliveries(case: Case, book: HedgeBook, probability: Floats) -> None:

@@ -58,7 +58,9 @@ class Cost(NamedTuple):
     module: float
 
     def of(self, sizes: Sizes) -> float:
-        return float(self.batteries[sizes.battery] + self.module * sizes.modules)
+        return float(
+            self.batteries[sizes.battery % len(self.batteries)] + self.module * sizes.modules
+        )
 
 
 def yearly_cost(case: Case) -> Cost:

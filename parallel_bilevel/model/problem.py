@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
+from ..case.long_hedges import signings_of
 from ..case.schema import Case
 from ..case.timeline import Timeline
 from ..errors import InputError
@@ -24,7 +25,7 @@ MAX_CARRIED_WEIGHT_RATIO = 1.05
 class Choice(NamedTuple):
     """Where a plan lies on the case's grid: all that the master knows of it."""
 
-    battery: int  # position among the sizes on offer
+    battery: int  # position among the sizes on offer, which repeat for each way to sign long hedges
     tariff: tuple[int, ...]  # the option of each of the menu's groups
     pv_modules: int
     later: tuple["Choice", ...] = ()  # of the other nodes, in the tree's order
@@ -53,7 +54,7 @@ class Problem:
             delivery_weights(case, timeline)  # refuses a hedge that is in no period
         except InputError as error:
             raise InputError(f"{case.path}: {error}") from None
-        self.plant = Plant(case)
+        self.plant, self.signings = Plant(case), signings_of(case)
 
     def priced(self, case: Case) -> "Problem":
         """For a case that differs only in its risk and in what its plant costs."""
@@ -62,13 +63,18 @@ class Problem:
         return problem
 
     @property
+    def max_modules(self) -> Ints:
+        """For each option of the master's first group: a battery, with a signing."""
+        return np.tile(self.plant.max_modules, len(self.signings))
+
+    @property
     def group_starts(self) -> Ints:
         """The master's one-hot groups: the battery, then the menu's."""
-        return np.append(0, len(self.plant.battery_kwh) + self.menu.starts)
+        return np.append(0, len(self.max_modules) + self.menu.starts)
 
     @property
     def allowed(self) -> Flags:
-        batteries = np.ones(len(self.plant.battery_kwh), dtype=np.bool_)
+        batteries = np.ones(len(self.max_modules), dtype=np.bool_)
         return np.concatenate([batteries, *(group.allowed for group in self.menu.groups)])
 
     @cached_property
@@ -86,12 +92,19 @@ class Problem:
     def plan(self, choice: Choice) -> Plan:
         prices = self.menu.prices(choice.tariff).tolist()
         tariffs = dict(zip(self.menu.block_names, prices, strict=True))
-        return Plan(tariffs, choice.pv_modules, self.plant.battery_kwh[choice.battery])
+        signing, battery = divmod(choice.battery, len(self.plant.battery_kwh))
+        kwh, signed = self.plant.battery_kwh[battery], dict(self.signings[signing])
+        return Plan(tariffs, choice.pv_modules, kwh, signed)
 
     def choice(self, plan: Plan) -> Choice:
         """Of a plan on the grid."""
         tariff = self.menu.options(self.menu.nearest_levels(plan.prices))
-        return Choice(self.plant.battery_kwh.index(plan.battery_kwh), tariff, plan.pv_modules)
+        sizes, signed = (
+            self.plant.battery_kwh,
+            {name: plan.hedges[name] for name in self.signings[0]},
+        )
+        option = self.signings.index(signed) * len(sizes) + sizes.index(plan.battery_kwh)
+        return Choice(option, tariff, plan.pv_modules)
 
 
 def _carries_over(case: Case, timeline: Timeline) -> bool:

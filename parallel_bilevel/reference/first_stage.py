@@ -1,5 +1,7 @@
 """What the retailer decides before it knows the scenario: prices, PV and battery."""
 
+from collections.abc import Sequence
+from operator import mul
 from typing import TypeAlias
 
 import numpy as np
@@ -90,12 +92,18 @@ def add_sizes(model: Model, problem: Problem) -> None:
         model.first_stage.add(model.investment == investment)
 
 
-def add_hedges(model: Model, book: HedgeBook, scenario: int) -> None:
+def add_hedges(model: Model, problem: Problem, book: HedgeBook, scenario: int) -> None:
     """Continuous volumes, whose payoff joins the profit after any of the user's changes."""
     limits = dict(zip(book.names, np.c_[book.least_kw, book.most_kw].tolist(), strict=True))
     model.hedge_kw = pyo.Var(book.names, bounds=lambda _, name: tuple(limits[name]))
     for name, payoff in book.named(book.payoffs[:, scenario]).items():
         model.profit += payoff * model.hedge_kw[name]
+    sizes = {name: problem.case.hedges[name].volumes for name in problem.signings[0]}
+    model.signs = pyo.Var([(n, k) for n in sizes for k in range(len(sizes[n]))], within=pyo.Binary)
+    for name, volumes in sizes.items():  # a long hedge takes exactly one of its volumes
+        taken = [model.signs[name, place] for place in range(len(volumes))]
+        model.first_stage.add(sum(taken) == 1)
+        model.first_stage.add(model.hedge_kw[name] == sum(map(mul, volumes, taken)))
 
 
 def first_stage_variables(model: Model) -> list[pyo.Var]:
@@ -115,11 +123,20 @@ def choice_in(model: Model, problem: Problem) -> Choice:
     battery = taken(list(model.takes_battery.values()))
     modules = min(round(model.pv_modules.value or 0), int(problem.plant.max_modules[battery]))
     on_offer = list(problem.case.battery.prices).index(problem.plant.battery_kwh[battery])
+    signed = {}
+    for name in problem.signings[0]:
+        volumes = problem.case.hedges[name].volumes
+        signed[name] = volumes[taken([model.signs[name, each] for each in range(len(volumes))])]
+    on_offer += problem.signings.index(signed) * len(problem.case.battery.prices)
     return Choice(on_offer, problem.menu.options(levels), modules)
 
 
-def hold_sizes(model: Model, problem: Problem, limits: SizeLimits) -> None:
+def hold_sizes(model: Model, problem: Problem, limits: SizeLimits, signings: Sequence[int]) -> None:
+    """`signings` are as a `SearchNode` has them."""
     sizes = list(problem.case.battery.prices)
+    for name in problem.signings[0]:
+        if len(volumes := {problem.signings[each // len(sizes)][name] for each in signings}) == 1:
+            model.first_stage.add(model.hedge_kw[name] == volumes.pop())
     for option, size in enumerate(problem.plant.battery_kwh):
         if sizes.index(size) not in limits.batteries:
             model.first_stage.add(model.takes_battery[option] == 0)

@@ -87,7 +87,7 @@ class MilpSearch:
             )
             leaves = {name: first}
         for name, node in self._nodes.items():
-            hold_sizes(leaves[name], years[name].problem, node.limits)
+            hold_sizes(leaves[name], years[name].problem, node.limits, node.signings)
         return model, [(leaves[name], years[name]) for name in years]
 
     def _close_gap(

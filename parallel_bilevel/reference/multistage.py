@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
+from ..case.futures import NOW
+from ..case.long_hedges import signings_of
 from ..case.schema import Case
 from ..case.stages import Stage, path_to, with_free_plant
 from ..decomposition.monitor import Interrupted
-from ..model.hedging import HedgeBook, book_of
+from ..model.hedging import HedgeBook, book_of, struck_now
 from ..model.investment import Cost, budget_of, outlay, yearly_cost
 from ..model.problem import Problem
 from ..model.risk import tail_mass
@@ -41,8 +43,11 @@ def open_year(case: Case, form: str | None = None, copies: int = 1) -> Year:
 
 
 def open_years(stages: dict[str, Stage], form: str | None = None) -> dict[str, Year]:
-    cases = {name: with_free_plant(each.case) for name, each in stages.items()}
-    return {name: open_year(case, form, len(cases)) for name, case in cases.items()}
+    now = open_year(with_free_plant(stages[NOW].case), form, len(stages))
+    return {
+        name: open_year(with_free_plant(each.case), form, len(stages)) if each.parent else now
+        for name, each in struck_now(stages, now.book).items()
+    }
 
 
 def leaf_model(
@@ -67,6 +72,8 @@ def leaf_model(
     model.first_stage.add(model.pv_modules == plants[name].pv_modules)
     for option, taken in model.takes_battery.items():
         model.first_stage.add(taken == plants[name].takes_battery[option])
+    for hedge in problem.signings[0]:
+        model.first_stage.add(model.hedge_kw[hedge] == plants[NOW].signed_kw[hedge])
     model.profit -= sum(plants[each.name].annuity for each in path_to(name, stages))
     operation.add_cvar(
         model, tail_mass(risk.alpha, source.outline.probability()), risk.mean_weight, limit
@@ -81,6 +88,11 @@ def add_growth(plant: Any, before: Any, stage: Stage) -> None:
     plant.takes_battery = pyo.Var(range(len(sizes)), within=pyo.Binary)
     plant.first_stage = pyo.ConstraintList()
     plant.first_stage.add(sum(plant.takes_battery.values()) == 1)
+
+    plant.signed_kw = pyo.Var([] if stage.parent else list(signings_of(case)[0]))
+    for name, volume in plant.signed_kw.items():  # a solver gives no value to one in no row
+        volume.bounds = 0, case.hedges[name].most_kw
+        plant.first_stage.add(volume >= 0)
 
     def added(cost: Cost) -> Any:
         def of(block: Any) -> Any:
@@ -97,6 +109,10 @@ def add_growth(plant: Any, before: Any, stage: Stage) -> None:
         plant.investment = pyo.Var(bounds=(None, budget_of(case)))
         plant.first_stage.add(plant.investment == added(outlay(case)))
     plant.annuity = pyo.Expression(expr=added(yearly_cost(case)))
+
+
+def plant_variables(plant: Any) -> list[Any]:
+    return [each for each in (plant.takes_battery, plant.pv_modules, plant.signed_kw) if len(each)]
 
 
 def multistage_form(
@@ -124,7 +140,7 @@ def multistage_form(
 
         def decided(node: Node) -> list[Any]:
             plant = model.plants[node.future]
-            sizes = [plant.takes_battery, plant.pv_modules] if node.builds else []
+            sizes = plant_variables(plant) if node.builds else []
             return sizes + (tariff_variables(model) if node.operates else [])
 
         tree.attach(model, name, probability, decided)

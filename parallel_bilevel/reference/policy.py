@@ -12,7 +12,7 @@ from ..case.section import LARGEST
 from ..model.risk import tail_mass
 from . import first_stage
 from .first_stage import Model
-from .multistage import Year
+from .multistage import Year, plant_variables
 from .operation import PERCENTAGES
 
 
@@ -24,7 +24,7 @@ def add_policy(model: Model, years: dict[str, Year], own: str, is_limited: bool)
         first_stage.add_prices(block, problem)
         first_stage.add_price_relations(block, problem)
         ranges: dict[tuple[str, str | None], tuple[float, float]] = {
-            ("hedge_kw", hedge): (each.min_kw, each.max_kw)
+            ("hedge_kw", hedge): (each.min_kw, each.most_kw)
             for hedge, each in problem.case.hedges.items()
         }
         block.hedge_kw = pyo.Var(book.names)
@@ -39,5 +39,5 @@ def add_policy(model: Model, years: dict[str, Year], own: str, is_limited: bool)
         for key in keys if name == own else ():
             for index, variable in block.component(key).items():
                 model.first_stage.add(variable == model.component(key)[index])
-        decided += [block.takes_battery, block.pv_modules, *map(block.component, keys)]
+        decided += [*plant_variables(block), *map(block.component, keys)]
     return decided

@@ -50,7 +50,7 @@ def profit_model(
 
 def settle(model: Model, problem: Problem, book: HedgeBook, scenario: int) -> None:
     """Complete `profit` with what leaves the operation alone: the hedges, and then tax."""
-    first_stage.add_hedges(model, book, scenario)
+    first_stage.add_hedges(model, problem, book, scenario)
     operation.add_tax(model, problem)
 
 
@@ -63,7 +63,7 @@ def as_leaf(model: Model, tree: ScenarioTree, probability: float) -> Model:
 
 def tariff_variables(model: Model) -> list[Any]:
     """All that is decided before a year, but for the plant."""
-    names = ("takes_level", "offers", "hedge_kw", "value_at_risk")
+    names = ("takes_level", "offers", "hedge_kw", "signs", "value_at_risk")
     return [each for each in map(model.component, names) if each is not None and len(each)]
 
 

@@ -61,7 +61,7 @@ def _tables(case: Case) -> Iterator[tuple[str, Keys, dict[str, Any]]]:
         del every["scenarios"]["price_day_share"], every["scenarios"]["pv_day_share"]
     for key, title in TABLE_NAMES.items():
         path = tuple(key.split("."))
-        if key in ("hedges", "futures"):
+        if key in ("hedges", "futures", "stresses"):
             yield from ((f"{title} {name}", (key, name), each) for name, each in every[key].items())
         elif key == "history" and case.history:
             yield title, path, {"method": case.history.method}

@@ -5,6 +5,7 @@ from typing import NotRequired, TypedDict
 from ..case.futures import NOW
 from ..case.plant import Finance, present_worth
 from ..model.investment import BATTERY, PV
+from ..model.plan import Json
 
 ASSET_NAMES = {PV: "PV", BATTERY: "battery"}
 
@@ -17,6 +18,7 @@ class BreakEven(TypedDict):
     battery_cost_per_kwh: float | None
     price_level: float | None
     price_level_factor: float | None
+    solar_capture_rate: NotRequired[float | None]  # older results lack it
 
 
 class Returns(TypedDict):
@@ -46,6 +48,18 @@ class AssetReturns(Returns):
     is_built: bool
     build_price: float | None
     build_price_is_proven: bool | None
+
+
+class StressedNpv(TypedDict):
+    key: str
+    value: float | None
+    changes: Json
+    npv: float
+
+
+class StressedNpvs(TypedDict):
+    scenarios: int  # in the sample
+    points: list[StressedNpv]
 
 
 class Appraisal(TypedDict):

@@ -6,7 +6,7 @@ from ..case.futures import NOW
 from ..case.plant import Finance, recovery_factor
 from ..model.investment import PV, Additions, Purchase
 from ..model.plan import Json
-from .appraisal import AssetReturns, Returns, npv_of, operating_gains
+from .appraisal import AssetReturns, Returns, StressedNpvs, npv_of, operating_gains
 from .cash_flows import cash_flows, internal_rate, payback_years, share_in_use
 
 
@@ -27,6 +27,8 @@ class FinanceFigures(AgainstBaseline):
     pv_levelised_cost: float | None
     chance_of_loss: float
     own_pv_share: float | None
+    solar_capture_rate: float | None
+    stresses: StressedNpvs | None
     without_investment: Json | None
     project: Returns | None
     assets: dict[str, AssetReturns] | None

@@ -17,7 +17,7 @@ from ..model.profit import PROFIT_PARTS, bills_of, profit_of
 from ..model.risk import tail_at
 from ..model.statement import Accounts, over_classes
 from ..scenarios.series import Outline
-from .appraisal import Appraisal, Returns, operating_gains
+from .appraisal import Appraisal, Returns, StressedNpvs, operating_gains
 from .cash_flows import cash_flows
 from .finance import FinanceFigures, against_baseline, levelised_cost
 from .flat_price import FlatPrice
@@ -49,6 +49,8 @@ class Run(Solution):
     gain_margin: float | None = None  # half the width of the 95% interval of the gain over it
     without_waiting: ValuedPlan | None = None  # with futures, the best plan that builds only now
     appraisal: Appraisal | None = None  # the keys `project` and `assets` of `finance`
+    solar_capture_rate: float | None = None
+    stresses: StressedNpvs | None = None
     flat_price: FlatPrice | None = None
     study: Study | None = None
     path: Path | None = field(default=None)
@@ -131,6 +133,8 @@ class Run(Solution):
             "pv_levelised_cost": levelised_cost(self.additions, new_kwh),
             "chance_of_loss": self.risk["chance_of_loss"],
             "own_pv_share": _ratio(self.expected("pv_sold_kwh"), self.expected("sales_kwh")),
+            "solar_capture_rate": self.solar_capture_rate,
+            "stresses": self.stresses,
             "without_investment": baseline.to_dict() if baseline else None,
             "project": project,
             "assets": self.appraisal["assets"] if self.appraisal else None,

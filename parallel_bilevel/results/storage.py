@@ -92,6 +92,8 @@ def read_result(path: str | os.PathLike[str]) -> Run:
             without_investment=baseline and ValuedPlan.from_dict(baseline),
             without_waiting=(at_once := summary["without_waiting"])
             and ValuedPlan.from_dict(at_once),
+            solar_capture_rate=finance.get("solar_capture_rate"),
+            stresses=finance.get("stresses"),
             gain_margin=finance.get("yearly_gain_margin"),
             appraisal={"project": finance["project"], "assets": finance["assets"]}
             if finance.get("project")

@@ -15,6 +15,7 @@ from ..parallel.tree import Branch, ScenarioTree
 from .own import BATCH_PERIODS, OwnScenarios
 from .profiles import ProfileSource
 from .series import Outline, Series, Source, bytes_per_scenario, empty_series
+from .shocks import Shock, shocked
 from .stored import StoredSource
 from .table import TableSource
 
@@ -89,7 +90,17 @@ def batch_bytes(case: Case, outline: Outline, resources: Resources) -> float:
 
 def scenarios_key(case: Case, with_spot: bool = False) -> str:
     """Cases with the same key have the same scenarios."""
-    apart = {"risk", "finance", "pv", "battery", "grid", "hedges", "tariff", "customers"}
+    apart = {
+        "risk",
+        "finance",
+        "pv",
+        "battery",
+        "grid",
+        "hedges",
+        "tariff",
+        "customers",
+        "stresses",
+    }
     classes = [
         (each.name, each.competitor, each.demand, each.load, _hours_of(each.tariff))
         for each in case.classes
@@ -118,11 +129,11 @@ def load_slices(
         return OwnScenarios(outline, owned, ranks.scatter(parts), None, threads)
     shared: Source = ranks.broadcast(source)
     return ranks.together(
-        lambda: _holding(OwnScenarios(outline, owned, shared.read(0, 0), shared, threads), share)
+        lambda: holding(OwnScenarios(outline, owned, shared.read(0, 0), shared, threads), share)
     )
 
 
-def _holding(scenarios: OwnScenarios, share: float) -> OwnScenarios:
+def holding(scenarios: OwnScenarios, share: float) -> OwnScenarios:
     # Once glibc has freed a block this large, it keeps each batch's memory for the next.
     np.empty(_KEPT_BYTES, dtype=np.uint8)
     count, (_, classes, periods) = int(share * len(scenarios.owned)), scenarios.held.demand.shape
@@ -134,3 +145,25 @@ def _holding(scenarios: OwnScenarios, share: float) -> OwnScenarios:
 
     list(scenarios.map(keep, np.arange(count)))
     return replace(scenarios, held=held)
+
+
+class ShockedSource(NamedTuple):
+    """A rank's own scenarios, after a shock."""
+
+    own: OwnScenarios
+    shock: Shock
+
+    @property
+    def outline(self) -> Outline:
+        return self.own.outline
+
+    def read(self, start: int, stop: int) -> Series:
+        numbers = np.arange(start, stop)
+        series = self.own.take(numbers - self.own.owned.start)
+        return shocked(series, self.outline, numbers, self.shock)
+
+
+def load_shocked(own: OwnScenarios, shock: Shock, share: float) -> OwnScenarios:
+    return holding(
+        replace(own, held=own.take(np.arange(0)), source=ShockedSource(own, shock)), share
+    )

@@ -12,7 +12,7 @@ from ...errors import InputError, suggest
 from ...model.plan import Json
 from ...results.records import Iteration, Solution, Study
 from ...results.run import Run
-from ..comparing import Comparisons, builds_later
+from ..comparing import Comparer, Comparisons, builds_later
 from ..finishing import finish
 from ..solving import about_missing_futures, evaluated
 from .comparisons import baseline, offers, solve_without_investment
@@ -64,7 +64,8 @@ def run_study(name: str, tree: Tree, options: Json, settings: Settings, observer
             solution, history = run.unproven
         run.save()
     assert solution is not None
-    found.warnings += run.warnings
+    Comparer(tree, settings, run.monitor, {}, found).stress(solution)
+    found.warnings += dict.fromkeys(run.warnings)
     study = Study(name, findings.headline, findings.points, findings.notes, reason)
     result = finish(tree, solution, history, settings, found, study)
     if run.checkpoint and not reason:

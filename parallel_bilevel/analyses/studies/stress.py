@@ -1,4 +1,4 @@
-"""A plan held fixed while the world changes."""
+"""A plan held fixed while the world changes, and what is left of it after pricing anew."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from ...case.schema import Case
-from ...engine.node import Node
+from ...case.loading import changed
+from ...case.stresses import STANDARD, fault_of_factor, keys_in
 from ...engine.plans import checked_plans
 from ...engine.shocking import kwh_under
 from ...engine.tree import Tree
@@ -15,22 +15,12 @@ from ...errors import InputError
 from ...model.plan import Json, Plan, whole_plan
 from ...scenarios.shocks import NO_SHOCK, Shock
 from ..appraising import Appraiser
-from ..break_even import price_level_of
+from ..repricing import Repriced, open_to_repricing
+from ..stresses import Stress, applicable, idle_factors, own_stresses, standard_stresses
 from .study_run import Findings, StudyRun
-from .variants import Variant, points_at, variants_of
+from .variants import about_change, points_at, variants_of
 
-EQUIPMENT = "equipment_prices"
-# The factors on what the case states.
-STANDARD: dict[str, Sequence[float]] = {
-    "price_level": (0.7, 1.3),
-    "competitor": (0.95, 1.05),
-    "demand": (0.9, 1.1),
-    "sun": (0.9, 1.1),
-    EQUIPMENT: (0.8, 1.2),
-}
 HEDGES_HELD = "The hedges keep the volumes and the prices that they were struck at."
-NO_PRICE_LEVEL = "The price level is not moved, as the buying price follows no positive spot price."
-_LARGEST_FACTOR = 100
 
 
 def stress(
@@ -40,57 +30,56 @@ def stress(
     key: str = "",
     values: Sequence[float] = (),
 ) -> None:
-    factors = factors_of(key, values)
+    _check_options(run, key, values)
     plans = checked_plans(run.tree, plan or run.solve(run.alpha).plan)
-    value = partial(_value, run, held := whole_plan(plans))
-    base = run.once("as stated", partial(value, run.tree, NO_SHOCK))
+    held = whole_plan(plans)
+    base = run.once("as stated", partial(_value, run, held, run.tree, NO_SHOCK))
     findings.headline |= {"key": key or None, "plan": asdict(held), "base": base}
     if any(each.hedges for each in plans.values()):
         findings.notes.append(HEDGES_HELD)
-    variants = (
-        _by_factors(run.tree, factors, findings)
-        if factors
-        else variants_of(run, findings, key, values)
-    )
-    for each, point in points_at(run, variants, value):
-        findings.points.append({"key": each.key, "value": each.value} | point)
+
+    def figures(tree: Tree, shock: Shock) -> Json:
+        return _value(run, held, tree, shock) | {"repriced": _repriced(run, held, tree, shock)}
+
+    for each, point in points_at(run, _stresses(run, findings, key, values), figures):
+        named = {} if each.value is not None else {"changes": dict(each.changes)}
+        findings.points.append({"key": each.key, "value": each.value} | named | point)
 
 
-def factors_of(key: str, values: Sequence[float]) -> dict[str, Sequence[float]]:
-    """Empty for a key of the case."""
-    if key and key not in STANDARD and values:
-        return {}
-    if key not in STANDARD and (key or values):
+def _check_options(run: StudyRun, key: str, values: Sequence[float]) -> None:
+    is_named = key in run.tree.case.stresses
+    if is_named and values:
+        raise InputError(f"the stress {key} has its own changes, and takes no --values.")
+    if key not in STANDARD and not is_named and bool(key) != bool(values):
         raise InputError(
             "stress needs both a key and values, such as --key scenarios.price_level --values "
             "0.06,0.08, or neither for the standard set."
         )
-    for factor in values:
-        if not 0 < factor <= _LARGEST_FACTOR:
-            raise InputError(
-                f"values: {factor} must be above 0 and at most {_LARGEST_FACTOR}. For {key} it is "
-                "a factor, so 0.9 means 10% less."
-            )
-    return {key: sorted(set(values or STANDARD[key]))} if key else dict(STANDARD)
+    for factor in values if key in STANDARD else ():
+        if fault := fault_of_factor(key, factor):
+            raise InputError(f"values: {fault}")
 
 
-def _by_factors(
-    tree: Tree, factors: dict[str, Sequence[float]], findings: Findings
-) -> list[Variant]:
-    if "price_level" in factors and price_level_of(tree) is None:
-        del factors["price_level"]
-        findings.notes.append(NO_PRICE_LEVEL)
-    elif "price_level" in factors and not all(n.outline.spot_rules for n in tree.nodes.values()):
+def _stresses(run: StudyRun, findings: Findings, key: str, values: Sequence[float]) -> list[Stress]:
+    tree, own = run.tree, own_stresses(run.tree.case)
+    if key in STANDARD:
+        chosen = [Stress.of(key, each) for each in sorted(set(values or STANDARD[key]))]
+    elif values:
+        return variants_of(run, findings, key, values)
+    else:
+        chosen = [each for each in own if each.key == key] or [*standard_stresses(tree), *own]
+    names, idle = {name for each in chosen for name in each.changes}, idle_factors(tree)
+    findings.notes += [why for name, why in idle.items() if name in names or not key]
+    if "price_level" in names - idle.keys() and not all(
+        n.outline.spot_rules for n in tree.nodes.values()
+    ):
         findings.notes.append(
             "The price level moves the table's market prices, and leaves the competitor's alone."
         )
-    return [
-        Variant(name, factor, partial(tree.restated, partial(_dearer, factor)))
-        if name == EQUIPMENT
-        else Variant(name, factor, lambda: tree, Shock(**{name: factor}))
-        for name, own in factors.items()
-        for factor in own
-    ]
+    for each in chosen:
+        case = changed(tree.case, keys := keys_in(each.changes))
+        findings.notes += [f"In {each.key}: {note}" for k in keys for note in about_change(case, k)]
+    return [each for each in (applicable(each, tree) for each in chosen) if each.changes]
 
 
 def _value(run: StudyRun, plan: Plan, tree: Tree, shock: Shock) -> Json:
@@ -110,16 +99,19 @@ def _value(run: StudyRun, plan: Plan, tree: Tree, shock: Shock) -> Json:
     }
 
 
-def _dearer(factor: float, node: Node) -> Case:
-    case = node.case
-    pv, battery = case.pv, case.battery
-    quotes = battery.catalogue and [
-        quote.model_copy(update={"price": factor * quote.price}) for quote in battery.catalogue
-    ]
-    prices = {"cost_per_kwh": battery.cost_per_kwh and factor * battery.cost_per_kwh}
-    return case.model_copy(
-        update={
-            "pv": pv.model_copy(update={"cost_per_kwp": factor * pv.cost_per_kwp}),
-            "battery": battery.model_copy(update=prices | {"catalogue": quotes}),
-        }
-    )
+def _repriced(run: StudyRun, plan: Plan, tree: Tree, shock: Shock) -> Repriced | None:
+    try:
+        world = open_to_repricing(tree.shocked(shock), run.tree, checked_plans(tree, plan))
+        with world.in_place_of(tree):
+            best, _ = run.search(world)
+            cvar = Appraiser(world, best.plan.by_node(), run.monitor).worth(best.plan.by_node(), 0)
+    except InputError as error:  # a user's constraints may not allow every tariff
+        run.warnings.append(f"Some stresses are not priced anew, as {error}")
+        return None
+    return {
+        "tariffs": best.tariffs,
+        "hedges": best.hedges,
+        "objective": best.objective,
+        "expected_profit": best.expected_profit,
+        "cvar": cvar,
+    }

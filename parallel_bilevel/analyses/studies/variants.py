@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
 
 from ... import defaults
 from ...case.changes import without_effect
@@ -11,32 +10,26 @@ from ...case.loading import changed
 from ...case.schema import Case
 from ...engine.tree import Tree
 from ...model.plan import Json
-from ...scenarios.shocks import NO_SHOCK, Shock
+from ...scenarios.shocks import Shock
+from ..stresses import Stress
 from .study_run import Findings, StudyRun
-
-
-class Variant(NamedTuple):
-    key: str
-    value: float
-    tree: Callable[[], Tree]  # made only when its turn comes
-    shock: Shock = NO_SHOCK
 
 
 def variants_of(
     run: StudyRun, findings: Findings, key: str, values: Sequence[float]
-) -> list[Variant]:
+) -> list[Stress]:
     """For a key of the case. A bad value is refused before any work."""
     findings.headline["key"] = key = defaults.CASE_KEY_OF_FLAG.get(key, key)
     cases = {value: changed(run.tree.case, {key: value}) for value in sorted(set(values))}
     findings.notes += about_change(next(iter(cases.values())), key)
-    return [Variant(key, value, partial(run.tree.changed, {key: value})) for value in cases]
+    return [Stress.of(key, value) for value in cases]
 
 
 def points_at(
-    run: StudyRun, variants: list[Variant], work: Callable[[Tree, Shock], Json]
-) -> Iterator[tuple[Variant, Json]]:
-    def on(variant: Variant) -> Json:
-        with variant.tree().in_place_of(run.tree) as tree:
+    run: StudyRun, variants: list[Stress], work: Callable[[Tree, Shock], Json]
+) -> Iterator[tuple[Stress, Json]]:
+    def on(variant: Stress) -> Json:
+        with variant.tree(run.tree).in_place_of(run.tree) as tree:
             return work(tree, variant.shock)
 
     for done, each in enumerate(variants, start=1):

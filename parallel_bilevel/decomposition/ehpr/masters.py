@@ -14,7 +14,7 @@ AnyMaster = Master | BoxMaster
 
 def new_master(problem: Problem, allowed: Flags) -> AnyMaster:
     """`allowed` may rule out the highest levels of a block whose price stands alone."""
-    menu, max_modules = problem.menu, problem.plant.max_modules
+    menu, max_modules = problem.menu, problem.max_modules
     if not menu.is_boxed:
         return Master(problem.group_starts, max_modules, allowed)
     tabled = {block for blocks in menu.tables for block in blocks}
