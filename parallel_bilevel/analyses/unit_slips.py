@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats
 from ..case.schema import Case
 from ..case.tariff import PER_CUSTOMER_KEYS
-from ..case.uncertainty import BlockPrices
+from ..case.uncertainty import BlockPrices, Competitor
 from ..model.problem import Problem
 
 FAR = 20  # times. Cents are 100 times off, and prices per MWh 1,000 times
@@ -76,7 +76,7 @@ def _price_levels(case: Case, profiles: dict[str, Floats], weight: Floats) -> St
         if each.competitor is None:
             name = f"The mean {each.prefix}competitor_price"
             yield name, float(np.average(rival, weights=weight))
-        elif not each.competitor.spot_factor:
+        elif not _follows_market(each.competitor):
             yield each.key("competitor.fixed"), _largest(each.competitor.fixed)
         if not each.tariff.indexed and each.owner == each.name:
             name = max(each.tariff.blocks, key=lambda name: each.tariff.blocks[name].max)
@@ -94,7 +94,7 @@ def _price_parts(case: Case) -> Stated:
         yield f"hedges.{name}.price", hedge.price or 0
         yield f"hedges.{name}.premium", hedge.premium or 0
     for each in case.classes:
-        if each.competitor and each.competitor.spot_factor:
+        if each.competitor and _follows_market(each.competitor):
             yield each.key("competitor.fixed"), _largest(each.competitor.fixed)
         if each.tariff.indexed and each.owner == each.name:
             for name, block in each.tariff.blocks.items():
@@ -116,6 +116,11 @@ def _shares(case: Case) -> Stated:
             ),
             margin,
         )
+
+
+def _follows_market(competitor: Competitor) -> bool:
+    """Its `fixed` is then only a part of its price."""
+    return bool(competitor.spot_factor or competitor.forward_factor)
 
 
 def _largest(prices: BlockPrices) -> float:

@@ -54,6 +54,7 @@ def _check_table_stands_alone(case: CaseTables) -> None:
         "scenarios.sampling": None if case.scenarios.sampling == "random" else "even",
         "scenarios.price_level": case.scenarios.price_level,
         "scenarios.price_level_sd": case.scenarios.price_level_sd,
+        "scenarios.solar_capture_rate": case.scenarios.solar_capture_rate,
     }
     stated |= _beyond_heads("demand", case.demand)
     for key in ("year", "days", "step_minutes"):
@@ -87,6 +88,12 @@ def _check_drawing_rules(case: CaseTables) -> None:
         if each.competitor is None:
             raise ValueError(f"[{each.key('competitor')}] is missing; drawn scenarios need it")
         _check_block_prices(each.key("competitor.fixed"), each.competitor.fixed, each.tariff)
+        if each.competitor.forward_factor and case.scenarios.price_level is None:
+            is_own = each.prefix and case.customers[each.name].competitor
+            raise ValueError(
+                f"{each.key('competitor') if is_own else 'competitor'}.forward_factor is a "
+                "multiple of scenarios.price_level, which is missing. State the forward price there"
+            )
         if case.history and each.load is None:
             raise ValueError(f"[history.load] is missing, and {each.name} have no load files")
         if each.load and not case.history:
@@ -95,6 +102,8 @@ def _check_drawing_rules(case: CaseTables) -> None:
     uses_sun = uses_sun or any(each.demand.own_pv_kwp for each in classes)
     if case.history and case.history.pv is None and uses_sun:
         raise ValueError("[history.pv] is missing, and the case has PV")
+    if case.history and case.history.pv is None and case.scenarios.solar_capture_rate:
+        raise ValueError("[history.pv] is missing, and scenarios.solar_capture_rate needs the sun")
     for name, hedge in case.hedges.items():
         if case.history and case.history.pv is None and hedge.shape == "pv":
             raise ValueError(f'[history.pv] is missing, and hedges.{name}.shape = "pv" follows it')

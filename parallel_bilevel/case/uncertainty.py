@@ -29,6 +29,7 @@ class Scenarios(Section):
     pv_day_share: Share = 0.7
     price_level: Positive | None = None
     price_level_sd: NonNegative | None = None
+    solar_capture_rate: Annotated[float, Field(gt=0, le=2)] | None = None
 
     @property
     def manner(self) -> str:
@@ -51,6 +52,7 @@ class Market(Section):
 
 
 class Competitor(PriceRule):
+    forward_factor: Annotated[float, Field(ge=0, le=10)] | None = None  # on scenarios.price_level
     variation: NonNegative = 0.0
     year_variation: NonNegative = 0.0
     day_share: Share = 0.5

@@ -10,6 +10,7 @@ from ..arrays import Floats
 from ..case.schema import Case
 from ..case.timeline import Timeline
 from ..case.uncertainty import Competitor, Demand, Scenarios
+from .capture import Capture
 from .series import Series, empty_series
 from .spot_rules import SpotRule, SpotRules
 from .year_draws import COMPETITOR, DEMAND, PRICE_LEVEL, YearDraws, lognormal
@@ -92,23 +93,33 @@ class Drawing:
 
     def __init__(self, case: Case, timeline: Timeline, parts: int, with_spot: bool) -> None:
         assert case.market is not None
-        self._case, self._timeline, self._parts, self._with_spot = case, timeline, parts, with_spot
+        self._case, self._timeline, self._parts = case, timeline, parts
         self._classes = case.classes
         tariff = self._classes[0].tariff
         self._buy = SpotRule.of(case.market.buy, tariff, timeline)
         self._sell = SpotRule.of(case.market.sell, tariff, timeline)
         self._charge = timeline.by_period(case.market.network_charge, tariff)
-        self._rivals = [
-            SpotRule.of(each.competitor, each.tariff, timeline) for each in self._classes
+        self._forward_factors = [
+            (each.competitor.forward_factor if each.competitor else None) or 0.0
+            for each in self._classes
         ]
+        forward_price = case.scenarios.price_level or 0.0
+        self._rivals = [
+            SpotRule.of(each.competitor, each.tariff, timeline).plus(factor * forward_price)
+            for each, factor in zip(self._classes, self._forward_factors, strict=True)
+        ]
+        # A shock needs the spot price to move these, and a fixed buying price does not show it.
+        follows_market = any([case.scenarios.solar_capture_rate, *self._forward_factors])
+        self.with_spot = with_spot or (follows_market and not self._buy.spot_factor)
 
     def spot_rules(self, mean_price: float) -> SpotRules:
         """`mean_price` is the source's own, which the case's `price_level` replaces."""
         settings, parts = self._case.scenarios, self._parts
         return SpotRules(
-            self._buy._replace(fixed=self._buy.fixed + self._charge).split(parts),
+            self._buy.plus(self._charge).split(parts),
             self._sell.split(parts),
             [rival.split(parts) for rival in self._rivals],
+            self._forward_factors,
             settings.price_level or mean_price,
             settings,
             packet_size(self._timeline),
@@ -116,7 +127,7 @@ class Drawing:
 
     def read(self, draw: Callable[[Drawer], Weather], start: int, stop: int) -> Series:
         periods, size = len(self._timeline) * self._parts, packet_size(self._timeline)
-        series = empty_series(stop - start, len(self._classes), periods, self._with_spot)
+        series = empty_series(stop - start, len(self._classes), periods, self.with_spot)
         for packet in range(start // size, -(-stop // size)):
             drawer = Drawer(self._case.scenarios, packet, self._timeline)
             first, last = max(start, drawer.start), min(stop, drawer.start + size)
@@ -129,6 +140,9 @@ class Drawing:
 
     def _apply_rules(self, weather: Weather, drawer: Drawer) -> Series:
         spot_price, pv_yield, loads = weather
+        if rate := self._case.scenarios.solar_capture_rate:
+            tilt = Capture(spot_price, pv_yield, self._timeline.weight).tilt_to(rate)
+            spot_price = spot_price + tilt
         demands, rivals = [], []
         for each, load, rival in zip(self._classes, loads, self._rivals, strict=True):
             assert each.competitor is not None

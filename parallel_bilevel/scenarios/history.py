@@ -34,6 +34,10 @@ class HistorySource:
         warnings = [
             text for pair in zip(series, tables, strict=True) for text in check_series(case, *pair)
         ]
+        if case.scenarios.solar_capture_rate and not (tables[-1].values > 0).any():
+            raise InputError(
+                f"{case.path}: scenarios.solar_capture_rate needs the sun, but history.pv has none."
+            )
         dates = tables[0].dates
         year = calendar.year or int(np.bincount(dates.year).argmax())
         timeline = (whole_year if self._is_year else representative_days)(
@@ -51,7 +55,7 @@ class HistorySource:
             self._origin(years),
             years[:count] if self._method == "years" and count <= len(years) else (),
             recipe=digest(*(each for table in tables for each in (table.values, table.dates.days))),
-            has_spot_price=with_spot,
+            has_spot_price=self._drawing.with_spot,
             warnings=list(dict.fromkeys(warnings)),
             spot_rules=self._drawing.spot_rules(self._mean_price),
         )
@@ -98,6 +102,10 @@ class HistorySource:
         sets_level = self._settings.price_level or self._settings.price_level_sd is not None
         if sets_level and self._year_means.min() <= 0:
             raise InputError(f"{case.path}: scenarios.price_level needs mean prices above zero.")
+        if self._settings.solar_capture_rate and self._year_means.min() <= 0:
+            raise InputError(
+                f"{case.path}: scenarios.solar_capture_rate needs mean prices above zero."
+            )
 
     def _origin(self, years: tuple[str, ...]) -> str:
         span = ", ".join(years) if len(years) < 5 else f"{years[0]} to {years[-1]}"

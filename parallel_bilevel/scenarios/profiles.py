@@ -37,6 +37,14 @@ class ProfileSource:
                 f"the {minutes} minutes of {path.name}. Profiles can be split, but not joined."
             )
         parts = minutes // (case.calendar.step_minutes or minutes)
+        is_steady = not (
+            np.ptp(self._profile["pv_yield_mean"]) or self._profile["pv_yield_sd"].any()
+        )
+        if case.scenarios.solar_capture_rate and is_steady:
+            raise InputError(
+                f"{case.path}: scenarios.solar_capture_rate needs sun that comes and goes, but "
+                f"pv_yield_mean is the same in every period of {path.name}."
+            )
         self._most_sun = timeline.period_hours
         self._mean_price = float(np.average(self._profile["price_mean"], weights=timeline.weight))
         self._drawing = Drawing(case, timeline, parts, with_spot)
@@ -46,7 +54,7 @@ class ProfileSource:
             case.scenarios.count,
             f"drawn around {path.name} {case.scenarios.manner}",
             recipe=digest(*self._profile.values()),
-            has_spot_price=with_spot,
+            has_spot_price=self._drawing.with_spot,
             warnings=warnings,
             spot_rules=self._drawing.spot_rules(self._mean_price),
         )

@@ -96,6 +96,21 @@ class Outline:
         return self.labels[scenario] if self.labels else str(scenario + 1)
 
 
+def shows_spot_price(outline: Outline) -> bool:
+    """Whether the scenarios keep their spot price, or at least a price that follows it."""
+    rules = outline.spot_rules
+    return not rules or outline.has_spot_price or rules.buy.spot_factor != 0
+
+
+def spot_price_in(series: Series, outline: Outline) -> Floats:
+    """In a table that keeps none, the buying price stands for it."""
+    if series.spot_price.shape[-1]:
+        return series.spot_price
+    if rules := outline.spot_rules:
+        return (series.buy_price - rules.buy.fixed) / rules.buy.spot_factor
+    return series.buy_price
+
+
 class Source(Protocol):
     outline: Outline
 

@@ -24,6 +24,9 @@ class SpotRule(NamedTuple):
     def price(self, spot_price: Floats) -> Floats:
         return self.spot_factor * spot_price + self.fixed
 
+    def plus(self, amount: Floats | float) -> "SpotRule":
+        return self._replace(fixed=self.fixed + amount)
+
     def split(self, parts: int) -> "SpotRule":
         return self._replace(fixed=np.repeat(self.fixed, parts))
 
@@ -32,7 +35,8 @@ class SpotRule(NamedTuple):
 class SpotRules:
     buy: SpotRule  # with the network charge
     sell: SpotRule
-    rivals: list[SpotRule]  # by class
+    rivals: list[SpotRule]  # by class, with what they take from the forward price
+    forward_factors: list[float]  # by class
     level: float  # the expected mean spot price of a year
     settings: Scenarios
     packet_size: int
