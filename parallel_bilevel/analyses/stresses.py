@@ -90,13 +90,9 @@ def stressed_npvs(tree: Tree, plans: Plans, project: Returns) -> StressedNpvs:
     points: list[StressedNpv] = []
     for stress in (*adverse, *own_stresses(tree.case)):
         try:
-            with (
-                applicable(stress, tree)
-                .tree(_first(tree, stress, count))
-                .in_place_of(tree) as world
-            ):
-                held = checked_plans(world, whole_plan(plans))
-                moved = _earnings(world, held, applicable(stress, tree).shock, count) - sampled
+            world = stress.tree(_first(tree, stress, count))
+            held = checked_plans(world, whole_plan(plans))
+            moved = _earnings(world, held, applicable(stress, tree).shock, count) - sampled
         except InputError as error:
             raise InputError(f"stresses.{stress.key}: {error}") from None
         gain = earned + scale * moved - _yearly_costs(world, held)

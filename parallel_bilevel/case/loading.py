@@ -101,7 +101,7 @@ def _with_futures(case: Case) -> Case:
         place = f"{case.path}: futures.{name}.changes"
         cases[name] = _like(case, stated, future.all_changes if future else {}, place)
     case._by_future = cases
-    if fault := next(chain(faults_in(cases) if cases else (), faults_of_terms(case)), None):
+    if fault := next(chain(faults_of_terms(case), faults_in(cases) if cases else ()), None):
         raise InputError(f"{case.path}: {fault}")
     for name, stress in case.stresses.items():
         place = f"{case.path}: stresses.{name}"

@@ -11,7 +11,7 @@ import numpy as np
 from ..case.futures import NOW, naming
 from ..case.section import LARGEST
 from ..errors import InputError, suggest
-from ..model.plan import Plan, Plans, ValuedPlan
+from ..model.plan import Json, Plan, Plans, ValuedPlan
 from .node import Node
 from .tree import Tree
 
@@ -53,7 +53,7 @@ def checked_plans(tree: Tree, plan: Plan) -> Plans:
 def _bound_by(now: Plan, plan: Plan, stated: Mapping[str, Any], tree: Tree, node: Node) -> Plan:
     """A future's plan, with the long hedges that were signed now and have not expired."""
     signed, binding = tree.now.problem.signings[0].keys(), node.problem.signings[0].keys()
-    parts = {}
+    parts: Json = {}
     for key in ("hedges", "hedge_prices") if signed else ():
         check_parts(node, Plan({}, **{key: stated.get(key, {})}))
         terms = {name: getattr(now, key)[name] for name in binding}

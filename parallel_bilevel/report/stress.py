@@ -9,6 +9,7 @@ Point = Json
 
 FACTOR_NAMES = {
     "price_level": "Market prices",
+    "solar_capture_rate": "Solar capture rate",
     "competitor": "Competitor's prices",
     "demand": "Demand",
     "sun": "Sun",

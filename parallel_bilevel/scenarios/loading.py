@@ -147,15 +147,11 @@ def holding(scenarios: OwnScenarios, share: float) -> OwnScenarios:
     return replace(scenarios, held=held)
 
 
-class ShockedSource(NamedTuple):
+class ShockedSource:
     """A rank's own scenarios, after a shock."""
 
-    own: OwnScenarios
-    shock: Shock
-
-    @property
-    def outline(self) -> Outline:
-        return self.own.outline
+    def __init__(self, own: OwnScenarios, shock: Shock) -> None:
+        self.own, self.shock, self.outline = own, shock, own.outline
 
     def read(self, start: int, stop: int) -> Series:
         numbers = np.arange(start, stop)

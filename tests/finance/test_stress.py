@@ -20,6 +20,7 @@ def test_the_standard_set_on_paper():
     expected = {
         ("price_level", 0.7): (0.17 * KWH + 25.55 - 50, 1, -489),
         ("price_level", 1.3): (0.11 * KWH + 47.45 - 50, 1, -51),
+        ("solar_capture_rate", 0.75): (base - 0.25 * 36.5, 1, -452.5),
         ("competitor", 0.95): (18.25 - 50, 0, -635),
         ("competitor", 1.05): (base, 1, -270),
         ("demand", 0.9): (0.126 * KWH + 36.5 * 0.95 - 50, 1, -306.5),

@@ -94,7 +94,8 @@ def test_futures_that_change_nothing_give_the_plain_answer(changes):
     assert staged.breakdown == pytest.approx(plain.breakdown)
     for key in ("npv", "npv_interval", "irr", "payback_years", "yearly_cash_gain_p90", "cvar_gain"):
         assert staged.project[key] == pytest.approx(plain.project[key])
-    assert staged.project["break_even"] == pytest.approx(plain.project["break_even"], rel=1e-4)
+    for key, value in plain.project["break_even"].items():
+        assert staged.project["break_even"][key] == (value and pytest.approx(value, rel=1e-4))
     assert staged.finance["npv_interval"] == pytest.approx(plain.finance["npv_interval"])
 
 

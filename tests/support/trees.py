@@ -61,7 +61,9 @@ def best_by_enumeration(case, builders=None):
         own, best = stages[name].case, {}
         subproblems = subproblems_of(own)
         scenarios = subproblems.whole_set(own.risk.alpha, own.risk.mean_weight)
-        for plan in map(subproblems.problem.plan, every_choice(subproblems.problem)):
+        problem = subproblems.problem
+        allowed = (each for each in every_choice(problem) if problem.menu.allows(each.tariff))
+        for plan in map(problem.plan, allowed):
             sizes = plan.pv_modules, plan.battery_kwh
             subproblems.recall(plan)
             value = subproblems.measure(scenarios).value
