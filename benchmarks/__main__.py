@@ -5,7 +5,7 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
-from . import cliffs, commands, futures, hedging, methods, peer, ranks, reuse, scale, uses
+from . import cliffs, commands, futures, hedging, market, methods, peer, ranks, reuse, scale, uses
 from .measuring import DATA
 
 parser = argparse.ArgumentParser(prog="benchmarks/run.sh", description="Prints Markdown tables.")
@@ -16,7 +16,7 @@ parser.add_argument(
     "--case",
     type=Path,
     default=DATA / "retailer/case.toml",
-    help="the case of the sections memory, cliffs, hedges, futures, sampling, reuse and earlier",
+    help="the case of the sections memory, cliffs, hedges, futures, sampling, market, reuse and earlier",
 )
 parser.add_argument("--earlier", type=Path, help="a checkout of another commit, to compare with")
 parser.add_argument(
@@ -40,6 +40,7 @@ SECTIONS = {
     "futures": partial(futures.against_nodes, options.case),
     "sampling": partial(hedging.sampling, options.case),
     "earlier": partial(commands.against_checkout, options.case, options.earlier),
+    "market": partial(market.market_keys, options.case),
     "reuse": partial(reuse.solving_again, options.case),
     "frontier": uses.frontier,
     "workbook": uses.workbook,

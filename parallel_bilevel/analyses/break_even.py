@@ -52,7 +52,7 @@ class Lead(NamedTuple):
 def break_even_factor(
     moved: str, leads: list[Lead], shock: Shock, gain: float, check_stop: Callable[[], None]
 ) -> float | None:
-    """On one part of the shock, at which a plan that gains so much on average today gains nothing."""
+    """On one part of the shock, at which a plan that gains so much today gains nothing."""
     curves = [_earnings(moved, each, shock, _SECONDS_A_PASS[moved] / len(leads)) for each in leads]
     earned = sum(
         each.node.weight * each.earned(each.gains, each.node.probability) for each in leads

@@ -23,14 +23,15 @@ class Trees:
         if self._latest and keys.isdisjoint(each.scenarios_key for each in self._latest.operations):
             self._latest = None
         tree = Tree.load(self.engine, case, with_spot, method)
-        self._announce(tree, len(keys))
+        self._announce(tree)
         self.engine.team.ask(_reset_clock)
         yield tree
         self._latest = tree
 
-    def _announce(self, tree: Tree, sets: int) -> None:
+    def _announce(self, tree: Tree) -> None:
         self.observer.loaded(tree.now.problem, tree.now.outline, tree.ranks)
         if tree.case.futures:
+            sets = len({each.scenarios_key for each in tree.operations})
             self.observer.note(
                 f"The case has {len(tree.case.futures)} futures. With now, they need "
                 f"{sets} of {len(tree.nodes)} sets of scenarios."

@@ -79,7 +79,7 @@ def test_pricing_anew_scales_the_competitors_standing_charge_and_works_on_a_tabl
         if point["key"] in ("demand", "sun"):  # the plan itself is then still on offer
             assert point["repriced"]["objective"] > point["objective"]
     (point,) = model.study("stress", key="competitor", values=[0.9]).study.points
-    plan = vars(model.solve().plan) | {"tariffs": point["repriced"]["tariffs"]}
+    plan = vars(model.solve().plan) | {key: point["repriced"][key] for key in ("tariffs", "hedges")}
     (again,) = model.study("stress", plan=plan, key="competitor", values=[0.9]).study.points
     assert again["objective"] == pytest.approx(point["repriced"]["objective"])
 
