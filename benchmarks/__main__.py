@@ -16,7 +16,7 @@ parser.add_argument(
     "--case",
     type=Path,
     default=DATA / "retailer/case.toml",
-    help="the case of the sections memory, cliffs, hedges, futures, sampling, market, reuse and earlier",
+    help="the case of the sections that time a real retailer",
 )
 parser.add_argument("--earlier", type=Path, help="a checkout of another commit, to compare with")
 parser.add_argument(

@@ -2,10 +2,14 @@
 
 import numpy as np
 
+from ..model.plan import Json
 from ..results.records import Study
 from ..results.run import Run
-from .charts import BLUE, ORANGE, Chart, chart, new_axes
+from .charts import BLUE, GREEN, ORANGE, Chart, chart, new_axes, printable
 from .stress import FACTOR_NAMES, factor_in_words
+
+# Side by side, as both may go one way.
+_SIDES = {"Lower": (0.18, ORANGE, "//"), "Higher": (-0.18, BLUE, ""), "Joint": (0, GREEN, "..")}
 
 
 def cash_flow_chart(result: Run) -> Chart:
@@ -29,20 +33,34 @@ def tornado_charts(study: Study, currency: str) -> list[Chart]:
     return [_tornado(study, key, *words) for key, words in measures.items()]
 
 
+def _side_of(point: Json) -> str:
+    return "Joint" if point["value"] is None else "Lower" if point["value"] < 1 else "Higher"
+
+
 def _tornado(study: Study, measure: str, name: str, what: str, unit: str) -> Chart:
     base = study.findings["base"][measure]
-    ends: dict[str, list[tuple[float, float]]] = {}
+    ends: dict[str, list[Json]] = {}
     for point in study.points:
-        ends.setdefault(point["key"], []).append((point["value"], point[measure]))
-    keys = sorted(ends, key=lambda key: np.ptp([base, *(value for _, value in ends[key])]))
+        ends.setdefault(point["key"], []).append(point)
+    keys = sorted(ends, key=lambda key: np.ptp([base, *(each[measure] for each in ends[key])]))
     axes = new_axes(unit, "")
-    for side, (label, colour, hatch) in enumerate([("Lower", ORANGE, "//"), ("Higher", BLUE, "")]):
-        widths = [ends[key][side][1] - base for key in keys]
-        rows = np.arange(len(keys)) + 0.18 - 0.36 * side  # side by side, as both may go one way
-        axes.barh(rows, widths, 0.36, base, color=colour, hatch=hatch, ec="white", label=label)
+    for label, (offset, colour, hatch) in _SIDES.items():
+        rows = {
+            row + offset: point[measure] - base
+            for row, key in enumerate(keys)
+            for point in ends[key]
+            if _side_of(point) == label
+        }
+        if rows:
+            style = {"color": colour, "hatch": hatch, "ec": "white", "label": label}
+            axes.barh(list(rows), list(rows.values()), 0.36, base, **style)
     axes.axvline(base, color="black", lw=1)
-    factors = (" / ".join(factor_in_words(factor) for factor, _ in ends[key]) for key in keys)
-    labels = [f"{FACTOR_NAMES[key]}\n{each}" for key, each in zip(keys, factors, strict=True)]
+    labels = [
+        f"{FACTOR_NAMES[key]}\n{' / '.join(factor_in_words(each['value']) for each in ends[key])}"
+        if key in FACTOR_NAMES
+        else printable(key)
+        for key in keys
+    ]
     axes.set_yticks(range(len(keys)), labels, fontsize=9)
     axes.use_sticky_edges = False
     axes.locator_params(axis="x", nbins=3)
