@@ -194,7 +194,8 @@ def _sensitivity(study: Study, money: str) -> list[Chart]:
 
 
 def _stress(study: Study, money: str) -> list[Chart]:
-    if not (key := study.findings["key"]):
+    key = study.findings["key"]
+    if not key or any(point["value"] is None for point in study.points):
         return tornado_charts(study, money)
     x = ("value", f"{FACTOR_NAMES[key]}, as a factor" if key in FACTOR_NAMES else key)
     lines = {"expected_profit": "Expected profit", "cvar": "CVaR"}
