@@ -24,7 +24,7 @@ def about_units(problem: Problem, profiles: dict[str, Floats]) -> Iterator[str]:
     levels = dict(_price_levels(case, profiles, weight))
     if usual := median_low([abs(each) for each in levels.values() if each] or [0]):
         beside = f"beside prices of about {usual:.3g} {case.currency} per kWh"
-        slips = _far_prices(levels, dict(_price_parts(case)), usual, beside)
+        slips = _far_prices(levels, dict(_price_parts(case, profiles)), usual, beside)
         yield from dict.fromkeys([*slips, *_far_costs(case, usual, beside)])
     for key, value in _shares(case):
         if value >= 1:
@@ -83,13 +83,17 @@ def _price_levels(case: Case, profiles: dict[str, Floats], weight: Floats) -> St
             yield each.key(f"tariff.blocks.{name}.max"), each.tariff.blocks[name].max
 
 
-def _price_parts(case: Case) -> Stated:
+def _price_parts(case: Case, profiles: dict[str, Floats]) -> Stated:
     yield "scenarios.price_level_sd", case.scenarios.price_level_sd or 0
     yield "battery.wear_cost_per_kwh", case.battery.wear_cost_per_kwh
     if case.market:
         yield "market.buy.fixed", _largest(case.market.buy.fixed)
         yield "market.sell.fixed", _largest(case.market.sell.fixed)
         yield "market.network_charge", _largest(case.market.network_charge)
+        if case.market.supply_cost:
+            yield "market.supply_cost.fixed", _largest(case.market.supply_cost.fixed)
+    elif "supply_cost_mean" in profiles:
+        yield "The mean supply_cost", float(profiles["supply_cost_mean"].mean())
     for name, hedge in case.hedges.items():
         yield f"hedges.{name}.price", hedge.price or 0
         yield f"hedges.{name}.premium", hedge.premium or 0

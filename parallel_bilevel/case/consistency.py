@@ -84,6 +84,8 @@ def _check_drawing_rules(case: CaseTables) -> None:
     _check_block_prices("market.buy.fixed", case.market.buy.fixed, classes[0].tariff)
     _check_block_prices("market.sell.fixed", case.market.sell.fixed, classes[0].tariff)
     _check_block_prices("market.network_charge", case.market.network_charge, classes[0].tariff)
+    if supply_cost := case.market.supply_cost:
+        _check_block_prices("market.supply_cost.fixed", supply_cost.fixed, classes[0].tariff)
     for each in classes:
         if each.competitor is None:
             raise ValueError(f"[{each.key('competitor')}] is missing; drawn scenarios need it")

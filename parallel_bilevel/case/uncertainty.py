@@ -45,10 +45,17 @@ class PriceRule(Section):
     fixed: BlockPrices = 0.0
 
 
+class SupplyCost(PriceRule):
+    """Paid on every kWh sold, on top of its energy."""
+
+    spot_factor: Share = 0.0
+
+
 class Market(Section):
     buy: PriceRule
     sell: PriceRule
     network_charge: BlockPrices = 0.0
+    supply_cost: SupplyCost | None = None
 
 
 class Competitor(PriceRule):

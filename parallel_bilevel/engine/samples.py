@@ -155,7 +155,8 @@ def share_fresh_scenarios(tree: Tree, largest: int) -> list[str]:
     assert tree.engine is not None
     team, sets = tree.engine.team, {n.operation.scenarios_key: n for n in tree.nodes.values()}
     periods = sum(len(node.outline.timeline) for node in sets.values())
-    needed = 1.3 * largest * bytes_per_scenario(len(tree.case.classes), periods, True)
+    extras = True, any(node.outline.has_supply_cost for node in sets.values())
+    needed = 1.3 * largest * bytes_per_scenario(len(tree.case.classes), periods, *extras)
     allowed = min(team.worker.resources.memory or math.inf, usable_memory())
     if needed > allowed / 2:
         raise InputError(

@@ -16,7 +16,7 @@ from ..arrays import Floats, Ints
 from ..compiling.marks import kernel, step
 from ..compiling.records import record
 from ..scenarios.series import Series
-from .duals import Duals
+from .duals import Duals, cost_of_sales
 from .follower import fill_usage, index_of, tolerated_bill
 from .menu import PriceGrid
 from .rules import COST_TO_SERVE, MARGIN, SHARE, Rules
@@ -79,12 +79,13 @@ def add_terms(
         terms[-1, PV_VALUE] += _whole(share * duals.pv_kwp[row])
         terms[-1, BATTERY_VALUE] += _whole(share * duals.battery_kwh[row])
         terms[-1, CONNECTION_VALUE] += _whole(share * duals.connection[row])
-        scenario, value = scenario_at(series, row), duals.energy[row]
+        scenario = scenario_at(series, row)
+        cost = cost_of_sales(scenario, duals.energy[row], rules, response)
         for customer in range(len(scenario.demand)):
             if not rules.followers.by_contract[customer]:
-                _book_hours(scenario, customer, share, value, rules, response, layout, terms)
+                _book_hours(scenario, customer, share, cost, rules, response, layout, terms)
             elif rules.has_contracts and layout.table_row[customer]:
-                _book_contract(scenario, customer, share, value, rules, response, layout, terms)
+                _book_contract(scenario, customer, share, cost, rules, response, layout, terms)
 
 
 @step
@@ -92,7 +93,7 @@ def _book_hours(
     scenario: Scenario,
     customer: int,
     share: float,
-    energy_value: Floats,
+    sale_cost: Floats,
     rules: Rules,
     response: Response,
     layout: Layout,
@@ -119,7 +120,7 @@ def _book_hours(
         demand = demand if is_unsure | (position >= 0) else 0.0
         rows[t] = _UNSURE if is_unsure else row
         energy[t] = np.rint(demand * weights[t] * price_unit)
-        cost[t] = np.rint(demand * (energy_value[t] - weights[t] * index[t]))
+        cost[t] = np.rint(demand * (sale_cost[t] - weights[t] * index[t]))
     for t in range(len(rows)):  # but not here
         booked = np.int64(rows[t])
         if booked < 0:
@@ -129,7 +130,7 @@ def _book_hours(
             lead = rivals[t] - (price + index[t])
             if lead <= followers.certain_above[customer]:
                 if lead > followers.possible_above[customer]:
-                    margin = weights[t] * price - (energy_value[t] - weights[t] * index[t])
+                    margin = weights[t] * price - (sale_cost[t] - weights[t] * index[t])
                     terms[booked, TIED_GAIN] += _whole(share * demands[t] * max(margin, 0.0))
                 if level == 0:
                     continue
@@ -143,7 +144,7 @@ def _book_contract(
     scenario: Scenario,
     customer: int,
     share: float,
-    energy_value: Floats,
+    sale_cost: Floats,
     rules: Rules,
     response: Response,
     layout: Layout,
@@ -158,7 +159,7 @@ def _book_contract(
         count = _branch_bills(bills, count, prices, response.usage[block])
     prices, usage = grid.prices[grid.starts[last] : grid.starts[last + 1]], response.usage[last]
     cost = followers.standing[customer, COST_TO_SERVE]
-    cost += weighted_sum(energy_value, scenario.demand[customer])
+    cost += weighted_sum(sale_cost, scenario.demand[customer])
     for segment in followers.segments[customer]:
         part, tolerated = share * segment[SHARE], tolerated_bill(rival_bill, segment[MARGIN])
         for others in range(count if part else 0):

@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from ..arrays import Floats, Ints
-from ..compiling.marks import kernel, step, summing_step
+from ..compiling.marks import kernel, step, summing_step, view_step
 from ..compiling.records import record
 from ..scenarios.series import Series
 from .battery import VANISHING_KWH, value_storage
@@ -79,7 +79,7 @@ def operating_profits(
             waiting[0, count], waiting[1, count], count = row, position, count + 1
         else:
             profits[position] = _with_recourse(
-                profits[position], row, operation, rules, work, duals
+                profits[position], scenario, row, operation, rules, work, duals
             )
         if count == lanes or position + 1 == len(rows):
             if sweeps and count:
@@ -92,7 +92,9 @@ def operating_profits(
                 else:
                     _price_by_grid(scenario, rules, work, duals.energy[row])
                 _find_duals(scenario, row, size, rules, work, duals)
-                profits[place] = _with_recourse(profits[place], row, operation, rules, work, duals)
+                profits[place] = _with_recourse(
+                    profits[place], scenario, row, operation, rules, work, duals
+                )
             count = 0
     for position in range(len(rows)):
         magnitude = max(magnitude, duals.magnitude[rows[position]])
@@ -110,13 +112,37 @@ def _note_change(found_for: Floats, pv_kwp: float, swept_kwh: float, shares: Flo
     return differs
 
 
+@view_step
+def cost_of_sales(
+    scenario: Scenario, energy_value: Floats, rules: Rules, response: Response
+) -> Floats:
+    """By period, what one more kWh sold would cost in a year: its energy, and its supply cost."""
+    _add_supply_cost(scenario.supply_cost, energy_value, rules.weight, response.sale_cost)
+    return response.sale_cost if len(scenario.supply_cost) else energy_value
+
+
+@step
+def _add_supply_cost(
+    supply_cost: Floats, energy_value: Floats, weight: Floats, total: Floats
+) -> None:
+    for t in range(len(supply_cost)):
+        total[t] = energy_value[t] + weight[t] * supply_cost[t]
+
+
 @step
 def _with_recourse(
-    revenue: float, row: int, operation: Operation, rules: Rules, work: Workspace, duals: Duals
+    revenue: float,
+    scenario: Scenario,
+    row: int,
+    operation: Operation,
+    rules: Rules,
+    work: Workspace,
+    duals: Duals,
 ) -> float:
+    sale_cost = cost_of_sales(scenario, duals.energy[row], rules, work.response)
     return (
         revenue
-        + _energy_margin(duals.energy[row], rules.weight, work.response)
+        + _energy_margin(sale_cost, rules.weight, work.response)
         + operation.pv_kwp * duals.pv_kwp[row]
         + operation.battery_kwh * duals.battery_kwh[row]
         + duals.connection[row]
@@ -137,7 +163,8 @@ def _find_duals(
     size_value = rules.storage.usable * _range_value(work.stored_value, rules) + rate_value
     duals.pv_kwp[row], duals.battery_kwh[row] = pv_value, size_value
     duals.connection[row] = connection_value
-    turnover = _turnover(scenario, rules.weight, rules.price_unit, energy_value)
+    sale_cost = cost_of_sales(scenario, energy_value, rules, work.response)
+    turnover = _turnover(scenario, rules.weight, rules.price_unit, sale_cost)
     duals.magnitude[row] = turnover + abs(pv_value) + size_value + connection_value
 
 
@@ -235,25 +262,25 @@ def _plant_values(
 
 
 @summing_step
-def _energy_margin(energy_value: Floats, weight: Floats, response: Response) -> float:
+def _energy_margin(sale_cost: Floats, weight: Floats, response: Response) -> float:
     """The gain on the tied sales that pay, less the cost of the certain ones."""
     margin = 0.0
     for t in range(len(weight)):
-        margin -= energy_value[t] * response.load[t]
+        margin -= sale_cost[t] * response.load[t]
     for customer in range(response.tied.shape[0]):
         tied, tariff = response.tied[customer], response.tariff[customer]
         for t in range(len(weight)):
-            margin += tied[t] * max(weight[t] * tariff[t] - energy_value[t], 0.0)
+            margin += tied[t] * max(weight[t] * tariff[t] - sale_cost[t], 0.0)
     return margin
 
 
 @summing_step
-def _turnover(scenario: Scenario, weight: Floats, price_unit: float, energy_value: Floats) -> float:
+def _turnover(scenario: Scenario, weight: Floats, price_unit: float, sale_cost: Floats) -> float:
     total = 0.0
     for customer in range(len(scenario.demand)):
         demand = scenario.demand[customer]
         for t in range(len(weight)):
-            total += demand[t] * (weight[t] * price_unit + abs(energy_value[t]))
+            total += demand[t] * (weight[t] * price_unit + abs(sale_cost[t]))
         for t in range(len(scenario.spot_price)):
             total += demand[t] * weight[t] * abs(scenario.spot_price[t])
     return total

@@ -14,6 +14,7 @@ from ..arrays import Floats, Ints
 from ..compiling.marks import kernel, step
 from ..compiling.records import record
 from ..scenarios.series import Series
+from .duals import cost_of_sales
 from .follower import fill_usage, shifted_rival_bill, tolerated_bill
 from .rules import COST_TO_SERVE, MARGIN, SHARE, Rules
 from .shifting import MIN_SAVING, PART_SHARE, Flexibility, move_load
@@ -117,11 +118,8 @@ def _fill_ledger(
 ) -> None:
     customer, followers, segments = contract.customer, rules.followers, len(contract.shares)
     for position, row in enumerate(rows):
-        scenario, value, bills = (
-            scenario_at(series, row),
-            energy_value[row],
-            ledger.bills.T[position],
-        )
+        scenario, bills = scenario_at(series, row), ledger.bills.T[position]
+        value = cost_of_sales(scenario, energy_value[row], rules, response)
         base, rival_bill = fill_usage(scenario, customer, rules, response)
         for block in range(contract.blocks):
             usage = response.usage[followers.first_block[customer] + block]

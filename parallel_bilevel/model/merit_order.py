@@ -54,10 +54,10 @@ def list_steps(scenario: Scenario, t: int, connection: Connection, work: Workspa
         end = _insert(order, end, scenario.sell_price[t], connection.export_limit, LIMITED_EXPORT)
     if connection.import_limit < math.inf:
         end = _insert(order, end, scenario.buy_price[t], connection.import_limit, LIMITED_IMPORT)
+    supply_cost = scenario.supply_cost[t] if len(scenario.supply_cost) else 0.0
     for customer in range(response.tied.shape[0]):
-        end = _insert(
-            order, end, response.tariff[customer, t], response.tied[customer, t], customer
-        )
+        earned = response.tariff[customer, t] - supply_cost
+        end = _insert(order, end, earned, response.tied[customer, t], customer)
     return end
 
 

@@ -8,13 +8,13 @@ import numpy as np
 
 from ..arrays import Floats
 from ..scenarios.series import Series
-from . import energy, hedging, investment, shift_accounts, standing_charges, tax
+from . import energy, hedging, investment, shift_accounts, standing_charges, supply_costs, tax
 from .dispatch import Dispatch
 from .plan import Plan
 from .problem import Problem
 from .statement import Accounts, over_classes
 
-_OPERATED = (energy, shift_accounts, standing_charges)
+_OPERATED = (energy, shift_accounts, standing_charges, supply_costs)
 _LINES = {
     name: line
     for part in (*_OPERATED, hedging, investment, tax)

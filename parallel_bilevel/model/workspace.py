@@ -21,6 +21,7 @@ class Scenario(NamedTuple):
     demand: Floats
     competitor_price: Floats
     spot_price: Floats
+    supply_cost: Floats
 
 
 @record
@@ -31,6 +32,7 @@ class Response(NamedTuple):
     pv: Floats
     tied_total: Floats
     no_index: Floats  # zeros, in place of the spot price
+    sale_cost: Floats  # scratch for `cost_of_sales`
     price: Floats  # of one class that shifts: what it pays,
     kept: Floats  # the share of its demand that does not move,
     shifted: Floats  # and its load after shifting
@@ -98,7 +100,7 @@ Workspaces = tuple[Workspace, ...]
 
 
 def empty_response(classes: int, blocks: int, periods: int) -> Response:
-    by_period, by_class = np.zeros((7, periods)), np.zeros((2, classes, periods))
+    by_period, by_class = np.zeros((8, periods)), np.zeros((2, classes, periods))
     return Response._make([*by_period, *by_class, np.zeros(blocks), np.full(classes, np.nan)])
 
 

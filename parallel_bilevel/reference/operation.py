@@ -82,7 +82,14 @@ def add_profit(model: Model, problem: Problem) -> None:
         )
         for t in model.periods
     )
-    model.profit = pyo.Expression(expr=sum(model.revenue.values()) + trade - model.plant_cost)
+    supply_costs = sum(
+        model.weight[t] * model.supply_cost[t] * model.sales[name, t]
+        for t in model.periods
+        if model.supply_cost[t]
+        for name in model.classes
+    )
+    revenue = sum(model.revenue.values())
+    model.profit = pyo.Expression(expr=revenue + trade - supply_costs - model.plant_cost)
 
 
 def add_tax(model: Model, problem: Problem) -> None:

@@ -21,6 +21,8 @@ def largest_profit(problem: Problem, source: Source, book: HedgeBook) -> float:
         sold = market + np.abs(problem.menu.grid.prices).max()
         if case.needs_spot_price:
             sold += np.abs(series.spot_price)
+        if outline.has_supply_cost:
+            sold += np.abs(series.supply_cost)
         if rules.has_shifting:  # the load may be in another period
             sold = sold.max(axis=1, keepdims=True)
         turnover = sold * series.demand.sum(axis=1)

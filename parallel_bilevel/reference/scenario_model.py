@@ -95,6 +95,7 @@ def _add_data(model: Model, problem: Problem, scenario: Scenario, label: str) ->
     model.weight, model.hour = timeline.weight.tolist(), timeline.hour.tolist()
     model.period_hours = timeline.period_hours
     model.buy_price, model.sell_price = scenario.buy_price.tolist(), scenario.sell_price.tolist()
+    model.supply_cost = scenario.supply_cost.tolist() or [0.0] * len(timeline)
     model.pv_yield = scenario.pv_yield.tolist()
     model.demand = dict(zip(model.classes, scenario.demand.tolist(), strict=True))
 

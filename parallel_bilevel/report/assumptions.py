@@ -89,7 +89,7 @@ def _rows(table: dict[str, Any], case: Case) -> Iterator[tuple[Keys, str, str]]:
             yield from (
                 ((key, dotted), *_change(dotted, each, case)) for dotted, each in value.items()
             )
-        elif key in ("buy", "sell"):
+        elif key in ("buy", "sell", "supply_cost"):
             spot, fixed = (_worded(part, value[part], case) for part in ("spot_factor", "fixed"))
             plus = f", plus {fixed}" if value["fixed"] else ""
             yield (key,), label, f"{spot} of the spot price{plus}"

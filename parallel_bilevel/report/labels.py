@@ -114,6 +114,7 @@ LABELS: dict[str, tuple[str, str]] = {
     "values": ("Readings are of", ""),
     "buy": ("Buying price", ""),
     "sell": ("Selling price", ""),
+    "supply_cost": ("Supply cost of each kWh sold", ""),
     "network_charge": ("Network charge that own PV avoids", "$/kWh"),
     "spot_factor": ("Share of the spot price", PERCENT),
     "forward_factor": ("Share of the forward price", PERCENT),

@@ -21,6 +21,7 @@ PART_NAMES = {
     "purchases": "Purchases on the market",
     "network_charges": "Network charges",
     "excess_import": "Imports above the limit",
+    "supply_costs": "Supply costs",
     "cost_to_serve": "Cost of serving customers",
     "wear": "Battery wear",
     "maintenance": "Maintenance",

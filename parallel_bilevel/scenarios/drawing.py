@@ -98,6 +98,8 @@ class Drawing:
         tariff = self._classes[0].tariff
         self._buy = SpotRule.of(case.market.buy, tariff, timeline)
         self._sell = SpotRule.of(case.market.sell, tariff, timeline)
+        supply_cost = case.market.supply_cost
+        self._supply = SpotRule.of(supply_cost, tariff, timeline) if supply_cost else None
         self._charge = timeline.by_period(case.market.network_charge, tariff)
         self._forward_factors = [
             (each.competitor.forward_factor if each.competitor else None) or 0.0
@@ -109,8 +111,12 @@ class Drawing:
             for each, factor in zip(self._classes, self._forward_factors, strict=True)
         ]
         # A shock needs the spot price to move these, and a fixed buying price does not show it.
-        follows_market = any([case.scenarios.solar_capture_rate, *self._forward_factors])
+        supply_factor = self._supply.spot_factor if self._supply else 0.0
+        follows_market = any(
+            [case.scenarios.solar_capture_rate, supply_factor, *self._forward_factors]
+        )
         self.with_spot = with_spot or (follows_market and not self._buy.spot_factor)
+        self.with_supply_cost = supply_cost is not None
 
     def spot_rules(self, mean_price: float) -> SpotRules:
         """`mean_price` is the source's own, which the case's `price_level` replaces."""
@@ -118,6 +124,7 @@ class Drawing:
         return SpotRules(
             self._buy.plus(self._charge).split(parts),
             self._sell.split(parts),
+            self._supply.split(parts) if self._supply else None,
             [rival.split(parts) for rival in self._rivals],
             self._forward_factors,
             settings.price_level or mean_price,
@@ -127,7 +134,9 @@ class Drawing:
 
     def read(self, draw: Callable[[Drawer], Weather], start: int, stop: int) -> Series:
         periods, size = len(self._timeline) * self._parts, packet_size(self._timeline)
-        series = empty_series(stop - start, len(self._classes), periods, self.with_spot)
+        series = empty_series(
+            stop - start, len(self._classes), periods, self.with_spot, self.with_supply_cost
+        )
         for packet in range(start // size, -(-stop // size)):
             drawer = Drawer(self._case.scenarios, packet, self._timeline)
             first, last = max(start, drawer.start), min(stop, drawer.start + size)
@@ -157,13 +166,14 @@ class Drawing:
         # 0.9 times a negative spot price would be above the buying price.
         sell_price = np.minimum(self._sell.price(spot_price), buy_price)
         by_class = _by_class(demands), _by_class(rivals)
-        return Series(buy_price, sell_price, pv_yield, *by_class, spot_price)
+        supply_cost = self._supply.price(spot_price) if self._supply else spot_price[:, :0]
+        return Series(buy_price, sell_price, pv_yield, *by_class, spot_price, supply_cost)
 
     def _split(self, name: str, values: Floats) -> Floats:
         if self._parts == 1:
             return values
         repeated = np.repeat(values, self._parts, axis=-1)
-        return repeated if name.endswith("price") else repeated / self._parts
+        return repeated / self._parts if name in ("pv_yield", "demand") else repeated
 
 
 def _by_class(values: list[Floats]) -> Floats:

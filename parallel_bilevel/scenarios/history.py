@@ -56,6 +56,7 @@ class HistorySource:
             years[:count] if self._method == "years" and count <= len(years) else (),
             recipe=digest(*(each for table in tables for each in (table.values, table.dates.days))),
             has_spot_price=self._drawing.with_spot,
+            has_supply_cost=self._drawing.with_supply_cost,
             warnings=list(dict.fromkeys(warnings)),
             spot_rules=self._drawing.spot_rules(self._mean_price),
         )

@@ -62,7 +62,7 @@ def tree_of(stages: dict[str, Stage], outlines: dict[str, Outline]) -> ScenarioT
 
 def series_bytes(case: Case, outline: Outline) -> int:
     """Of one scenario."""
-    return bytes_per_scenario(len(case.classes), len(outline.timeline), outline.has_spot_price)
+    return bytes_per_scenario(len(case.classes), len(outline.timeline), *outline.extras)
 
 
 def dual_bytes(outline: Outline) -> int:
@@ -126,7 +126,7 @@ def _holding(scenarios: OwnScenarios, share: float) -> OwnScenarios:
     # Once glibc has freed a block this large, it keeps each batch's memory for the next.
     np.empty(_KEPT_BYTES, dtype=np.uint8)
     count, (_, classes, periods) = int(share * len(scenarios.owned)), scenarios.held.demand.shape
-    held = empty_series(count, classes, periods, scenarios.outline.has_spot_price)
+    held = empty_series(count, classes, periods, *scenarios.outline.extras)
 
     def keep(rows: Ints, series: Series) -> None:
         for target, values in zip(held, series, strict=True):

@@ -55,6 +55,7 @@ class ProfileSource:
             f"drawn around {path.name} {case.scenarios.manner}",
             recipe=digest(*self._profile.values()),
             has_spot_price=self._drawing.with_spot,
+            has_supply_cost=self._drawing.with_supply_cost,
             warnings=warnings,
             spot_rules=self._drawing.spot_rules(self._mean_price),
         )

@@ -25,17 +25,27 @@ class Series(NamedTuple):
     demand: Floats
     competitor_price: Floats
     spot_price: Floats  # without periods where nothing needs it
+    supply_cost: Floats  # without periods where there is none
 
 
-def empty_series(scenarios: int, classes: int, periods: int, with_spot: bool) -> Series:
-    shapes = dict.fromkeys(PER_CLASS, (classes, periods)) | {"spot_price": (periods * with_spot,)}
+def absent(with_spot: bool, with_supply_cost: bool) -> list[str]:
+    """The arrays that have no periods."""
+    is_kept = {"spot_price": with_spot, "supply_cost": with_supply_cost}
+    return [name for name in is_kept if not is_kept[name]]
+
+
+def empty_series(
+    scenarios: int, classes: int, periods: int, with_spot: bool, with_supply_cost: bool = False
+) -> Series:
+    shapes: dict[str, tuple[int, ...]] = dict.fromkeys(PER_CLASS, (classes, periods))
+    shapes |= dict.fromkeys(absent(with_spot, with_supply_cost), (0,))
     return Series(
         *(np.empty((scenarios, *shapes.get(name, (periods,)))) for name in Series._fields)
     )
 
 
 def filled(series: Series) -> dict[str, Floats]:
-    """The arrays by name, without an absent spot price."""
+    """The arrays by name, without those that are absent."""
     return {name: values for name, values in series._asdict().items() if values.shape[-1]}
 
 
@@ -47,8 +57,12 @@ def concatenated(parts: list[Series]) -> Series:
     return parts[0] if len(parts) == 1 else Series(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def bytes_per_scenario(classes: int, periods: int, with_spot: bool) -> int:
-    return sum(values.nbytes for values in empty_series(1, classes, periods, with_spot))
+def bytes_per_scenario(
+    classes: int, periods: int, with_spot: bool, with_supply_cost: bool = False
+) -> int:
+    return sum(
+        values.nbytes for values in empty_series(1, classes, periods, with_spot, with_supply_cost)
+    )
 
 
 def digest(*arrays: np.ndarray) -> str:
@@ -84,6 +98,12 @@ class Outline:
     has_spot_price: bool = False
     warnings: list[str] = field(default_factory=list)
     spot_rules: SpotRules | None = None  # of drawn scenarios
+    has_supply_cost: bool = False
+
+    @property
+    def extras(self) -> tuple[bool, bool]:
+        """Whether the series have a spot price, and a supply cost."""
+        return self.has_spot_price, self.has_supply_cost
 
     def probability(self) -> Floats:
         if self.stated_probability is None:

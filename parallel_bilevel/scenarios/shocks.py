@@ -51,7 +51,7 @@ def _tilt(spot_price: Floats, series: Series, outline: Outline, factor: float) -
 
 
 def _moved_table(series: Series, outline: Outline, shock: Shock) -> Series:
-    """A table does not say how its competitor follows the market."""
+    """A table does not say how its competitor and its supply cost follow the market."""
     market = ("buy_price", "sell_price", "spot_price")
     prices = {key: values for key, values in filled(series).items() if key in market}
     if shock.solar_capture_rate != 1:
@@ -82,4 +82,5 @@ def _redrawn(series: Series, outline: Outline, scenarios: Ints, shock: Shock) ->
         sell_price=np.minimum(rules.sell.price(moved), buy_price),
         competitor_price=rivals,
         spot_price=moved if series.spot_price.size else series.spot_price,
+        supply_cost=rules.supply.price(moved) if rules.supply else series.supply_cost,
     )

@@ -35,6 +35,7 @@ class SpotRule(NamedTuple):
 class SpotRules:
     buy: SpotRule  # with the network charge
     sell: SpotRule
+    supply: SpotRule | None
     rivals: list[SpotRule]  # by class, with what they take from the forward price
     forward_factors: list[float]  # by class
     level: float  # the expected mean spot price of a year

@@ -12,10 +12,22 @@ from ..case.schema import Case
 from ..case.timeline import Timeline
 from ..errors import InputError, RunError
 from ..files import label_hdf5, reading_hdf5, writing_hdf5
-from .series import PER_CLASS, Outline, Series, batches, empty_series, filled, take, value_rules
+from .series import (
+    PER_CLASS,
+    Outline,
+    Series,
+    absent,
+    batches,
+    empty_series,
+    filled,
+    take,
+    value_rules,
+)
 from .table import UNBOUNDED, check_total_probability, first_scenarios
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# Older programs can read a file without a supply cost, and must refuse one that has it.
+_VERSION_WITHOUT_SUPPLY_COST = 1
 
 
 def series_units(currency: str) -> dict[str, str]:
@@ -31,6 +43,7 @@ class StoredSource:
             labels = read_texts(file, "labels") if "labels" in file else ()
             timeline = read_timeline(file["timeline"])
             with_spot = with_spot and "spot_price" in file
+            with_supply_cost = "supply_cost" in file
             self._version = _version_of(path)
         if case.needs_spot_price and not with_spot:
             raise InputError(f"{path}: has no spot_price, which an indexed tariff follows.")
@@ -44,13 +57,12 @@ class StoredSource:
             raise InputError(f"{path}: probability = {probability.min():g} must not be negative.")
         check_total_probability(probability, path)
         whole = Outline(timeline, len(probability), f"from {path.name}", labels, probability)
-        self.outline = first_scenarios(replace(whole, has_spot_price=with_spot), case, path)
+        whole = replace(whole, has_spot_price=with_spot, has_supply_cost=with_supply_cost)
+        self.outline = first_scenarios(whole, case, path)
 
     def read(self, start: int, stop: int) -> Series:
         periods = len(self.outline.timeline)
-        series = empty_series(
-            stop - start, len(self._classes), periods, self.outline.has_spot_price
-        )
+        series = empty_series(stop - start, len(self._classes), periods, *self.outline.extras)
         with reading_hdf5(self._path, "scenarios", FORMAT_VERSION) as file:
             if _version_of(self._path) != self._version:
                 raise RunError(f"{self._path}: has changed during the run. Start again.")
@@ -86,7 +98,8 @@ def _version_of(path: Path) -> tuple[int, int]:
 def write_stored(path: Path, case: Case, outline: Outline, parts: Iterable[Series]) -> None:
     classes, periods = len(case.classes), len(outline.timeline)
     with writing_hdf5(path) as file:
-        label_hdf5(file, "scenarios", FORMAT_VERSION)
+        version = FORMAT_VERSION if outline.has_supply_cost else _VERSION_WITHOUT_SUPPLY_COST
+        label_hdf5(file, "scenarios", version)
         write_texts(file, "classes", [each.name for each in case.classes])
         if outline.labels:
             write_texts(file, "labels", outline.labels)
@@ -94,7 +107,7 @@ def write_stored(path: Path, case: Case, outline: Outline, parts: Iterable[Serie
         write_timeline(file.create_group("timeline"), outline.timeline)
         for name, unit in series_units(case.currency).items():
             shape = (classes, periods) if name in PER_CLASS else (periods,)
-            if name != "spot_price" or outline.has_spot_price:
+            if name not in absent(*outline.extras):
                 file.create_dataset(name, (outline.count, *shape), "f8").attrs["unit"] = unit
         start = 0
         for part in parts:

@@ -14,24 +14,33 @@ from ..errors import InputError
 from ..files import as_text, replacing
 from ..readers.columns import Columns, Labels, read_columns
 from .layout import TIME_COLUMNS, in_order, one_value_each, row_order, timeline_of
-from .series import PER_CLASS, PROBABILITY_TOLERANCE, Outline, Series, take, value_rules
+from .series import (
+    PER_CLASS,
+    PROBABILITY_TOLERANCE,
+    Outline,
+    Series,
+    absent,
+    filled,
+    take,
+    value_rules,
+)
 
 UNBOUNDED = "the selling price must not be above the buying price, or profit is unbounded"
 
 
-def columns_of(case: Case, with_spot: bool) -> dict[str, list[str]]:
+def columns_of(case: Case, with_spot: bool, with_supply_cost: bool) -> dict[str, list[str]]:
     """For each array of a `Series`, its columns in a table."""
     return {
         name: [each.prefix + name for each in case.classes] if name in PER_CLASS else [name]
         for name in Series._fields
-        if with_spot or name != "spot_price"
+        if name not in absent(with_spot, with_supply_cost)
     }
 
 
 class TableSource:
     def __init__(self, case: Case, path: Path, with_spot: bool) -> None:
-        values = [column for names in columns_of(case, True).values() for column in names]
-        optional = ["probability", "day_weight"]
+        values = [column for names in columns_of(case, True, True).values() for column in names]
+        optional = ["probability", "day_weight", "supply_cost"]
         if not case.needs_spot_price:
             optional.append("spot_price")
         table = read_columns(
@@ -43,7 +52,8 @@ class TableSource:
         timeline, period = timeline_of(table, case.calendar)
         _check_values(table, [column for column in values if column in table.numbers])
         with_spot = with_spot and "spot_price" in table.numbers
-        columns = columns_of(case, with_spot)
+        with_supply_cost = "supply_cost" in table.numbers
+        columns = columns_of(case, with_spot, with_supply_cost)
         scenarios = in_order(table.labels["scenario"], natural=True)
         count, periods = len(scenarios.names), len(timeline)
 
@@ -70,6 +80,7 @@ class TableSource:
             tuple(scenarios.names),
             _probability(table, scenarios),
             has_spot_price=with_spot,
+            has_supply_cost=with_supply_cost,
             warnings=table.warnings,
         )
         self.outline = first_scenarios(outline, case, path)
@@ -124,11 +135,11 @@ def write_table(path: Path, case: Case, outline: Outline, parts: Iterable[Series
         if set(words) != {unknown}:
             when[column] = [words[day] for day in timeline.day]
     periods = list(zip(*when.values(), timeline.weight.tolist(), strict=True))
-    arrays = columns_of(case, outline.has_spot_price)
+    arrays = columns_of(case, *outline.extras)
     columns = [column for names in arrays.values() for column in names]
     probability = outline.probability().tolist()
     scenarios = (
-        np.vstack(rows).T for part in parts for rows in zip(*part[: len(arrays)], strict=True)
+        np.vstack(rows).T for part in parts for rows in zip(*filled(part).values(), strict=True)
     )
     with replacing(path) as temporary, temporary.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")

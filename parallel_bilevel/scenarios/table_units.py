@@ -18,7 +18,8 @@ def _factor(table: Columns, column: str, text: str, period_hours: float) -> floa
     name = column.rpartition(".")[2]
     if name in ("probability", "day_weight"):
         return 0.01 if name == "probability" and re.search(r"(?i)%|per ?cent", text) else 1.0
-    kind = PRICE if "price" in name else PV if name.startswith("pv_yield") else LOAD
+    is_price = "price" in name or name == "supply_cost"
+    kind = PRICE if is_price else PV if name.startswith("pv_yield") else LOAD
     if kind == PV:  # "kWh/kW" and "MWh/MWp" are per kWp too
         text = re.sub(r"(?i)^\W*([km])(wh?)\s*(?:/|per)\s*\1wp?\W*$", r"k\2/kWp", text)
     unit = unit_in(text, kind)

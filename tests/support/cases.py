@@ -210,6 +210,15 @@ def add_shifting(stated, random):
             tariff |= {"choice": "contract", "shifting": [parts[each] for each in chosen]}
 
 
+def add_supply_cost(stated, random):
+    """On the grid of the prices, so that a tied sale often earns exactly nothing."""
+    path = Path(stated["scenarios"]["file"])
+    header, *rows = path.read_text().splitlines()
+    costs = random.choice([-0.025, 0, 0.025, 0.05, 0.15], len(rows)).tolist()
+    lines = (f"{row},{cost}\n" for row, cost in zip(rows, costs, strict=True))
+    path.write_text("".join([f"{header},supply_cost\n", *lines]))
+
+
 def add_tax(stated, random):
     stated["finance"]["tax_rate"] = float(random.choice([0.25, 0.6]))
     stated["pv"] |= {"grant_share": float(random.choice([0, 0.5])), "depreciation_years": 7.5}

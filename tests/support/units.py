@@ -10,7 +10,7 @@ from support.cases import write_case
 _MONEY_KEY = re.compile(
     r"step|min|max|fixed|budget|price|premium|.*(_per_kw.|charge|cost_to_serve)"
 )
-_MONEY_COLUMN = re.compile(r".*price(_mean|_sd)?")
+_MONEY_COLUMN = re.compile(r".*price(_mean|_sd)?|supply_cost")
 # A module and each battery grow with the retailer, so that the choices stay the same.
 _SIZE_KEY = re.compile(r"budget|customers|(module|existing|sizes?)_kw.|.*_kw")
 
