@@ -16,12 +16,15 @@ from ..readers.clock import DEFAULT_TIME_ZONE
 from ..readers.series.units import LARGE_MONEY
 from ..readers.series.years import Year, years_of
 from ..templating import template
+from .starter_capture import own_capture_rates
 from .starter_files import Groups, Start, read_start
 
 _HOUSEHOLD_KWH = 20_000  # a year, at most
 _KWH_PER_M2 = 600  # of load for each m2 on offer, on which PV yields about half as much
-_LOSSES = 1.1  # what is bought for each kWh delivered
+_LOSSES = 0.1  # what is lost for each kWh delivered
 _BALANCING, _MARGIN = 0.015, 0.04  # per kWh: the other costs of supply, and the competitor's margin
+_CAPTURE_KEPT = 0.9  # of the latest year's capture rate, over the plant's life
+_LEAST_CAPTURE_RATE = 0.1
 _PEAK_AND_OTHER = {"peak": ["working 8-20"], "other": ["working 20-8", "saturday sunday 0-24"]}
 
 
@@ -58,11 +61,12 @@ def _figures(start: Start, customers: float | None) -> dict[str, Any]:
     currency = series["prices"].files[0].unit.currency or "EUR"
     scale = 1.0 if level < (0.6 if currency in LARGE_MONEY else 0.25) else _rounded(level / 0.1)
     step = 0.005 * scale
-    rival = step * round((_LOSSES * level + (_BALANCING + _MARGIN) * scale) / step)
+    rival = step * round(((1 + _LOSSES) * level + (_BALANCING + _MARGIN) * scale) / step)
     load = series["load"]
     each_kwh = float(np.nanmean(load.values)) * 60 / load.step_minutes * 8760
     customers = customers or (100 if each_kwh < _HOUSEHOLD_KWH else 1)
     yearly_kwh = max(each_kwh * customers, 1.0)
+    own_rates = own_capture_rates(start)
     is_italian = start.calendar.time_zone == DEFAULT_TIME_ZONE
     return {
         "currency": currency,
@@ -71,6 +75,8 @@ def _figures(start: Start, customers: float | None) -> dict[str, Any]:
         "years": years,
         "level": _rounded(level, 3),
         "level_sd": _rounded(level / 4, 2),
+        "own_rates": own_rates,
+        "capture_rate": _capture_rate(own_rates, years),
         "losses": _LOSSES,
         "balancing": _BALANCING * scale,
         "customers": customers,
@@ -82,7 +88,8 @@ def _figures(start: Start, customers: float | None) -> dict[str, Any]:
         "is_italian": is_italian,
         "blocks": PRESETS["italy-f1-f2-f3"] if is_italian else _PEAK_AND_OTHER,
         "step": step,
-        "rival": rival,
+        "forward_factor": 1 + _LOSSES,
+        "rival_fixed": (_BALANCING + _MARGIN) * scale,
         "low": max(rival - 12 * step, step),
         "high": rival + 12 * step,
     }
@@ -90,8 +97,20 @@ def _figures(start: Start, customers: float | None) -> dict[str, Any]:
 
 def _price_level(years: list[Year]) -> float:
     """The median year's, so that one year of crisis does not set the level of twenty."""
+    return max(median_low(year.mean for year in _fuller(years)), 0.01)
+
+
+def _capture_rate(own_rates: dict[int, float], years: list[Year]) -> float | None:
+    """Below the latest year's, as each plant that is built lowers the price of sunny hours."""
+    known = [own_rates[year.year] for year in _fuller(years) if year.year in own_rates]
+    if not known:
+        return None
+    return round(min(max(_CAPTURE_KEPT * known[-1], _LEAST_CAPTURE_RATE), 1.0), 2)
+
+
+def _fuller(years: list[Year]) -> list[Year]:
     longest = max(year.days for year in years)
-    return max(median_low(year.mean for year in years if year.days >= longest / 2), 0.01)
+    return [year for year in years if year.days >= longest / 2]
 
 
 def _rounded(value: float, digits: int = 1) -> float:

@@ -19,7 +19,11 @@ def example(
     context: Context,
     folder: Folder,
     name: Annotated[
-        str, Option(help="italy-2021, retailer, homes-with-cars, full-year or three-classes.")
+        str,
+        Option(
+            help="italy-2021, retailer, forward-market, homes-with-cars, full-year or "
+            "three-classes."
+        ),
     ] = defaults.EXAMPLE,
     json: flag.Json = False,
     json_file: flag.JsonFile = None,

@@ -58,7 +58,21 @@ def test_what_init_writes_is_a_retailer_that_solves_as_it_is():
     assert {"scenarios.price_level", "competitor.year_variation", "tariff.segments"} <= set(
         assumed_values(case)
     )
+    market_keys = {
+        "market.supply_cost",
+        "competitor.forward_factor",
+        "scenarios.solar_capture_rate",
+    }
+    assert market_keys <= set(assumed_values(case))
+    assert (case.market.buy.spot_factor, case.market.buy.fixed) == (1, 0)
+    sun = list(sunshine(TIMES))
+    own = (
+        1 + sum(kwh * (2 * t.hour - 23) for kwh, t in zip(sun, TIMES, strict=True)) / sum(sun) / 100
+    )
+    assert f"#   2023: {own:.3f}" in case.text
+    assert case.scenarios.solar_capture_rate == round(0.9 * own, 2)
     result = solve("mine/case.toml", scenarios=8)
+    assert result.breakdown["supply_costs"] < 0
     prices = list(result.tariffs.values())
     assert (result.status, result.breakdown["network_charges"]) == ("optimal", 0)
     assert 0.24 > prices[0] >= prices[1] >= prices[2] > 0.147  # which is the cost of supply
