@@ -36,9 +36,10 @@ def history(tmp_path_factory):
     write_stamped(folder / "load.csv", "kWh", load_times, loads)
     files = [f"--{name}={folder / name}.csv" for name in ("prices", "pv", "load")]
     command("init", folder, *files, "--customers", 10)
-    # These tests are of the history itself, so each year keeps its own level.
-    text = (folder / "case.toml").read_text()
-    (folder / "case.toml").write_text(re.sub(r"(?m)^(price_level|sampling).*\n", "", text))
+    # These tests are of the history itself, so each year keeps its own level and shape.
+    text = (folder / "case.toml").read_text().replace("fixed = 0.055", "fixed = 0.165")
+    stated = r"(?m)^(price_level|sampling|solar_capture_rate|forward_factor).*\n"
+    (folder / "case.toml").write_text(re.sub(stated, "", text))
     return SimpleNamespace(case=folder / "case.toml", price=price, sun=sun, day=day, times=times)
 
 
