@@ -21,13 +21,16 @@ from ..errors import RunError
 from ..model.profit import profit_of, profit_parts
 from ..model.risk import tail_at
 from ..model.statement import Accounts, over_classes
-from ..results.records import Iteration, Solution, Study
+from ..results.records import STOPPED, Iteration, Solution, Study
 from ..results.run import Run
 from ..results.storage import read_result, write_result
 from ..scenarios.series import Outline
 from ..version import __version__
 from .comparing import Comparisons
+from .fresh import fresh_risk
 from .gains import gain_margin
+from .position import position_of
+from .pricing import pricing_of
 from .shifted_load import load_profiles
 from .ties import objective_if_ties_leave
 from .warnings import warnings_of
@@ -62,6 +65,10 @@ def finish(
         settings.result_file is not None and settings.dispatch != defaults.SAMPLED_DISPATCH
     )
     chunks = now.dispatch(plans[NOW], selection)
+    pricing = {name: pricing_of(node, plans[name]) for name, node in tree.nodes.items()}
+    is_stopped = solution.status == STOPPED or bool(study and study.stop_reason)
+    # A user's constraints make each scenario dear, and may not hold in one that they never saw.
+    draws_fresh = settings.finance and not settings.constraints and not is_stopped
     result = Run(
         **vars(replace(solution, futures=futures)),
         case=tree.case,
@@ -69,13 +76,16 @@ def finish(
         accounts=pooled,
         profiles=now.profiles | load_profiles(now, plans[NOW]),
         history=history,
-        warnings=warnings_of(tree, searched or tree, solution, accounts, found),
+        warnings=warnings_of(tree, searched or tree, solution, accounts, pricing, found),
         without_investment=found.without_investment,
         without_waiting=found.without_waiting,
         appraisal=found.appraisal,
         gain_margin=gain_margin(tree, plans, baseline.plan.by_node()) if baseline else None,
         flat_price=found.flat and found.flat.against(solution.objective, profits, sold_kwh),
         objective_if_ties_leave=objective_if_ties_leave(tree, solution),
+        fresh=fresh_risk(tree, plans) if draws_fresh else None,
+        pricing=pricing[NOW],
+        position=position_of(now, plans[NOW], accounts[NOW]),
         study=study,
         dispatch_scenarios=selection,
         dispatch={} if is_streamed else joined(list(chunks)),

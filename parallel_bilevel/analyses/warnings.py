@@ -15,9 +15,12 @@ from ..model.problem import Problem
 from ..model.statement import Accounts
 from ..results.amounts import money
 from ..results.appraisal import ASSET_NAMES, Appraisal
+from ..results.pricing import Pricing
 from ..results.records import EVALUATED, TOO_LARGE, Solution
 from .comparing import Comparisons
 from .exposure import about_baseline, about_cheaper_competitor
+from .position import about_bets, position_of
+from .pricing import about_prices_below_cost
 from .unit_slips import about_units
 
 _MOST_NAMED = 5
@@ -28,6 +31,7 @@ def warnings_of(
     searched: Tree,
     solution: Solution,
     accounts: dict[str, Accounts],
+    pricing: dict[str, Pricing],
     found: Comparisons,
 ) -> list[str]:
     """`searched` is the tree with whatever was held."""
@@ -39,6 +43,10 @@ def warnings_of(
         yield from node.outline.warnings
         yield from about_case(node.problem)
         yield from about_units(node.problem, node.profiles)
+
+    def of_trade(name: str, node: Node) -> Iterator[str]:
+        yield from about_prices_below_cost(pricing[name], node.case.currency)
+        yield from about_bets(node, plans[name], position_of(node, plans[name], accounts[name]))
 
     def of_plan(name: str, node: Node) -> Iterator[str]:
         if solution.status != EVALUATED:
@@ -52,6 +60,7 @@ def warnings_of(
         *tree.case.idle_changes,
         *_by_node(tree, of_inputs),
         *about_search(tree.now.problem, solution),
+        *_by_node(tree, of_trade),
         *about_cheaper_competitor(tree.now, plans[NOW], accounts[NOW]),
         *(about_baseline(tree, solution, baseline, accounts) if baseline and builds else ()),
         *about_assets(found.appraisal, tree.case.currency),

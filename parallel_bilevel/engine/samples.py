@@ -1,11 +1,13 @@
-"""Trees that one rank solves alone, on a few of the case's scenarios or on fresh ones."""
+"""Fresh scenarios, and trees that one rank solves alone on them or on a few of the case's."""
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from ..arrays import Floats, Ints
 from ..case.schema import Case
 from ..case.stages import Stage
 from ..decomposition.benders import Search
@@ -15,7 +17,10 @@ from ..decomposition.state import Goal, Outcome, State
 from ..decomposition.subproblems import Subproblems
 from ..decomposition.worker import Worker
 from ..errors import InputError, RunError
-from ..model.investment import Cost, SizeLimits
+from ..model.hedging import Deliveries, deliveries_in
+from ..model.investment import Annuity, Cost, SizeLimits
+from ..model.plan import Plan
+from ..model.profit import profit_of, settlement
 from ..parallel import signals
 from ..parallel.limits import usable_memory
 from ..parallel.ranks import Ranks
@@ -122,15 +127,44 @@ def _do_share(
     return [work(sampler, job) for job in shares[store.ranks.rank]], signals.received()
 
 
+def can_draw_more(case: Case, outline: Outline) -> bool:
+    """A table has no more, and neither has a history that is taken a whole year at a time."""
+    return bool(outline.recipe) and not (case.history and case.history.method == "years")
+
+
+def simulate_fresh(node: Node, plan: Plan, annuity: Annuity, count: int) -> Floats:
+    """The profit in each of `count` new draws. The hedges keep the plan's own prices."""
+    operated = Plan(plan.tariffs, plan.pv_modules, plan.battery_kwh)
+    parts = node.ask(_operated_fresh, operated, count)
+    own, *deliveries = map(np.hstack, zip(*parts, strict=True))
+    book = node.book.delivering(Deliveries(*deliveries))
+    return own + profit_of(settlement(own, plan, book, annuity, node.case.finance.tax_rate))
+
+
+def _operated_fresh(worker: Worker, plan: Plan, count: int) -> list[Floats]:
+    """A rank's part of the operating profits, and of the two arrays of `Deliveries`."""
+    problem, ranks, own = worker.problem, worker.ranks, worker.scenarios
+    first = _FIRST_FRESH_SCRAMBLE * SCRAMBLE_SCENARIOS
+    start, stop = (first + count * rank // ranks.size for rank in (ranks.rank, ranks.rank + 1))
+    fresh = replace(own, owned=range(start, stop), held=take(own.held, slice(0)))
+
+    def operated_in(rows: Ints, series: Series) -> list[Floats]:
+        batch, profits = OwnScenarios(own.outline, range(len(rows)), series), np.empty(len(rows))
+        recourse = worker.make_recourse(problem, batch)
+        recourse.evaluate(plan, np.arange(len(rows)), True, profits, values_battery=False)
+        return [profits, *deliveries_in(series, problem.case, problem.timeline)]
+
+    none = [np.empty(0), *np.empty((2, len(problem.case.hedges), 0))]
+    return list(map(np.hstack, zip(none, *fresh.map(operated_in), strict=True)))
+
+
 class FreshScenarios:
     """New draws, or where the case has only a fixed set, draws from that set with replacement."""
 
     def __init__(self, case: Case, source: Source) -> None:
         self._source, self._seed, outline = source, case.scenarios.seed, source.outline
         self._is_even = case.scenarios.sampling == "even"
-        self.is_resampled = not outline.recipe or bool(
-            case.history and case.history.method == "years"
-        )
+        self.is_resampled = not can_draw_more(case, outline)
         is_small = outline.count * len(outline.timeline) <= _POOL_PERIODS
         self._pool = source.read(0, outline.count) if self.is_resampled and is_small else None
 

@@ -17,7 +17,8 @@ from .records import BEST, NO_PLANT
 
 
 def summary(stated: Json) -> Json:
-    return {"without_waiting": None, "flat_price": None} | _with_whole_plans(stated)
+    added = ("without_waiting", "flat_price", "fresh", "pricing", "position")
+    return dict.fromkeys(added) | _with_whole_plans(stated)
 
 
 def finished_work(done: Json, version: int, study: str, alpha: float) -> Json:

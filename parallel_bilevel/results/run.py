@@ -21,6 +21,9 @@ from .appraisal import Appraisal, Returns, operating_gains
 from .cash_flows import cash_flows
 from .finance import FinanceFigures, against_baseline, levelised_cost
 from .flat_price import FlatPrice
+from .fresh import FreshRisk
+from .position import Position
+from .pricing import Pricing
 from .records import STOPPED, Iteration, RankTime, Solution, Study
 from .sampling import standard_error
 from .shifting import Shifting, shifting_figures
@@ -50,6 +53,9 @@ class Run(Solution):
     without_waiting: ValuedPlan | None = None  # with futures, the best plan that builds only now
     appraisal: Appraisal | None = None  # the keys `project` and `assets` of `finance`
     flat_price: FlatPrice | None = None
+    fresh: FreshRisk | None = None
+    pricing: Pricing | None = None  # these two are of now
+    position: Position | None = None
     study: Study | None = None
     path: Path | None = field(default=None)
 
@@ -176,6 +182,9 @@ class Run(Solution):
                 "without_waiting": self.without_waiting and self.without_waiting.to_dict(),
                 "flat_price": self.flat_price and self.flat_price.to_dict(),
                 "shifting": self.shifting,
+                "fresh": self.fresh,
+                "pricing": self.pricing,
+                "position": self.position,
                 "iterations": len(self.history),
                 "rank_times": [each._asdict() for each in self.rank_times],
                 "assumed": self.assumed,

@@ -97,6 +97,9 @@ def read_result(path: str | os.PathLike[str]) -> Run:
             if finance.get("project")
             else None,
             flat_price=(flat := summary["flat_price"]) and FlatPrice.from_dict(flat),
+            fresh=summary["fresh"],
+            pricing=summary["pricing"],
+            position=summary["position"],
             study=Study(**json.loads(file["study/json"][()])) if "study" in file else None,
             path=path,
         )
