@@ -1,5 +1,6 @@
 """The commands `solve` and `evaluate`. As in all commands, heavy imports wait until it runs."""
 
+import time
 from pathlib import Path
 from typing import Annotated
 
@@ -43,7 +44,7 @@ def solve(
     threads: flag.Threads = None,
     memory: flag.Memory = None,
     report: Annotated[
-        bool, Option("--report", help="Also write an HTML report, beside the result.")
+        bool, Option("--report", help="Also stress the plan, and write an HTML report.")
     ] = False,
     quiet: flag.Quiet = False,
     json: flag.Json = False,
@@ -72,7 +73,7 @@ def solve(
         settings = flag.settings_of(ranks, constraints, threads, memory, target)
         page = _page_beside(settings.result_file) if report else None
         out.check(lambda: settings.inputs(case), *settings.targets, Target(page, kinds.REPORT))
-        model = CommandModel(case, ranks, quiet, settings)
+        model, start = CommandModel(case, ranks, quiet, settings), time.monotonic()
         result = model.solve(
             hold=hold,
             progress=model.log.show_round if model.log else None,
@@ -87,14 +88,16 @@ def solve(
             dispatch=dispatch,
             finance=finance,
         )
+        left = time_limit and max(time_limit - (time.monotonic() - start), 0.0)
+        stresses = model.stresses_of(result, gap, left, finance) if page else []
 
     def answer() -> Answer:
-        lines, data, status = answer_of(result)
+        lines, data, status = answer_of(result, others=stresses)
         if page is None:
             return Answer(lines, data, status)
         from ..report.page import write_report
 
-        write_report([result], page)
+        write_report([result, *stresses], page)
         return Answer([*lines, f"Report: {page}"], data | {"report": str(page)}, status)
 
     out.give(answer)

@@ -1,12 +1,13 @@
 """A result in plain words, for the terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from shlex import quote
 from textwrap import wrap
 
 from ..engine.settings import checkpoint_path
-from ..report import futures, investment, shape, words
+from ..report import futures, investment, margins, risks, shape, words
 from ..report.grids import Grid, classes_grid, plans_grid
+from ..report.stress import is_stress_of, stress_caption, worst_stresses_grid
 from ..results.records import STOPPED, UNRESUMABLE
 from ..results.run import Run
 from .output import STOPPED_EARLY, Answer, aligned
@@ -14,10 +15,11 @@ from .output import STOPPED_EARLY, Answer, aligned
 WIDTH = 100
 
 
-def answer_of(result: Run, is_new: bool = True) -> Answer:
-    """`show` exits with 0 even for a run that stopped early."""
+def answer_of(result: Run, is_new: bool = True, others: Sequence[Run] = ()) -> Answer:
+    """`show` exits with 0 even for a run that stopped early. `others` may hold its stresses."""
+    stresses = [each for each in others if is_stress_of(each, result)]
     return Answer(
-        _lines(result, with_plan=not (result.study and is_new)),
+        _lines(result, stresses, with_plan=not (result.study and is_new)),
         result.to_dict(),
         STOPPED_EARLY if result.status == STOPPED and is_new else 0,
     )
@@ -27,13 +29,14 @@ def grid_lines(grid: Grid, left: int = 1) -> list[str]:
     return aligned([grid.headings, *grid.rows], left)
 
 
-def paragraph(text: str) -> list[str]:
-    return wrap(text, WIDTH, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False)
+def paragraph(text: str, width: int = WIDTH) -> list[str]:
+    return wrap(text, width, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False)
 
 
-def _lines(result: Run, with_plan: bool) -> Iterator[str]:
+def _lines(result: Run, stresses: Sequence[Run], with_plan: bool) -> Iterator[str]:
     if with_plan:
         yield from _plan_lines(result)
+        yield from _risk_lines(result, stresses)
     if result.study:
         from ..report.studies import present
 
@@ -97,8 +100,9 @@ def _plan_lines(result: Run) -> Iterator[str]:
     if result.shifting:
         yield "Load that customers shift"
         yield from (*aligned(shape.shifting_rows(result.shifting, case.currency), left=2), "")
-    if result.flat_price:
-        yield from (*paragraph(shape.flat_price_sentence(result.flat_price, case.currency)), "")
+    yield from _margin_lines(result)
+    for sentence in shape.flat_price_sentences(result):
+        yield from (*paragraph(sentence), "")
     yield from _finance_lines(result)
     if result.alternatives:
         yield from (
@@ -106,6 +110,34 @@ def _plan_lines(result: Run) -> Iterator[str]:
             *grid_lines(plans_grid(result)),
             "",
         )
+
+
+def _margin_lines(result: Run) -> Iterator[str]:
+    if not result.pricing:
+        return
+    yield from ("What the prices are made of", *grid_lines(margins.cost_stack_grid(result)), "")
+    said = [margins.cost_stack_sentence(result), margins.position_sentence(result)]
+    if len(result.pricing["bills"]) > 1:
+        yield from (*grid_lines(margins.bills_grid(result)), "")
+    else:
+        said.insert(1, margins.bills_sentence(result))
+    yield from (*paragraph(" ".join(filter(None, said))), "")
+
+
+def _risk_lines(result: Run, stresses: Sequence[Run]) -> Iterator[str]:
+    yield "What would make it a mistake"
+    for sentence in risks.plant_risks(result, stresses):
+        yield from _item(sentence)
+    for each in stresses:
+        yield from _item(stress_caption(each, result))
+        yield from (f"  {line}" for line in grid_lines(worst_stresses_grid(each)))
+    for sentence in risks.year_risks(result):
+        yield from _item(sentence)
+    yield ""
+
+
+def _item(sentence: str) -> list[str]:
+    return [f"  {line}" for line in paragraph(sentence, WIDTH - 2)]
 
 
 def _finance_lines(result: Run) -> Iterator[str]:

@@ -1,28 +1,52 @@
 """The decision in a few plain sentences."""
 
 from ..results.amounts import money
-from ..results.records import EVALUATED
+from ..results.records import EVALUATED, OPTIMAL
 from ..results.run import Run
 from . import futures, investment, words
 
 _MOST_SPELT_OUT = 4
 
 
-def decision(result: Run) -> list[str]:
-    paragraphs = [
-        _what_to_do(result),
-        _what_to_do_later(result) if result.futures else "",
-        " ".join([*_what_it_returns(result), *investment.not_built(result)]),
-        f"{_what_it_earns(result)} {words.verdict(result)}",
-    ]
-    return list(filter(None, paragraphs))
+def what_to_do(result: Run) -> list[str]:
+    """The first is the headline. A proof that the plan is best needs no words here."""
+    rest = [*(_later(result) if result.futures else ()), *investment.not_built(result)]
+    if result.status != OPTIMAL or result.held:
+        rest.insert(0, words.verdict(result))
+    return list(filter(None, [_headline(result), " ".join(rest)]))
 
 
-def _what_to_do(result: Run) -> str:
+def what_it_earns(result: Run) -> list[str]:
+    return [" ".join([*_what_it_returns(result), _profit(result), words.objective_meaning(result)])]
+
+
+def _prices(result: Run) -> str:
+    """Many prices are given as each tariff's range."""
     rows = words.tariff_rows(result)
-    prices = words.listed([f"{price} in {name}" for name, price, _ in rows])
-    if len(rows) > _MOST_SPELT_OUT:
-        prices = f"the {len(rows)} prices under Tariffs below"
+    if len(rows) <= _MOST_SPELT_OUT:
+        return words.listed([f"{price} in {name}" for name, price, _ in rows])
+    owners = [each for each in result.case.classes if each.owner == each.name]
+    groups = [[each] for each in owners] if len(owners) <= _MOST_SPELT_OUT else [owners]
+    parts = []
+    for group in groups:
+        prices = sorted(
+            (result.tariffs[each.prefix + name], each.prefix + name, name)
+            for each in group
+            for name in each.tariff.blocks
+        )
+        shown = {name: price for name, price, _ in rows}
+        low, high = (
+            f"{shown[whole]} in {own if len(group) == 1 else whole}"
+            for _, whole, own in (prices[0], prices[-1])
+        )
+        whom = f"{group[0].name} " if len(groups) > 1 else ""
+        is_flat = prices[0][0] == prices[-1][0] and len(group) == 1
+        parts.append(whom + (shown[prices[0][1]] if is_flat else f"from {low} to {high}"))
+    return "; ".join(parts)
+
+
+def _headline(result: Run) -> str:
+    prices = _prices(result)
     pv = f"{result.pv_kwp:,.6g} kWp of PV ({words.counted(result.pv_modules, 'module')})"
     built = [pv] if result.pv_modules else []
     if result.battery_kwh:
@@ -43,13 +67,11 @@ def _what_to_do(result: Run) -> str:
     return f"Charge {prices}. {'Now build' if result.futures else 'Build'} {what}.{hedging}"
 
 
-def _what_to_do_later(result: Run) -> str:
-    return " ".join(
-        [*futures.later_sentences(result), *filter(None, [futures.waiting_sentence(result)])]
-    )
+def _later(result: Run) -> list[str]:
+    return [*futures.later_sentences(result), *filter(None, [futures.waiting_sentence(result)])]
 
 
-def _what_it_earns(result: Run) -> str:
+def _profit(result: Run) -> str:
     profit = f"{words.yearly(result.expected_profit, result)} {result.case.currency} a year"
     if result.expected("annuity"):
         profit += ", after the yearly cost of the plant"

@@ -1,63 +1,112 @@
-"""All that a committee must see on the first printed page."""
+"""The first printed page: what to do, what it earns, and what would make it a mistake."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import accumulate
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
+from ..results.amounts import money
 from ..results.run import Run
-from . import investment, words
+from . import investment, margins, shape, words
 from .assumptions import assumptions
-from .decision import decision
+from .decision import what_it_earns, what_to_do
 from .grids import Grid
-from .risks import main_risks
+from .outcomes import lowest_npv
+from .risks import plant_risks, year_risks
+from .stress import is_stress_of, stress_caption, worst_stresses_grid
 
-# In letters. With these, the page holds on A4 and on Letter.
-_ROOM_FOR_NOTES = 2200
-_ROOM_FOR_PLACEHOLDERS = 900
-_ROOM_FOR_FUTURES = 700
-_LINE = 60  # what the end of a warning's last line wastes
+# What the page holds on A4 and on Letter, beside its headings and key figures.
+_LINES = 48.0
+_LETTERS_A_LINE, _LETTERS_A_HEADLINE, _LETTERS_A_LABEL = 120, 90, 85
+_GAP = 0.3  # in lines, after a paragraph or within a table's row
+_MOST_BLOCKS = 6
+_ROOM_FOR_PLACEHOLDERS = 900  # in letters
 
 
 @dataclass(frozen=True)
 class FrontPage:
     decision: list[str]
     key_figures: list[tuple[str, str]]
+    earnings: list[str]
     comparison: Grid
-    comparison_sentences: list[str]
-    risks: list[str]
+    cost_stack: Grid | None
+    trade: list[str]
+    plant_risks: list[str]
+    stresses: Grid | None
+    stress_sentence: str | None
+    year_risks: list[str]
     warnings: list[str]
     later_warnings: list[str]  # those that it has no room for
     placeholders: str | None
 
+    @property
+    def lines(self) -> float:
+        """An estimate of its printed height."""
+        headline, *decision = self.decision
+        paragraphs = [*decision, *self.earnings, " ".join(self.trade)]
+        paragraphs += filter(None, [self.stress_sentence, self.placeholders])
+        bullets = [*self.plant_risks, *self.year_risks, *self.warnings]
+        grids = filter(None, [self.comparison, self.cost_stack, self.stresses])
+        labels = [row[0] for grid in grids for row in (grid.headings, *grid.rows)]
+        return (
+            1.3 * _lines([headline], _LETTERS_A_HEADLINE)
+            + _lines(paragraphs, _LETTERS_A_LINE, _GAP)
+            + _lines(bullets, _LETTERS_A_LINE)
+            + _lines(labels, _LETTERS_A_LABEL, _GAP)
+        )
+
 
 def front_page(main: Run, results: Sequence[Run]) -> FrontPage:
+    stresses = [each for each in results if is_stress_of(each, main)]
     others = (each for result in results if result is not main for each in _own(result, main))
-    warnings = list(dict.fromkeys([*main.warnings, *others]))
-    placeholders = _placeholders(main)
-    lengths = accumulate((len(each) + _LINE for each in warnings), initial=len(placeholders or ""))
-    room = _ROOM_FOR_NOTES - (_ROOM_FOR_FUTURES if main.futures else 0)
-    fitting = max(sum(length <= room for length in lengths) - 1, 1)
-    return FrontPage(
-        decision(main),
-        _key_figures(main),
-        _comparison(main),
-        _comparison_sentences(main),
-        main_risks(main, results),
-        warnings[:fitting],
-        warnings[fitting:],
-        placeholders,
+    stress = max(stresses, key=_size_of_study, default=None)
+    stack = margins.cost_stack_grid(main)
+    page = FrontPage(
+        decision=what_to_do(main),
+        key_figures=_key_figures(main, stresses),
+        earnings=what_it_earns(main),
+        comparison=_comparison(main),
+        cost_stack=stack if 0 < len(stack.rows) <= _MOST_BLOCKS else None,
+        trade=list(filter(None, [margins.bills_sentence(main), margins.position_sentence(main)])),
+        plant_risks=plant_risks(main, stresses),
+        stresses=stress and worst_stresses_grid(stress),
+        stress_sentence=stress and stress_caption(stress, main),
+        year_risks=year_risks(main),
+        warnings=list(dict.fromkeys([*main.warnings, *others])),
+        later_warnings=[],
+        placeholders=_placeholders(main, _ROOM_FOR_PLACEHOLDERS),
     )
+    return _fitted(page, main)
+
+
+def _fitted(page: FrontPage, main: Run) -> FrontPage:
+    """What gives way is all on later pages too."""
+    if page.lines > _LINES:
+        page = replace(page, placeholders=_placeholders(main, 0))
+    while page.lines > _LINES and len(page.warnings) > 1:
+        *kept, last = page.warnings
+        page = replace(page, warnings=kept, later_warnings=[last, *page.later_warnings])
+    return replace(page, cost_stack=None) if page.lines > _LINES else page
+
+
+def _lines(texts: Iterable[str], width: int, gap: float = 0.0) -> float:
+    return sum(math.ceil(len(text) / width) + gap for text in texts)
+
+
+def _size_of_study(result: Run) -> int:
+    return len(result.study.points) if result.study else 0
 
 
 def _own(result: Run, main: Run) -> list[str]:
     """Another result's warnings. Those about another case say so."""
-    if words.is_same_case(result, main):
+    if is_stress_of(result, main) and result.scenarios != main.scenarios:
+        return []  # the same again, with a sample's amounts
+    if words.is_same_case(result.case, main.case):
         return result.warnings
     name = result.path or result.case.path
     return [f"In {name}: {each}" for each in result.warnings if each not in main.warnings]
 
 
-def _key_figures(result: Run) -> list[tuple[str, str]]:
+def _key_figures(result: Run, stresses: Sequence[Run]) -> list[tuple[str, str]]:
     currency = result.case.currency
     profit = words.yearly(result.expected_profit, result), f"expected profit, {currency} a year"
     figures = result.project if investment.built_assets(result) else result.finance
@@ -66,14 +115,15 @@ def _key_figures(result: Run) -> list[tuple[str, str]]:
         cvar = words.yearly(result.risk["cvar"], result), meaning
         won = words.percent(result.demand_won, 0), "of the demand won"
         return [profit, cvar, won] if result.alpha > 0 else [profit, won]
-    spread = f"; 95% range {investment.npv_interval(figures)}" if figures["npv_interval"] else ""
     invested = "investment now" if result.futures else "investment"
-    return [
+    shown = [
         (words.whole(figures["investment"]), f"{invested}, {currency}"),
-        (investment.npv(figures), f"NPV, {currency}{spread}"),
-        (words.rate(figures["irr"]), "internal rate of return"),
-        profit,
+        (investment.npv(figures), f"net present value (NPV), {currency}"),
     ]
+    if lowest := lowest_npv(result, stresses):
+        worst = "stress or future" if result.futures else "stress"
+        shown.append((money(lowest.npv), f"NPV under the worst {worst}"))
+    return [*shown, (words.rate(figures["irr"]), "internal rate of return"), profit]
 
 
 def _comparison(result: Run) -> Grid:
@@ -81,14 +131,16 @@ def _comparison(result: Run) -> Grid:
     plans = [("This plan", mean, objective)]
     if result.project and investment.built_assets(result):
         gain, lead = result.project["yearly_gain"], result.project["objective_gain"]
-        plans.append(
-            ("The same tariff and hedges, with no new plant", mean - gain, objective - lead)
-        )
+        bare = "The same tariff and hedges with no new plant, which the NPV is measured against"
+        plans.append((bare, mean - gain, objective - lead))
+    flat = "The best plan with one flat price"
+    if why := shape.why_flat_wins(result):
+        flat += f". {why}"
     others = {
         "The best plan that builds nothing": result.expected("annuity")
         and result.without_investment,
         "The best plan that builds only now": result.value_of_waiting and result.without_waiting,
-        "The best plan with one flat price": result.flat_price and result.flat_price.plan,
+        flat: result.flat_price and result.flat_price.plan,
     }
     plans += [(name, each.expected_profit, each.objective) for name, each in others.items() if each]
     headings = ["Expected profit"]
@@ -98,23 +150,11 @@ def _comparison(result: Run) -> Grid:
         [name, *(words.yearly(each, result) for each in amounts[: len(headings)])]
         for name, *amounts in plans
     ]
-    return Grid([f"{result.case.currency} a year", *headings], rows)
+    averaged = ", averaged over the futures and their years" if result.futures else ""
+    return Grid([f"{result.case.currency} a year{averaged}", *headings], rows)
 
 
-def _comparison_sentences(result: Run) -> list[str]:
-    sentences, finance = [words.objective_meaning(result)], result.finance
-    if result.futures:
-        sentences.append("Each figure is an average over the futures and their years.")
-    if finance and finance["npv"] is not None and result.project:
-        sentences.append(
-            "The NPV above is against the second row below. Against the best plan that builds "
-            f"nothing, which sets its own tariff, it is {investment.npv(finance)} "
-            f"{result.case.currency}."
-        )
-    return sentences
-
-
-def _placeholders(result: Run) -> str | None:
+def _placeholders(result: Run, room: int) -> str | None:
     if not (count := len(result.assumed)):
         return None
     marked = {
@@ -122,7 +162,4 @@ def _placeholders(result: Run) -> str | None:
         for title, rows in assumptions(result).items()
     }
     listed = " ".join(f"{title}: {'; '.join(names)}." for title, names in marked.items() if names)
-    if len(listed) > _ROOM_FOR_PLACEHOLDERS:
-        titles = ", ".join(title for title, names in marked.items() if names)
-        listed = f"Each is marked in the assumptions, under: {titles[:_ROOM_FOR_PLACEHOLDERS]}."
-    return f"{words.still_assumed(count)}. {listed}"
+    return f"{words.still_assumed(count)}. {listed if len(listed) <= room else 'See Assumptions.'}"

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from .. import defaults
 from ..errors import InputError
 from ..files import replacing
-from ..model.investment import BATTERY
 from ..outputs import Target, check_outputs, kinds
 from ..results.run import Run
 from ..results.tables import TABLES, Table, study_table
@@ -16,21 +15,11 @@ from . import fonts
 from .assumptions import assumptions
 from .charts import Chart, styled
 from .front_page import front_page
+from .limits import limits_of
 from .sections import Section, body_sections, solver_sections
 from .spreadsheets import table_targets, write_tables
 from .studies import present
 from .valuation_sheet import with_formulas
-
-_REPEATS = "One year repeats for the plant's life: prices and demand have no trend."
-_STAGED = "One year repeats within each future, and only the futures stated can come about."
-_FORESIGHT = (
-    "The model knows each scenario's whole year when it runs the battery, which flatters the plan."
-)
-_NO_SHIFTING = "Customers do not shift their load, whatever the prices."
-_REPRESENTATIVE = (
-    "Each day of a scenario stands for many, so one day's luck counts as a whole season's. That "
-    "overstates the spread of a year's profit."
-)
 
 
 class Written(NamedTuple):
@@ -92,19 +81,12 @@ def notebook_html(result: Run) -> str:
 
 
 def _page(main: Run, results: Sequence[Run], body: list[Section], last: list[Section]) -> str:
-    limits = [_STAGED if main.futures else _REPEATS]
-    if main.case.battery.existing_kwh or BATTERY in main.additions.assets:
-        limits.append(_FORESIGHT)
-    if not main.shifting:
-        limits.append(_NO_SHIFTING)
-    if main.outline.timeline.day_weights.max() > 1:
-        limits.append(_REPRESENTATIVE)
     return template(Path(__file__).with_name("page.html.jinja")).render(
         result=main,
         front=front_page(main, results),
         body=body,
         last=last,
-        limits=limits,
+        limits=limits_of(main),
         assumptions=assumptions(main),
     )
 

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from ..results.run import Run
-from . import investment, shape, words
+from . import investment, margins, shape, words
 from .charts import Chart
 from .day_charts import dispatch_charts, input_charts, shifting_chart
 from .futures import futures_grid
 from .grids import Grid, classes_grid, plans_grid, results_grid
 from .money_charts import cash_flow_chart
 from .plan_charts import breakdown_chart, convergence_chart, profit_chart, tariff_charts
+from .stress import is_stress_of
 from .studies import present
 from .study_charts import study_charts
 from .tree_chart import tree_chart
@@ -42,6 +43,10 @@ _SHIFTING = (
     "Customers move part of their load to the cheapest hours of its day, where that saves them "
     "more than the bother. These figures are for those who stay, against the same customers at "
     "the same prices if they moved nothing."
+)
+_BILLS = (
+    "A bill is for all of a customer's demand before any shifting, with the standing charge. Where "
+    "the case does not count its customers, it is that of the whole class."
 )
 _HEDGES = (
     "A hedge pays the spot price less its own price, for each kWh that it delivers. It gains when "
@@ -91,6 +96,14 @@ def _body(main: Run, results: Sequence[Run]) -> Iterator[Section]:
 
 
 def solver_sections(main: Run) -> Iterator[Section]:
+    """What belongs at the back."""
+    if main.finance and main.finance["npv"] is not None:
+        rows = [list(row) for row in words.baseline_rows(main.finance, main.case)]
+        yield Section(
+            "Against the best plan that builds nothing",
+            ["That plan sets its own tariff and hedges, so this gain is not the plant's alone."],
+            [Grid([], rows, is_worded=True)],
+        )
     if main.history:
         took, ranks = words.duration(main.solve_seconds), words.counted(main.ranks, "process")
         effort = f"The search took {took} on {ranks}, by the method {main.method}."
@@ -113,19 +126,13 @@ def _investment(main: Run) -> Iterator[Section]:
             [investment.cash_flow_grid(main)],
             [cash_flow_chart(main)],
         )
-    if main.finance and main.finance["npv"] is not None:
-        rows = [list(row) for row in words.baseline_rows(main.finance, main.case)]
-        yield Section(
-            "Against the best plan that builds nothing",
-            ["That plan sets its own tariff and hedges, so this gain is not the plant's alone."],
-            [Grid([], rows, is_worded=True)],
-        )
 
 
 def _profit(main: Run) -> Section:
     currency = main.case.currency
-    sentences = ["The annuity is the investment spread over its life, with interest."]
-    sentences *= bool(main.expected("annuity"))
+    sentences = []
+    if main.expected("annuity"):
+        sentences.append("The annuity is the investment spread over its life, with interest.")
     if (leaving := main.objective_if_ties_leave) is not None:
         sentences.append(
             "The plan counts on customers who stay at equal prices. If they left, its objective "
@@ -142,8 +149,13 @@ def _tariff(main: Run) -> Iterator[Section]:
     currency = main.case.currency
     tariffs = Grid(["Block", "Price", "Hours"], list(map(list, words.tariff_rows(main))), True)
     standing = [f"{name}: {terms}." for name, terms in words.standing_rows(main)]
-    worth = [shape.flat_price_sentence(main.flat_price, currency)] if main.flat_price else []
+    worth = shape.flat_price_sentences(main)
     yield Section("Tariffs", worth + standing, [tariffs, classes_grid(main)], tariff_charts(main))
+    if main.pricing:
+        grids = [margins.cost_stack_grid(main), margins.bills_grid(main)]
+        yield Section(
+            "Costs, margins and bills", [margins.cost_stack_sentence(main), _BILLS], grids
+        )
     if main.shifting:
         moved = Grid([], list(map(list, shape.shifting_rows(main.shifting, currency))), True)
         chart = shifting_chart(main.shifting)
@@ -170,7 +182,9 @@ def _operation(main: Run) -> Iterator[Section]:
 
 def _study(result: Run, main: Run) -> Section:
     title, sentences, grid = present(result)
-    if not words.is_same_case(result, main):
+    if is_stress_of(result, main) and result.scenarios != main.scenarios:
+        sentences.append(f"It rests on a sample of {words.counted(result.scenarios, 'scenario')}.")
+    elif not words.is_same_case(result.case, main.case):
         sentences.append(
             f"This study has a case of its own: {result.case.path}, with alpha "
             f"{result.alpha:g} and {words.counted(result.scenarios, 'scenario')}."

@@ -9,7 +9,14 @@ from ..results.run import Run
 from . import study_sentences as say
 from . import words
 from .grids import Grid, plan_cells, plan_headings
-from .stress import FACTOR_NAMES, change_in_words, stress_sentences
+from .stress import (
+    FACTOR_NAMES,
+    change_in_words,
+    is_repriced,
+    ranked,
+    repriced_figure,
+    stress_sentences,
+)
 
 Point = Json
 Column = tuple[str, Callable[[Point, Run], str]]
@@ -30,18 +37,23 @@ def present(result: Run) -> Presentation:
         if not study.stop_reason
         else [f"{words.stopped(study.stop_reason)}, so the study is not complete."]
     )
+    # The points of a single key keep the order of its values.
+    is_ranked = study.name == "stress" and not study.findings.get("key")
+    points = ranked(study.points) if is_ranked else study.points
     has_npv = any(map(_npv_of, study.points))
     headings, rows = [], [[] for _ in study.points]  # type: ignore[var-annotated]
     for column in columns:
         if (column is _HEDGES and not result.hedges) or (column is _NPV and not has_npv):
             continue
+        if column in _REPRICED and not is_repriced(study):
+            continue
         if isinstance(column, str):  # where the plan is in a point
             headings += plan_headings(result.plan)
-            for row, point in zip(rows, study.points, strict=True):
+            for row, point in zip(rows, points, strict=True):
                 row += plan_cells(Plan.from_dict(point[column] if column else point))
         else:
             headings.append(column[0].format(key=study.findings.get("key")))
-            for row, point in zip(rows, study.points, strict=True):
+            for row, point in zip(rows, points, strict=True):
                 row.append(column[1](point, result))
     key = study.findings.get("key")
     title += f": {FACTOR_NAMES[key].lower() if key in FACTOR_NAMES else key}" if key else ""
@@ -75,7 +87,7 @@ def _percent(heading: str, key: str) -> Column:
 
 
 _NAME: Column = ("", lambda point, _: point["name"])
-_HEDGES: Column = ("Hedges kW", lambda point, _: " ".join(map(words.kw, point["hedges"].values())))
+_HEDGES: Column = ("Hedges kW", lambda point, _: words.labelled_hedges(point["hedges"]))
 _NPV: Column = ("NPV", lambda point, _: rounded(_npv_of(point) or 0))
 _PROFIT = [
     _money("Objective", "objective"),
@@ -84,10 +96,14 @@ _PROFIT = [
 ]
 _BILLS = [_share("Won", "demand_won"), _money("Customers' bill", "bill")]
 _OFFER: list[Column] = [
-    ("Prices", lambda point, _: " ".join(map(words.price, point["tariffs"].values()))),
+    ("Prices", lambda point, _: words.labelled_prices(point["tariffs"])),
     _number("PV modules", "pv_modules"),
     _number("Battery kWh", "battery_kwh"),
     _HEDGES,
+]
+_REPRICED: list[Column] = [
+    ("Priced anew", lambda point, _: repriced_figure(point, "objective")),
+    ("Mean, priced anew", lambda point, _: repriced_figure(point, "expected_profit")),
 ]
 _STUDIES: dict[str, tuple[str, list[Any], Callable[[Point, list[Point], Run], list[str]]]] = {
     "frontier": (
@@ -151,9 +167,11 @@ _STUDIES: dict[str, tuple[str, list[Any], Callable[[Point, list[Point], Run], li
         "The plan under stress",
         [
             ("Change", lambda point, _: change_in_words(point)),
-            _money("Expected profit", "expected_profit"),
-            _money("CVaR", "cvar"),
-            _share("Demand won", "demand_won"),
+            ("This year", lambda point, _: rounded(point["objective"])),
+            _REPRICED[0],
+            ("Mean", lambda point, _: rounded(point["expected_profit"])),
+            _REPRICED[1],
+            _share("Won", "demand_won"),
             _NPV,
         ],
         stress_sentences,

@@ -1,6 +1,7 @@
 """Figures and sentences as the terminal and the report both give them."""
 
 import math
+from collections.abc import Mapping
 
 from ..case.loading import as_json
 from ..case.schema import Case
@@ -59,6 +60,14 @@ def price(value: float) -> str:
     return text + "0" * (2 - len(text.partition(".")[2]))
 
 
+def labelled_prices(tariffs: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} {price(value)}" for name, value in tariffs.items())
+
+
+def labelled_hedges(hedges: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} {kw(volume)}" for name, volume in hedges.items())
+
+
 def percent(share: float | None, digits: int = 1) -> str:
     return "n/a" if share is None else f"{share:.{digits}%}"
 
@@ -93,8 +102,8 @@ def uncapitalised(text: str) -> str:
     return text if text[1:2].isupper() else text[:1].lower() + text[1:]
 
 
-def is_same_case(one: Run, other: Run) -> bool:
-    return as_json(one.case) == as_json(other.case)
+def is_same_case(one: Case, other: Case) -> bool:
+    return as_json(one) == as_json(other)
 
 
 def counted(count: int, noun: str) -> str:
@@ -204,7 +213,11 @@ def hedge_rows(result: Run) -> list[tuple[str, str, str]]:
         when = hours.in_words(hedge.hours)
         if hedge.shape == "pv":
             when += ", following the sun"
-        rows.append((name, f"{deal} at {struck} {result.case.currency}/kWh", when))
+        deal += f" at {struck} {result.case.currency}/kWh"
+        if getattr(hedge, "sizes_kw", None) is not None:
+            last = getattr(hedge, "until_year", None) or result.case.finance.lifetime_years
+            deal += f" until year {last:g}"
+        rows.append((name, deal, when))
     return rows
 
 
