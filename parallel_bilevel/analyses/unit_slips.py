@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats
 from ..case.schema import Case
 from ..case.tariff import PER_CUSTOMER_KEYS
-from ..case.uncertainty import BlockPrices
+from ..case.uncertainty import BlockPrices, Competitor
 from ..model.problem import Problem
 
 FAR = 20  # times. Cents are 100 times off, and prices per MWh 1,000 times
@@ -24,7 +24,7 @@ def about_units(problem: Problem, profiles: dict[str, Floats]) -> Iterator[str]:
     levels = dict(_price_levels(case, profiles, weight))
     if usual := median_low([abs(each) for each in levels.values() if each] or [0]):
         beside = f"beside prices of about {usual:.3g} {case.currency} per kWh"
-        slips = _far_prices(levels, dict(_price_parts(case)), usual, beside)
+        slips = _far_prices(levels, dict(_price_parts(case, profiles)), usual, beside)
         yield from dict.fromkeys([*slips, *_far_costs(case, usual, beside)])
     for key, value in _shares(case):
         if value >= 1:
@@ -76,25 +76,29 @@ def _price_levels(case: Case, profiles: dict[str, Floats], weight: Floats) -> St
         if each.competitor is None:
             name = f"The mean {each.prefix}competitor_price"
             yield name, float(np.average(rival, weights=weight))
-        elif not each.competitor.spot_factor:
+        elif not _follows_market(each.competitor):
             yield each.key("competitor.fixed"), _largest(each.competitor.fixed)
         if not each.tariff.indexed and each.owner == each.name:
             name = max(each.tariff.blocks, key=lambda name: each.tariff.blocks[name].max)
             yield each.key(f"tariff.blocks.{name}.max"), each.tariff.blocks[name].max
 
 
-def _price_parts(case: Case) -> Stated:
+def _price_parts(case: Case, profiles: dict[str, Floats]) -> Stated:
     yield "scenarios.price_level_sd", case.scenarios.price_level_sd or 0
     yield "battery.wear_cost_per_kwh", case.battery.wear_cost_per_kwh
     if case.market:
         yield "market.buy.fixed", _largest(case.market.buy.fixed)
         yield "market.sell.fixed", _largest(case.market.sell.fixed)
         yield "market.network_charge", _largest(case.market.network_charge)
+        if case.market.supply_cost:
+            yield "market.supply_cost.fixed", _largest(case.market.supply_cost.fixed)
+    elif "supply_cost_mean" in profiles:
+        yield "The mean supply_cost", float(profiles["supply_cost_mean"].mean())
     for name, hedge in case.hedges.items():
         yield f"hedges.{name}.price", hedge.price or 0
         yield f"hedges.{name}.premium", hedge.premium or 0
     for each in case.classes:
-        if each.competitor and each.competitor.spot_factor:
+        if each.competitor and _follows_market(each.competitor):
             yield each.key("competitor.fixed"), _largest(each.competitor.fixed)
         if each.tariff.indexed and each.owner == each.name:
             for name, block in each.tariff.blocks.items():
@@ -116,6 +120,11 @@ def _shares(case: Case) -> Stated:
             ),
             margin,
         )
+
+
+def _follows_market(competitor: Competitor) -> bool:
+    """Its `fixed` is then only a part of its price."""
+    return bool(competitor.spot_factor or competitor.forward_factor)
 
 
 def _largest(prices: BlockPrices) -> float:

@@ -29,6 +29,7 @@ class Scenarios(Section):
     pv_day_share: Share = 0.7
     price_level: Positive | None = None
     price_level_sd: NonNegative | None = None
+    solar_capture_rate: Annotated[float, Field(gt=0, le=2)] | None = None
 
     @property
     def manner(self) -> str:
@@ -44,13 +45,21 @@ class PriceRule(Section):
     fixed: BlockPrices = 0.0
 
 
+class SupplyCost(PriceRule):
+    """Paid on every kWh sold, on top of its energy."""
+
+    spot_factor: Share = 0.0
+
+
 class Market(Section):
     buy: PriceRule
     sell: PriceRule
     network_charge: BlockPrices = 0.0
+    supply_cost: SupplyCost | None = None
 
 
 class Competitor(PriceRule):
+    forward_factor: Annotated[float, Field(ge=0, le=10)] | None = None  # on scenarios.price_level
     variation: NonNegative = 0.0
     year_variation: NonNegative = 0.0
     day_share: Share = 0.5
