@@ -97,7 +97,10 @@ def _totals(worker: Worker, judged: Ints) -> Floats:
             starts = np.flatnonzero(np.diff(block, prepend=-1))
             bins = (block[starts] + blocks * np.arange(len(rows))[:, None]).ravel()
             kwh = series.demand[:, customer] * rules.weight
-            own = stated | {"kwh": 1.0, "competitor_price": series.competitor_price[:, customer]}
+            own = stated | {
+                "kwh": np.ones(1),
+                "competitor_price": series.competitor_price[:, customer],
+            }
             for place, name in enumerate(("kwh", *_PRICES)):
                 if name in own:
                     runs = np.add.reduceat(kwh * own[name], starts, axis=1)

@@ -15,8 +15,8 @@ from .risks import plant_risks, year_risks
 from .stress import is_stress_of, stress_caption, worst_stresses_grid
 
 # What the page holds on A4 and on Letter, beside its headings and key figures.
-_LINES = 48.0
-_LETTERS_A_LINE, _LETTERS_A_HEADLINE, _LETTERS_A_LABEL = 120, 90, 85
+_LINES = 55.0
+_LETTERS_A_LINE, _LETTERS_A_HEADLINE, _LETTERS_A_LABEL = 125, 95, 90
 _GAP = 0.3  # in lines, after a paragraph or within a table's row
 _MOST_BLOCKS = 6
 _ROOM_FOR_PLACEHOLDERS = 900  # in letters
@@ -68,8 +68,8 @@ def front_page(main: Run, results: Sequence[Run]) -> FrontPage:
         cost_stack=stack if 0 < len(stack.rows) <= _MOST_BLOCKS else None,
         trade=list(filter(None, [margins.bills_sentence(main), margins.position_sentence(main)])),
         plant_risks=plant_risks(main, stresses),
-        stresses=stress and worst_stresses_grid(stress),
-        stress_sentence=stress and stress_caption(stress, main),
+        stresses=worst_stresses_grid(stress) if stress else None,
+        stress_sentence=stress_caption(stress, main) if stress else None,
         year_risks=year_risks(main),
         warnings=list(dict.fromkeys([*main.warnings, *others])),
         later_warnings=[],
@@ -82,10 +82,12 @@ def _fitted(page: FrontPage, main: Run) -> FrontPage:
     """What gives way is all on later pages too."""
     if page.lines > _LINES:
         page = replace(page, placeholders=_placeholders(main, 0))
+    if replace(page, warnings=page.warnings[:1]).lines > _LINES:
+        page = replace(page, cost_stack=None)
     while page.lines > _LINES and len(page.warnings) > 1:
         *kept, last = page.warnings
         page = replace(page, warnings=kept, later_warnings=[last, *page.later_warnings])
-    return replace(page, cost_stack=None) if page.lines > _LINES else page
+    return page
 
 
 def _lines(texts: Iterable[str], width: int, gap: float = 0.0) -> float:

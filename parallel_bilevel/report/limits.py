@@ -51,7 +51,7 @@ def _of_the_market(result: Run, cases: list[Case], has_pv: bool) -> Iterator[str
             f"sold.{avoided if has_pv else ''}"
         )
     if has_pv or any(hedge.shape == "pv" for each in cases for hedge in each.hedges.values()):
-        rates = {getattr(each.scenarios, "solar_capture_rate", None) for each in cases}
+        rates = {each.scenarios.solar_capture_rate for each in cases}
         if rates == {None}:
             yield (
                 "Solar power keeps the capture rate that it has in the case's prices, although "
@@ -75,8 +75,7 @@ def _of_the_customers(result: Run, cases: list[Case]) -> Iterator[str]:
     frozen = [
         each.name
         for each in classes
-        if not (rival := each.competitor)
-        or not (rival.spot_factor or getattr(rival, "forward_factor", None))
+        if not (rival := each.competitor) or not (rival.spot_factor or rival.forward_factor)
     ]
     if frozen:
         yield (

@@ -1,5 +1,6 @@
 """What the prices are made of, what customers pay, and how much of the supply is secured."""
 
+from ..model.plan import Json
 from ..results.amounts import money
 from ..results.run import Run
 from . import words
@@ -19,7 +20,7 @@ _MOST_SPELT_OUT = 3
 def cost_stack_grid(result: Run) -> Grid:
     """It has no rows for a result that is older than these figures."""
     blocks = result.pricing["blocks"] if result.pricing else {}
-    stacks: dict[str, dict[str, float]] = {n: dict(each) for n, each in blocks.items()}  # type: ignore[arg-type]
+    stacks: dict[str, Json] = {name: dict(each) for name, each in blocks.items()}
     digits = 4 if all(abs(each["price"]) < 10 for each in stacks.values()) else 2
     rows = [[name, *(f"{own[key]:z,.{digits}f}" for key in _PARTS)] for name, own in stacks.items()]
     grid = Grid([f"{result.case.currency}/kWh", *_PARTS.values()], rows)

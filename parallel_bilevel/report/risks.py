@@ -27,7 +27,7 @@ def fresh_sentence(result: Run) -> str | None:
     found = (
         f"On {words.counted(fresh['scenarios'], 'fresh scenario')} the CVaR is "
         f"{money(fresh['cvar'])} {result.case.currency} a year, against "
-        f"{money(result.risk['cvar'])} on the case's own."
+        f"{words.yearly(result.risk['cvar'], result)} on the case's own."
     )
     if fresh["cvar_margin"] is None:
         tail = f"{fresh['tail_scenarios']:.3g}"
@@ -39,7 +39,7 @@ def _at_worst(result: Run, stresses: Sequence[Run]) -> Iterator[str]:
     if not (lowest := lowest_npv(result, stresses)):
         return
     sample = f", on a sample of {lowest.sample:,} scenarios" if lowest.sample else ""
-    said = f"At worst the NPV is {money(lowest.npv)} {result.case.currency}, {lowest.when}{sample}."
+    said = f"The lowest NPV is {money(lowest.npv)} {result.case.currency}, {lowest.when}{sample}."
     if len(paths := path_outcomes(result)) > 1:
         low, high = paths[0], paths[-1]
         if low != lowest:

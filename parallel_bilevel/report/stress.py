@@ -67,8 +67,8 @@ def worst_stresses_grid(result: Run) -> Grid:
     rows = [
         [
             "As the case stands" if each is base else change_in_words(each),
-            money(each["objective"]),
-            "" if each is base else repriced_figure(each, "objective"),
+            words.yearly(each["objective"], result),
+            "" if each is base else repriced_figure(each, "objective", result),
             money(each["npv"] or 0),
         ]
         for each in (base, *points)
@@ -94,8 +94,8 @@ def is_repriced(study: Study) -> bool:
     return any(point.get("repriced") for point in study.points)
 
 
-def repriced_figure(point: Point, key: str) -> str:
-    return money(point["repriced"][key]) if point.get("repriced") else "n/a"
+def repriced_figure(point: Point, key: str, result: Run) -> str:
+    return words.yearly(point["repriced"][key], result) if point.get("repriced") else "n/a"
 
 
 def _has_plant(base: Point) -> bool:
@@ -113,8 +113,9 @@ def stress_sentences(findings: Point, points: list[Point], result: Run) -> list[
     )
     sentences = [
         f'Each change lasts for good. "This year" is the {name} of the plan as it is, and "Mean" '
-        f"its expected profit. {anew} As the case stands, the {name} is {money(base['objective'])} and the "
-        f"expected profit is {words.yearly(base['expected_profit'], result)} {currency} a year."
+        f"its expected profit. {anew} As the case stands, the {name} is "
+        f"{words.yearly(base['objective'], result)} and the expected profit is "
+        f"{words.yearly(base['expected_profit'], result)} {currency} a year."
     ]
     if not points or not _has_plant(base):
         return sentences

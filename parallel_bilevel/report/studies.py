@@ -102,8 +102,8 @@ _OFFER: list[Column] = [
     _HEDGES,
 ]
 _REPRICED: list[Column] = [
-    ("Priced anew", lambda point, _: repriced_figure(point, "objective")),
-    ("Mean, priced anew", lambda point, _: repriced_figure(point, "expected_profit")),
+    ("Priced anew", lambda point, result: repriced_figure(point, "objective", result)),
+    ("Mean, priced anew", lambda point, result: repriced_figure(point, "expected_profit", result)),
 ]
 _STUDIES: dict[str, tuple[str, list[Any], Callable[[Point, list[Point], Run], list[str]]]] = {
     "frontier": (
@@ -167,9 +167,9 @@ _STUDIES: dict[str, tuple[str, list[Any], Callable[[Point, list[Point], Run], li
         "The plan under stress",
         [
             ("Change", lambda point, _: change_in_words(point)),
-            ("This year", lambda point, _: rounded(point["objective"])),
+            _money("This year", "objective"),
             _REPRICED[0],
-            ("Mean", lambda point, _: rounded(point["expected_profit"])),
+            _money("Mean", "expected_profit"),
             _REPRICED[1],
             _share("Won", "demand_won"),
             _NPV,

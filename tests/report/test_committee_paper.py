@@ -14,7 +14,7 @@ from support import CASES, ITALY, ROOT, require
 from support.cases import copy_case, edit
 from support.processes import command
 
-from parallel_bilevel import load_case, solve, study, write_report
+from parallel_bilevel import Model, load_case, solve, study, write_report
 from parallel_bilevel.case.section import Section
 from parallel_bilevel.report import fonts, hours
 from parallel_bilevel.report.assumptions import assumptions
@@ -39,21 +39,26 @@ def holds(text, phrase):
 
 
 @pytest.mark.parametrize(
-    ("changes", "phrases"),
+    ("case", "changes", "phrases"),
     [
-        (BUILDS_MUCH, ["95% range", "The NPV falls to zero if market prices", "the battery's is"]),
-        (BUILDS_NOTHING, ["no PV and no battery", "PV would be built at a price below"]),
+        (RETAILER, BUILDS_MUCH, ["The lowest NPV", "falls to zero if market", "the battery's is"]),
+        (RETAILER, BUILDS_NOTHING, ["no PV and no battery", "PV would be built at a price below"]),
+        (ROOT / "data/build-or-wait", {}, ["Now build", 'in the future "low-prices"']),
     ],
 )
 @pytest.mark.slow
-def test_the_first_printed_page_holds_the_case(page, changes, phrases):
-    result = solve(load_case(RETAILER, changes), scenarios=8)
-    first, second, *_ = printed(page, result)
-    headings = ["Charge", "What it is compared with", "Main risks", "Placeholders", "discount rate"]
+def test_the_first_printed_page_holds_the_case(page, case, changes, phrases):
+    model = Model(load_case(case, changes), scenarios=4)
+    result = model.solve()
+    first, second, *_ = printed(page, [result, model.study("stress", plan=result)], "Letter")
+    order = ["What to do", "What it earns", "Margin", "What would make it a mistake"]
+    order += ["The stresses that hurt most", "fresh scenarios", "still marked as assumed"]
     assert [
-        each for each in (*headings, *phrases, *result.warnings) if not holds(first, each)
+        each for each in (*order, *phrases, *result.warnings[:1]) if not holds(first, each)
     ] == []
-    assert second.startswith(("Whattheplantearns", "Ayear'sprofit"))
+    assert sorted(order, key=lambda each: first.index(each.replace(" ", ""))) == order
+    assert all(holds(first + second, each) for each in result.warnings)
+    assert second.startswith(("Whattheplantearns", "Ayear'sprofit", "Buildingin", "Morewarnings"))
 
 
 @pytest.mark.slow
@@ -61,7 +66,7 @@ def test_many_warnings_go_on_to_the_second_page(page):
     result = solve(load_case(RETAILER, BUILDS_MUCH), scenarios=8)
     many = [f"Warning number {count}: {'so many words, ' * 18}" for count in range(20)]
     first, second, *_ = printed(page, replace(result, warnings=many), "Letter")
-    assert holds(first, "Warning number 2:") and holds(first, "still marked as assumed")
+    assert holds(first, "Warning number 1:") and holds(first, "still marked as assumed")
     assert second.startswith("Morewarnings") and holds(second, "Warning number 19:")
 
 

@@ -33,10 +33,10 @@ def test_the_whole_report_in_a_browser(page):
     assert (page.errors, page.requested) == ([], [address])
     decision = page.inner_text("#decision")
     assert decision.startswith(f"Charge {plan.tariffs['F1']} EUR/kWh in F1")
-    assert f"{round(plan.expected_profit, -2):,.0f} EUR" in decision
+    assert f"{round(plan.expected_profit, -2):,.0f} EUR" in page.inner_text("#earnings")
     titles = page.locator("h2").all_inner_texts()
     assert len(set(titles)) == len(titles) == 15 + len(STUDIES)
-    order = ["Main risks", "Cash flows, in EUR", "Tariffs", "How the customers are supplied"]
+    order = ["What it earns", "Cash flows, in EUR", "Tariffs", "How the customers are supplied"]
     assert sorted(order, key=titles.index) == order and titles[-1] == "The solver's proof"
     for width in (1200, 980, 360):
         page.set_viewport_size({"width": width, "height": 800})
