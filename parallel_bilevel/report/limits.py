@@ -108,11 +108,11 @@ def _of_the_hedges(cases: list[Case]) -> Iterator[str]:
         yield "Nothing can be bought forward, so only prices and plant can cut the risk."
         return
     yield "A hedge needs no collateral, and its other party never fails."
-    if short := [name for name, hedge in hedges if getattr(hedge, "sizes_kw", None) is None]:
+    if short := [name for name, hedge in hedges if not hedge.is_long]:
         names = words.listed(list(dict.fromkeys(short)))
         dropped = ", and may be dropped for free when a future begins" if len(cases) > 1 else ""
         yield f"Hedging by {names} can be renewed each year on the same terms{dropped}."
-    if long := [name for name, hedge in hedges if getattr(hedge, "sizes_kw", None) is not None]:
+    if long := [name for name, hedge in hedges if hedge.is_long]:
         yield f"Once signed, {words.listed(list(dict.fromkeys(long)))} cannot be sold or reopened."
 
 

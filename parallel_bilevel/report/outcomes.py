@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..model.plan import Json
-from ..results.appraisal import operating_gains
-from ..results.cash_flows import cash_flows
+import numpy as np
+
 from ..results.run import Run
+from ..results.tables import TABLES
 from . import words
 from .investment import built_assets
 from .stress import change_in_words
@@ -29,14 +29,13 @@ def path_outcomes(result: Run) -> list[Outcome]:
     """The lowest first. Empty where all years are alike."""
     if not result.project or not built_assets(result) or result.additions.is_level:
         return []
-    parents = {each["after"] for each in result.futures.values()}
-    growth, outcomes = 1 + result.case.finance.discount_rate, []
-    for name, future in result.futures.items():
-        if name not in parents:
-            flows = cash_flows(result.additions, operating_gains(result.project), name)
-            npv = float(flows["net"] @ growth ** -flows["year"].astype(float))
-            chance = words.percent(future["chance"], 0)
-            outcomes.append(Outcome(npv, f'in the future "{name}" (a chance of {chance})'))
+    flows, outcomes = TABLES["cash_flows_by_path"](result), []
+    years, paths = np.asarray(flows["year"], dtype=np.float64), np.asarray(flows["future"])
+    worth = flows["net"] * (1 + result.case.finance.discount_rate) ** -years
+    for name in dict.fromkeys(paths.tolist()):
+        chance = words.percent(result.futures[name]["chance"], 0)
+        when = f'in the future "{name}" (a chance of {chance})'
+        outcomes.append(Outcome(float(worth[paths == name].sum()), when))
     return sorted(outcomes, key=_npv)
 
 
@@ -47,9 +46,8 @@ def _npv(outcome: Outcome) -> float:
 def _stressed(result: Run, stresses: Sequence[Run]) -> Iterator[Outcome]:
     """A change counts once, and a study's figure comes first, as the page shows its table."""
     sources = [(_count_now(each), each.study.points) for each in stresses if each.study]
-    finance: Json = dict(result.finance or {})
-    if own := finance.get("stresses"):
-        sources.append((own["scenarios"], own["points"]))
+    if result.finance and (own := result.finance["stresses"]):
+        sources.append((own["scenarios"], [dict(each) for each in own["points"]]))
     seen = set()
     for count, points in sources:
         for point in points:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..model.plan import Json
 from ..results.amounts import money
 from ..results.appraisal import ASSET_NAMES, Returns
 from ..results.run import Run
@@ -50,15 +49,14 @@ def _at_worst(result: Run, stresses: Sequence[Run]) -> Iterator[str]:
 
 def _break_even(project: Returns, result: Run) -> Iterator[str]:
     currency, pays = result.case.currency, project["npv"] >= 0
-    even: Json = dict(project["break_even"])
-    finance: Json = dict(result.finance or {})
+    even, own = project["break_even"], result.finance and result.finance["solar_capture_rate"]
     conditions = []
     if (factor := even["price_level_factor"]) and (level := even["price_level"]):
         conditions.append(
             f"if market prices stay {words.relative(factor)} the level assumed, at "
             f"{words.level(level)} {currency}/kWh in place of {words.level(level / factor)}"
         )
-    if (rate := even.get("solar_capture_rate")) and (own := finance.get("solar_capture_rate")):
+    if (rate := even.get("solar_capture_rate")) and own:
         conditions.append(
             f"if solar power earns {words.percent(rate, 0)} of the mean market price (its capture "
             f"rate) in place of {words.percent(own, 0)}"

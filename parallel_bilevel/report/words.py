@@ -215,8 +215,8 @@ def hedge_rows(result: Run) -> list[tuple[str, str, str]]:
         if hedge.shape == "pv":
             when += ", following the sun"
         deal += f" at {struck} {result.case.currency}/kWh"
-        if getattr(hedge, "sizes_kw", None) is not None:
-            last = getattr(hedge, "until_year", None) or result.case.finance.lifetime_years
+        if hedge.is_long and volume:
+            last = hedge.until_year or result.case.finance.lifetime_years
             deal += f" until year {last:g}"
         rows.append((name, deal, when))
     return rows
