@@ -14,8 +14,18 @@ from ..decomposition.state import Goal
 from ..engine.tree import Tree
 from ..model.investment import ASSETS, BATTERY, PV, Additions
 from ..model.plan import Plan, Plans
-from ..results.appraisal import Appraisal, AssetReturns, BreakEven, Returns, npv_of, operating_gain
-from ..results.cash_flows import cash_flows, horizon_of, internal_rate, payback_years
+from ..results.appraisal import (
+    Appraisal,
+    AssetReturns,
+    BreakEven,
+    Returns,
+    flows_of,
+    npv_of,
+    operating_gain,
+)
+from ..results.cash_flows import all_rates_of_return, cash_flows, payback_years, rate_of_return
+from ..results.loan import LoanFigures, loan_figures, poor_gains
+from ..results.years import horizon_of
 from ..scenarios.shocks import NO_SHOCK, Shock
 from .break_even import Lead, break_even_factor, price_level_of
 from .build_price import indifferent_price, proven_price, with_smallest
@@ -60,7 +70,8 @@ class Appraiser:
                     price = proven_price(self._tree, name, worth, found, self._goal, self._monitor)
                     returns["build_price"] = price if price > 0 else None
                     returns["build_price_is_proven"] = True
-        return {"project": project, "assets": assets}
+        loan = self._loan(project, built)
+        return {"project": project, "assets": assets, "loan": loan}
 
     def worth(self, plans: Plans, mean_weight: float | None = None) -> float:
         """The objective, or the same with another weight on the mean."""
@@ -78,23 +89,63 @@ class Appraiser:
             found[name] = self._simulated[key]
         return found
 
-    def _returns(self, assets: list[str]) -> Returns:
-        tree, plans, nodes = self._tree, self._plans, self._tree.nodes
-        added, rate = Additions(tree.stages, plans, assets), tree.case.finance.discount_rate
-        bare = {name: _without(plan, assets) for name, plan in plans.items()}
-        ours, theirs = self._profits(plans), self._profits(bare)
-        leads = {name: ours[name] - theirs[name] for name in nodes}
-        gains = {
+    def _bare(self, assets: list[str]) -> Plans:
+        return {name: _without(plan, assets) for name, plan in self._plans.items()}
+
+    def _leads(self, assets: list[str]) -> dict[str, Floats]:
+        """By node and scenario, what these assets earn after their upkeep and its tax."""
+        ours, theirs = self._profits(self._plans), self._profits(self._bare(assets))
+        return {name: ours[name] - theirs[name] for name in ours}
+
+    def _gains(self, added: Additions, leads: dict[str, Floats]) -> dict[str, float]:
+        return {
             name: operating_gain(
                 float(node.probability @ leads[name]), added.upkeep[name], node.case.finance
             )
-            for name, node in nodes.items()
+            for name, node in self._tree.nodes.items()
         }
+
+    def _ageing_gains(
+        self, added: Additions, gains: dict[str, float]
+    ) -> dict[str, dict[str, float]]:
+        """Of a plant with both, the battery has what it adds to the PV, and the PV has the rest."""
+        bought = [each for own in added.bought.values() for each in own.items()]
+        if not (ageing := {asset for asset, each in bought if each.equipment.ageing_per_year}):
+            return {}
+        parts = dict.fromkeys(added.assets, gains)
+        if len(parts) > 1:
+            battery = Additions(added.stages, self._plans, [BATTERY])
+            parts[BATTERY] = self._gains(battery, self._leads([BATTERY]))
+            parts[PV] = {name: gain - parts[BATTERY][name] for name, gain in gains.items()}
+        return {asset: each for asset, each in parts.items() if asset in ageing}
+
+    def _loan(self, project: Returns, built: list[str]) -> LoanFigures | None:
+        """It also gives the project its `gains_p90`."""
+        if not self._tree.case.finance.loan:
+            return None
+        added, nodes = self._tree.additions(self._plans), self._tree.nodes
+        flows, gains = flows_of(added, project), {}
+        for name, leads in self._leads(built).items():
+            kept = 1 - nodes[name].case.finance.tax_rate
+            gains[name] = added.upkeep[name] + (leads / kept if kept else np.zeros_like(leads))
+        probability = {name: node.probability for name, node in nodes.items()}
+        poor = poor_gains(added, gains, probability, flows["gain"])
+        project["gains_p90"] = poor.tolist()
+        return loan_figures(added, flows, poor)
+
+    def _returns(self, assets: list[str]) -> Returns:
+        tree, plans, nodes = self._tree, self._plans, self._tree.nodes
+        added, rate = Additions(tree.stages, plans, assets), tree.case.finance.discount_rate
+        bare, leads = self._bare(assets), self._leads(assets)
+        gains = self._gains(added, leads)
+        ageing = self._ageing_gains(added, gains)
         cash_gains = np.concatenate([leads[name] + added.annuity(name).relief for name in nodes])
         probability, shares = tree.probability, 1 - _BEATEN_IN - 1e-12
         beaten = np.quantile(cash_gains, shares, weights=probability, method="inverted_cdf")
         cash_gain = float(probability @ cash_gains)
-        gain, flows = cash_gain - added.mean_annuity().before_tax, cash_flows(added, gains)
+        gain = cash_gain - added.mean_annuity().before_tax
+        flows = cash_flows(added, gains, ageing=ageing)
+        irr = rate_of_return(flows, rate)
         horizon = horizon_of(added) if assets else 0.0
         npv, interval = npv_of(gain, margin_of_gain(tree, leads), rate, horizon)
         returns: Returns = {
@@ -103,7 +154,8 @@ class Appraiser:
             "horizon_years": horizon or None,
             "npv": npv,
             "npv_interval": interval,
-            "irr": internal_rate(flows["net"], rate),
+            "irr": irr,
+            "all_irrs": all_rates_of_return(flows, irr),
             "payback_years": payback_years(flows),
             "yearly_gain": gain,
             "yearly_cash_gain": cash_gain,
@@ -118,6 +170,8 @@ class Appraiser:
         if later := [each for each in tree.stages.values() if each.parent]:
             returns["later_investment"] = sum(e.chance * added.investment(e.name) for e in later)
             returns["operating_gains"] = gains
+        if ageing:
+            returns["ageing_gains"] = ageing
         return returns
 
     def _break_even(

@@ -128,6 +128,6 @@ def _resumed(checkpoint: Checkpoint, tree: Tree, observer: Observer) -> Searches
         observer.note("There is no checkpoint: starting afresh.")
         return {}
     cuts = sum(len(pool.master.cuts) for pool in tree.pools)
-    kept = f"with {cuts:,} cuts" if cuts else "from its best plan and bound"
+    kept = f"with {cuts:,} cuts" if cuts else "from its best plan"
     observer.note(f"Resuming from {checkpoint.path}, {kept}.")
     return searches

@@ -11,6 +11,8 @@ MAX_SIZES_IN_A_TREE = 40_000_000  # pairs of a battery and a module count, over 
 _KEYS = (
     "currency",
     "finance.discount_rate",
+    "finance.inflation",
+    "finance.loan",
     "finance.lifetime_years",
     "pv.module_kwp",
     "pv.module_area_m2",

@@ -23,6 +23,7 @@ def check_tariff_tables(case: CaseTables) -> None:
 
 def check_case(case: CaseTables) -> None:
     _check_one_source(case)
+    case.finance.check_against({"pv": case.pv, "battery": case.battery})
     check_tree(case.futures, case.finance.lifetime_years)
     if case.scenarios.file is not None:
         _check_table_stands_alone(case)

@@ -14,6 +14,8 @@ _SHARES_TOLERANCE = 1e-6
 Efficiency = Annotated[float, Field(ge=0.01, le=1)]
 Rate = Annotated[float, Field(ge=1e-6, le=1000)]
 Years = Annotated[float, Field(ge=0.01, le=1000)]
+# The floor keeps discounting over the longest life from overflowing.
+YearlyRate = Annotated[float, Field(ge=-0.2, lt=1)]
 
 
 def recovery_factor(rate: float, years: float) -> float:
@@ -46,11 +48,19 @@ class Equipment(Section):
         return self
 
 
+class Loan(Section):
+    share: Share
+    rate: Annotated[float, Field(ge=0, lt=1)]  # nominal
+    years: Annotated[int, Field(ge=1, le=1000)]
+
+
 class Finance(Section):
-    discount_rate: Annotated[float, Field(ge=0, lt=1)]
+    discount_rate: YearlyRate  # real
     lifetime_years: Years
     budget: NonNegative | None = None
     tax_rate: Share = 0.0
+    inflation: YearlyRate = 0.0
+    loan: Loan | None = None
 
     def life(self, equipment: Equipment) -> float:
         return equipment.lifetime_years or self.lifetime_years
@@ -65,9 +75,14 @@ class Finance(Section):
         years = equipment.depreciation_years or self.life(equipment)
         return [min(years - year, 1) / years for year in range(math.ceil(years))]
 
+    def real_depreciation(self, equipment: Equipment) -> list[float]:
+        """The same in today's money: it is fixed in money of the day of purchase."""
+        shares = enumerate(self.depreciation(equipment), start=1)
+        return [share * (1 + self.inflation) ** -year for year, share in shares]
+
     def present_depreciation(self, equipment: Equipment) -> float:
         """What those shares are worth today, each at the end of its year."""
-        shares = enumerate(self.depreciation(equipment), start=1)
+        shares = enumerate(self.real_depreciation(equipment), start=1)
         return sum(share * (1 + self.discount_rate) ** -year for year, share in shares)
 
     def yearly_share(self, equipment: Equipment) -> float:
@@ -76,9 +91,31 @@ class Finance(Section):
         return self.recovery_factor(equipment) * (1 - equipment.grant_share) * (1 - relief)
 
     def mean_capacity(self, equipment: Equipment) -> float:
-        """The share left, averaged over a life of L years: (1 - (1 - a)^L) / (a L)."""
-        ageing, life = equipment.ageing_per_year, max(self.life(equipment), 1)
-        return -math.expm1(life * math.log1p(-ageing)) / (ageing * life) if ageing else 1.0
+        """The mean of (1 - ageing)^(year - 1) over its life, weighted by the discount factors."""
+        if not equipment.ageing_per_year:
+            return 1.0
+        rate, life, kept = self.discount_rate, self.life(equipment), 1 - equipment.ageing_per_year
+        whole, worth = math.floor(life), present_worth(rate, life)
+        # Ageing acts as a higher rate. A last part of a year counts as it does in an annuity.
+        in_whole_years = present_worth((1 + rate) / kept - 1, whole) / kept
+        return (in_whole_years + kept**whole * (worth - present_worth(rate, whole))) / worth
+
+    def check_against(self, assets: dict[str, Equipment]) -> None:
+        longest = max(self.lifetime_years, *map(self.life, assets.values()))
+        if self.loan and self.loan.years > math.ceil(longest):
+            raise ValueError(
+                f"finance.loan.years = {self.loan.years} is longer than the plant's life of "
+                f"{longest:g} years"
+            )
+        if min(self.discount_rate, self.inflation) >= 0:
+            return
+        for name, equipment in assets.items():
+            if self.tax_rate * self.present_depreciation(equipment) > 1 + _SHARES_TOLERANCE:
+                raise ValueError(
+                    f"finance.discount_rate = {self.discount_rate:g} with finance.inflation = "
+                    f"{self.inflation:g} makes the tax that the depreciation of [{name}] saves "
+                    "worth more than its price"
+                )
 
 
 class Pv(Equipment):

@@ -57,10 +57,16 @@ def with_free_plant(case: Case) -> Case:
     return case.model_copy(update=tables)
 
 
+def ages(case: Case) -> bool:
+    return bool(case.pv.ageing_per_year or case.battery.ageing_per_year)
+
+
 def operating_case(case: Case, is_priced: bool = False) -> Case:
     """What a subproblem depends on. Cases that agree in this share their duals and their cuts."""
-    terms: dict[str, float | None] = {"budget": None}
+    terms: dict[str, float | None] = {"budget": None, "loan": None}
     if not is_priced:
-        case, terms = with_free_plant(case), terms | {"discount_rate": 0.0}
+        case, terms["inflation"] = with_free_plant(case), 0.0
+        if not ages(case):  # or else the rate weights the mean capacity
+            terms["discount_rate"] = 0.0
     finance = case.finance.model_copy(update=terms)
     return case.model_copy(update={"finance": finance, "risk": Risk(alpha=0)})

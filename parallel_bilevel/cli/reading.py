@@ -89,10 +89,15 @@ def report(
     tables: Annotated[
         Path | None, Option(metavar="DIR|FILE.xlsx", help="Also save each table, as CSV or xlsx.")
     ] = None,
+    hourly: Annotated[
+        bool, Option("--hourly", help="Put the flows by the hour in the workbook too.")
+    ] = False,
     json: flag.Json = False,
     json_file: flag.JsonFile = None,
 ) -> None:
     """Write one self-contained HTML page from results and studies."""
+    if hourly and not tables:
+        raise InputError("--hourly adds sheets to a workbook, so it needs --tables FILE.xlsx.")
 
     def answer() -> Answer:
         from ..report.page import write_report
@@ -100,7 +105,9 @@ def report(
 
         results = list(map(read_result, paths))
         page = output or defaults.report_path(paths[0])
-        files, warnings = write_report(results, page, figures, figure_format, tables, out.targets)
+        files, warnings = write_report(
+            results, page, figures, figure_format, tables, out.targets, hourly
+        )
         lines = [*(f"Wrote {file}" for file in files), *(f"Warning: {each}" for each in warnings)]
         data = {"report": str(page), "files": list(map(str, files)), "warnings": warnings}
         return Answer([*lines, f"Report: {page}"], data)

@@ -117,7 +117,11 @@ def _finance_lines(result: Run) -> Iterator[str]:
         grid.rows.extend([name, value, *[""] * len(grid.headings[2:])] for name, value in rows)
         yield f"What the plant earns by itself, {investment.terms(result.project, result)}"
         yield from (*grid_lines(grid), "")
+        if loan := investment.loan_rows(result):
+            yield from ("With the loan, which changes no decision", *aligned(loan, left=2), "")
         rows = []
+        for sentence in investment.money_terms(result):
+            yield from (*paragraph(sentence), "")
     for sentence in investment.not_built(result):
         yield from (*paragraph(sentence), "")
     if finance["npv"] is not None:

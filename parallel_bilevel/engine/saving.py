@@ -42,7 +42,7 @@ def restore_searches(checkpoint: Checkpoint, tree: Tree) -> Searches | None:
     """Fill the tree's pools. Returns nothing where there is no checkpoint."""
     if not (loaded := checkpoint.load()):
         return None
-    stated, values = migrations.searches(*loaded, tree.now.problem)
+    stated, values = migrations.searches(*loaded, tree.case, tree.now.problem, len(tree.pools))
     for pool, own in zip(tree.pools, stated["pools"], strict=True):
         cuts, values = np.split(values, [math.prod(own["shape"])])
         _fill(pool, own, cuts.reshape(own["shape"]))

@@ -29,7 +29,7 @@ class Plant:
         self._pv_left, self._battery_left = map(finance.mean_capacity, (self.pv, self.battery))
 
     def working_kwp(self, modules: float) -> float:
-        """The PV that works in an average year of its life."""
+        """The PV that works on average over its discounted life."""
         return self._pv_left * (self.pv.existing_kwp + modules * self.pv.module_kwp)
 
     def working_kwh(self, battery_kwh: float) -> float:

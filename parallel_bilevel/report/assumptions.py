@@ -89,6 +89,8 @@ def _rows(table: dict[str, Any], case: Case) -> Iterator[tuple[Keys, str, str]]:
             yield from (
                 ((key, dotted), *_change(dotted, each, case)) for dotted, each in value.items()
             )
+        elif key == "loan":
+            yield (key,), label, _entry(key, value, case)
         elif key in ("buy", "sell"):
             spot, fixed = (_worded(part, value[part], case) for part in ("spot_factor", "fixed"))
             plus = f", plus {fixed}" if value["fixed"] else ""

@@ -46,13 +46,54 @@ def npv_interval(figures: Returns | FinanceFigures) -> str:
 
 
 def payback(figures: Returns) -> str:
-    if (years := figures["payback_years"]) is not None:
+    if years := figures["payback_years"]:
         return f"{years:.1f} years"
-    return (
-        "never"
-        if figures["investment"] + figures.get("later_investment", 0) > figures["grant"]
-        else "at once"
-    )
+    is_free = figures["investment"] + figures.get("later_investment", 0) <= figures["grant"]
+    return "at once" if years == 0 or (is_free and figures["npv"] >= 0) else "never"
+
+
+def rate_of_return(figures: Returns) -> str:
+    count = len(figures["all_irrs"] or [])
+    if count > 1 and figures["irr"] is None:
+        return "several"
+    return words.rate(figures["irr"]) + (f", one of {count}" if count > 1 else "")
+
+
+def money_terms(result: Run) -> Iterator[str]:
+    """What inflation and ageing do to the figures."""
+    finance = result.case.finance
+    if finance.inflation:
+        nominal = (1 + finance.discount_rate) * (1 + finance.inflation) - 1
+        yield (
+            f"Amounts are in today's money, and rates of return are real. Inflation of "
+            f"{100 * finance.inflation:g}% a year changes the worth of depreciation, which is "
+            f"discounted at the nominal rate of {100 * nominal:.4g}%."
+        )
+    if result.project and "ageing_gains" in result.project:
+        yield (
+            "The gain falls as the plant ages. Yearly figures are those at its mean capacity, "
+            "with each year weighted as it is in the NPV."
+        )
+
+
+def loan_rows(result: Run) -> list[tuple[str, str]]:
+    terms, currency = result.case.finance.loan, result.case.currency
+    if not terms or not (loan := result.finance and result.finance["loan"]):
+        return []
+    if not loan["amount"]:
+        return [("Loan", "none, as it has nothing to pay for now")]
+
+    def cover(ratio: float | None) -> str:
+        return "not known" if ratio is None else f"{ratio:.2f} times the payment"
+
+    span = f"{words.counted(terms.years, 'year')} at {100 * terms.rate:g}%"
+    return [
+        ("Loan", f"{words.whole(loan['amount'])} {currency}, over {span}"),
+        ("Its yearly payment", f"{words.whole(loan['payment'])} {currency}"),
+        ("Rate of return on equity", words.rate(loan["equity_irr"])),
+        ("Debt cover (DSCR) in the worst year", cover(loan["min_dscr"])),
+        ("The same, beaten in 9 years of 10", cover(loan["min_dscr_p90"])),
+    ]
 
 
 def break_even_price(figures: Returns, asset: str) -> float | None:
@@ -87,7 +128,7 @@ def investment_grid(result: Run) -> Grid:
         "Years counted": lambda each: f"{each['horizon_years']:g}",
         f"Net present value (NPV), {currency}": npv,
         "Its 95% sampling interval": npv_interval,
-        "Internal rate of return": lambda each: words.rate(each["irr"]),
+        "Internal rate of return": rate_of_return,
         "Payback": payback,
         f"Mean cash gain, {currency} a year": lambda each: money(each["yearly_cash_gain"]),
         "Beaten in 9 years of 10": lambda each: money(each["yearly_cash_gain_p90"]),

@@ -10,14 +10,14 @@ from ..files import replacing
 from ..model.investment import BATTERY
 from ..outputs import Target, check_outputs, kinds
 from ..results.run import Run
-from ..results.tables import TABLES, Table, study_table
+from ..results.tables import BY_PERIOD, TABLES, Table, study_table
 from ..templating import template
 from . import fonts
 from .assumptions import assumptions
 from .charts import Chart, styled
 from .front_page import front_page
 from .sections import Section, body_sections, solver_sections
-from .spreadsheets import table_targets, write_tables
+from .spreadsheets import is_workbook, table_targets, write_tables
 from .studies import present
 from .valuation_sheet import with_formulas
 
@@ -45,17 +45,19 @@ def write_report(
     figure_format: str = defaults.FIGURE_FORMAT,
     tables: Path | None = None,
     other_targets: Sequence[Target] = (),
+    hourly: bool = False,
 ) -> Written:
     """The first result that is no study leads.
 
-    `other_targets` are files that the caller will write, to be checked along with these.
+    `other_targets` are files that the caller will write, to be checked along with these. A
+    workbook has the tables with a row for each period only if `hourly` is set.
     """
     if figure_format not in defaults.FIGURE_FORMATS:
         raise InputError(f"figure format = {figure_format} must be svg or png.")
     if not results:
         raise InputError("a report needs at least one result.")
     main = next((result for result in results if not result.study), results[0])
-    named_tables = _tables(main, results) if tables else {}
+    named_tables = _tables(main, results, hourly or not is_workbook(tables)) if tables else {}
     with styled():
         body, last = list(body_sections(main, results)), list(solver_sections(main))
         drawn = [chart for section in (*body, *last) for chart in section.charts]
@@ -70,7 +72,8 @@ def write_report(
         *other_targets,
     ]
     check_outputs(targets, (file for result in results for file in result.files))
-    written = write_tables(tables, named_tables, with_formulas(main)) if tables else []
+    sheets = with_formulas(main) if tables and is_workbook(tables) else {}
+    written = write_tables(tables, named_tables, sheets) if tables else []
     for file, chart in charts.items():
         _write(file, chart.image(figure_format))
     _write(path, _page(main, results, body, last).encode(errors="replace"))
@@ -109,8 +112,9 @@ def _page(main: Run, results: Sequence[Run], body: list[Section], last: list[Sec
     )
 
 
-def _tables(main: Run, results: Sequence[Run]) -> dict[str, Table]:
-    tables = {name: make(main) for name, make in TABLES.items() if name != "study"}
+def _tables(main: Run, results: Sequence[Run], hourly: bool) -> dict[str, Table]:
+    left_out = ["study"] if hourly else ["study", *BY_PERIOD]
+    tables = {name: make(main) for name, make in TABLES.items() if name not in left_out}
     for name in ("cash_flows", "futures", "cash_flows_by_path"):
         if not tables[name]:
             del tables[name]

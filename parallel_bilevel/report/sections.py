@@ -102,10 +102,13 @@ def _investment(main: Run) -> Iterator[Section]:
     if main.project and investment.built_assets(main):
         assert main.finance is not None
         others = [list(row) for row in words.plant_rows(main.finance, main.case)]
+        others += map(list, investment.loan_rows(main))
         grids = [investment.investment_grid(main), Grid([], others, is_worded=True)]
         caution = " As the sampling is even, it is wider than it need be."
         sentence = _OWN_FIGURES + caution * main.finance["npv_interval_is_conservative"]
-        yield Section("What the plant earns by itself", [sentence], grids)
+        yield Section(
+            "What the plant earns by itself", [sentence, *investment.money_terms(main)], grids
+        )
         renews = main.cash_flows["renewals"].any()
         yield Section(
             f"Cash flows, in {main.case.currency}",

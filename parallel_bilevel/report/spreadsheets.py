@@ -4,8 +4,9 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterator
-from itertools import zip_longest
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,12 +16,13 @@ from ..outputs import Target, kinds
 from ..results.tables import Table
 
 MAX_SHEET_ROWS = 1_048_575
+_WIDTHS = {"key": 32, "assumption": 48, "figure": 26}
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
 class Formula(NamedTuple):
     text: str
-    value: float  # for programs that read a workbook without calculating it
+    value: float | str  # for programs that read a workbook without calculating it
     shown_as: str
 
 
@@ -36,9 +38,11 @@ def table_targets(place: Path, tables: dict[str, Table]) -> list[Target]:
 
 
 def write_tables(place: Path, tables: dict[str, Table], sheets: dict[str, Table]) -> list[Path]:
-    """`place` is a workbook, where `sheets` replace some tables, or a folder for CSV files."""
+    """`place` is a workbook, where `sheets` join or replace the tables, or a folder for CSV."""
     if is_workbook(place):
-        write_workbook(place, tables | sheets)
+        # The first table stays first: an earlier copy of the workbook is known by it.
+        first = dict(islice(tables.items(), 1))
+        write_workbook(place, first | sheets | {k: v for k, v in tables.items() if k not in sheets})
         return [place]
     files = {place / f"{name}.csv": table for name, table in tables.items()}
     for path, table in files.items():
@@ -69,25 +73,23 @@ def write_workbook(path: Path, tables: dict[str, Table]) -> None:
             )
     content = io.BytesIO()
     with Workbook(content, {"constant_memory": True}) as workbook:
+        style = cache(lambda shown_as: workbook.add_format({"num_format": shown_as}))
         for name, table in tables.items():
             sheet = workbook.add_worksheet(name[:31])
             sheet.freeze_panes(1, 0)
             for column, heading in enumerate(table):
-                sheet.set_column(
-                    column, column, 32 if heading == "key" else max(len(heading), 12) + 1
-                )
+                sheet.set_column(column, column, _WIDTHS.get(heading, max(len(heading), 12) + 1))
             for row, cells in enumerate(_rows(table)):
                 for column, cell in enumerate(cells):
-                    _write_cell(workbook, sheet, (row, column), cell)
+                    _write_cell(style, sheet, (row, column), cell)
     with replacing(path) as temporary:
         temporary.write_bytes(content.getvalue())
 
 
-def _write_cell(workbook: Any, sheet: Any, place: tuple[int, int], cell: Any) -> None:
+def _write_cell(style: Callable[[str], Any], sheet: Any, place: tuple[int, int], cell: Any) -> None:
     """By the cell's type, so that a name that starts with "=" is no formula."""
     if isinstance(cell, Formula):
-        style = workbook.add_format({"num_format": cell.shown_as})
-        sheet.write_formula(*place, f"={cell.text}", style, cell.value)
+        sheet.write_formula(*place, f"={cell.text}", style(cell.shown_as), cell.value)
     elif isinstance(cell, str) and cell:
         sheet.write_string(*place, _CONTROL_CHARACTERS.sub("?", cell))
     elif isinstance(cell, bool):

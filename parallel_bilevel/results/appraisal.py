@@ -2,9 +2,12 @@
 
 from typing import NotRequired, TypedDict
 
+from ..arrays import Floats
 from ..case.futures import NOW
 from ..case.plant import Finance, present_worth
-from ..model.investment import BATTERY, PV
+from ..model.investment import BATTERY, PV, Additions
+from .cash_flows import cash_flows
+from .loan import LoanFigures
 
 ASSET_NAMES = {PV: "PV", BATTERY: "battery"}
 
@@ -28,6 +31,7 @@ class Returns(TypedDict):
     npv: float
     npv_interval: list[float] | None
     irr: float | None
+    all_irrs: list[float] | None  # None where they were not looked for
     payback_years: float | None
     yearly_gain: float
     yearly_cash_gain: float
@@ -40,6 +44,8 @@ class Returns(TypedDict):
     objective_gain: float
     later_investment: NotRequired[float]  # these two only with futures
     operating_gains: NotRequired[dict[str, float]]
+    ageing_gains: NotRequired[dict[str, dict[str, float]]]  # only with ageing: by asset and node
+    gains_p90: NotRequired[list[float]]  # only for the project, with a loan: by year
 
 
 class AssetReturns(Returns):
@@ -51,11 +57,17 @@ class AssetReturns(Returns):
 class Appraisal(TypedDict):
     project: Returns
     assets: dict[str, AssetReturns]
+    loan: LoanFigures | None
 
 
 def operating_gains(returns: Returns) -> dict[str, float]:
     """By node."""
     return returns.get("operating_gains", {NOW: returns["yearly_operating_gain"]})
+
+
+def flows_of(additions: Additions, returns: Returns, last: str | None = None) -> dict[str, Floats]:
+    """The cash flows behind these figures: those expected, or those on the path to `last`."""
+    return cash_flows(additions, operating_gains(returns), last, returns.get("ageing_gains"))
 
 
 def operating_gain(after_tax: float, upkeep: float, finance: Finance) -> float:

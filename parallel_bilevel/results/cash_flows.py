@@ -11,34 +11,30 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..arrays import Floats
-from ..case.futures import NOW
 from ..case.plant import Finance, present_worth
-from ..case.stages import path_to
 from ..model.investment import Additions, Purchase
+from .ageing import AgeingGains, yearly_gains
+from .years import horizon_of, purchase_times, share_in_use, spans_of
 
 COLUMNS = ("investment", "grant", "renewals", "gain", "upkeep", "tax", "residual_value")
 _RATES_TRIED = np.expm1(np.linspace(math.log(0.01), math.log(1e4), 1400))
-
-
-def horizon_of(additions: Additions) -> float:
-    """Where all years are alike, the longest life of what is bought. Else the tree's own span."""
-    finance = additions.stages[NOW].case.finance
-    if not additions.is_level:
-        return finance.lifetime_years
-    return max((finance.life(each.equipment) for each in additions.bought[NOW].values()), default=0)
+NOISE = 1e-9  # of the largest amount: what is smaller is an error of rounding
 
 
 def cash_flows(
-    additions: Additions, gains: Mapping[str, float], last: str | None = None
+    additions: Additions,
+    gains: Mapping[str, float],
+    last: str | None = None,
+    ageing: AgeingGains | None = None,
 ) -> dict[str, Floats]:
-    """Those expected, or those on the path to `last`. `gains` are before upkeep and tax."""
-    stages, book = additions.stages, CashBook(horizon := horizon_of(additions))
-    spans = path_to(last, stages) if last else list(stages.values())
-    if additions.is_level:
-        spans = [stages[NOW]._replace(end=horizon)]
-    for stage in spans:
-        name, finance, chance = stage.name, stage.case.finance, 1.0 if last else stage.chance
-        gain, upkeep = chance * gains[name], chance * additions.upkeep[name]
+    """Those expected, or those on the path to `last`.
+
+    `gains` are before upkeep and tax, and `ageing` has the parts of them that fall with age.
+    """
+    book, by_year = CashBook(horizon_of(additions)), yearly_gains(additions, gains, ageing or {})
+    for stage in spans_of(additions, last):
+        name, finance, chance = stage.name, stage.case.finance, stage.chance
+        gain, upkeep = chance * by_year[name], chance * additions.upkeep[name]
         book.operate(gain, upkeep, finance, stage.start, stage.end)
         for each in additions.bought[name].values():
             book.buy(each._replace(price=chance * each.price), finance, stage.start)
@@ -57,7 +53,9 @@ class CashBook:
         net = np.sum(list(self._flows.values()), axis=0)
         return {"year": np.arange(self._last + 1), **self._flows, "net": net}
 
-    def operate(self, gain: float, upkeep: float, finance: Finance, start: int, end: float) -> None:
+    def operate(
+        self, gain: Floats, upkeep: float, finance: Finance, start: int, end: float
+    ) -> None:
         shares = share_in_use(self._last, start, end, finance.discount_rate)
         self._flows["gain"] += gain * shares
         self._flows["upkeep"] -= upkeep * shares
@@ -66,14 +64,13 @@ class CashBook:
     def buy(self, purchase: Purchase, finance: Finance, start: int) -> None:
         flows, last, horizon = self._flows, self._last, self._horizon
         growth, life = 1 + finance.discount_rate, finance.life(purchase.equipment)
-        times = start + life * np.arange(math.ceil((horizon - start) / life - 1e-9))
-        rows = np.ceil(times - 1e-9).astype(np.int64)
+        times, rows = purchase_times(start, life, horizon)
         # A purchase within a year is booked at that year's end, with interest.
         bought = np.bincount(rows, growth ** (rows - times), last + 1)
         flows["investment"][start] -= purchase.price
         flows["renewals"][start + 1 :] -= purchase.price * bought[start + 1 :]
         flows["grant"] += purchase.grant * bought
-        written_off = np.convolve(bought, [0, *finance.depreciation(purchase.equipment)])
+        written_off = np.convolve(bought, [0, *finance.real_depreciation(purchase.equipment)])
         relief = finance.tax_rate * (purchase.price - purchase.grant) * written_off
         flows["tax"] += relief[: last + 1]
         later_relief = relief[last + 1 :] @ growth ** -np.arange(1.0, len(relief) - last)
@@ -83,13 +80,22 @@ class CashBook:
         )
 
 
-def share_in_use(last: int, start: int, end: float, rate: float) -> Floats:
-    """By year up to `last`, 1 in each whole year. A part of one counts as it does in an annuity."""
-    shares = np.zeros(last + 1)
-    shares[start + 1 : math.ceil(end) + 1] = 1
-    if part := end % 1:
-        shares[math.ceil(end)] = present_worth(rate, part) * (1 + rate)
-    return shares
+def rate_of_return(flows: dict[str, Floats], discount_rate: float) -> float | None:
+    """A plant that gains nothing has none, whatever comes back as tax or as value left."""
+    return internal_rate(flows["net"], discount_rate) if gains_anything(flows) else None
+
+
+def all_rates_of_return(flows: dict[str, Floats], known: float | None) -> list[float]:
+    """Rising. `known` is the one that `rate_of_return` gave."""
+    net, rates = _without_noise(flows["net"]), [] if known is None else [known]
+    # By Descartes' rule, there are no more rates than changes of sign.
+    if np.count_nonzero(np.diff(net[net != 0] > 0)) < 2 or not gains_anything(flows):
+        return rates
+    for turn in np.flatnonzero(np.diff(_pays(net, _RATES_TRIED))):
+        rate = _first_turn(net, _RATES_TRIED[turn : turn + 2])
+        if rate is not None and (known is None or abs(rate - known) > 1e-9 * (1 + abs(known))):
+            rates.append(rate)
+    return sorted(rates)
 
 
 def internal_rate(net: Floats, discount_rate: float) -> float | None:
@@ -98,20 +104,34 @@ def internal_rate(net: Floats, discount_rate: float) -> float | None:
     Renewals can give them several. This is the nearest above the discount rate if they gain at
     that rate, and the nearest below it if they lose, so that it never contradicts the NPV.
     """
-    net = np.trim_zeros(net, "f")  # a staged plan may start later
+    net = _without_noise(net)
     if not len(net) or net[0] > 0:
         return None
-
-    def gains(rates: Floats) -> Floats:
-        logs = -np.log1p(rates)[:, None] * np.arange(len(net))
-        return np.exp(logs - logs.max(axis=1, keepdims=True)) @ net > 0  # scaled, not to overflow
-
     start = np.array([discount_rate])
-    pays = gains(start)[0]
+    pays = _pays(net, start)[0]
     beyond = _RATES_TRIED[(discount_rate < _RATES_TRIED) == pays]
-    rates = np.append(start, beyond if pays else beyond[::-1])
+    return _first_turn(net, np.append(start, beyond if pays else beyond[::-1]))
+
+
+def gains_anything(flows: dict[str, Floats]) -> bool:
+    return bool(flows["gain"].max() > NOISE * np.abs(flows["investment"]).max())
+
+
+def _without_noise(net: Floats) -> Floats:
+    """From the first flow to the last: a staged plan may start later."""
+    return np.trim_zeros(np.where(np.abs(net) > NOISE * np.abs(net).max(), net, 0.0))
+
+
+def _pays(net: Floats, rates: Floats) -> Floats:
+    logs = -np.log1p(rates)[:, None] * np.arange(len(net))
+    return np.exp(logs - logs.max(axis=1, keepdims=True)) @ net > 0  # scaled, not to overflow
+
+
+def _first_turn(net: Floats, rates: Floats) -> float | None:
+    """Where along these rates the flows' worth first changes its sign."""
+    pays = _pays(net, rates[:1])[0]
     for _ in range(8):  # each round leaves a hundredth of the interval
-        if not len(turned := np.flatnonzero(gains(rates[1:]) != pays)):
+        if not len(turned := np.flatnonzero(_pays(net, rates[1:]) != pays)):
             return None
         rates = np.linspace(rates[turned[0]], rates[turned[0] + 1], 101)
         if abs(rates[-1] - rates[0]) < 1e-12:
@@ -123,7 +143,9 @@ def payback_years(flows: dict[str, Floats]) -> float | None:
     """Until the undiscounted cash has recovered the outlay, and stays ahead of it."""
     cash = flows["net"] - flows["residual_value"]
     balance = cash.cumsum()
-    if balance.min() >= 0 or balance[-1] < 0:
+    if balance[-1] < 0 or not (cash.any() or flows["investment"].any()):
         return None
+    if balance.min() >= 0:
+        return 0.0
     last_short = int(np.flatnonzero(balance < 0)[-1])
     return last_short - float(balance[last_short] / cash[last_short + 1])

@@ -6,8 +6,10 @@ from ..case.futures import NOW
 from ..case.plant import Finance, recovery_factor
 from ..model.investment import PV, Additions, Purchase
 from ..model.plan import Json
-from .appraisal import AssetReturns, Returns, npv_of, operating_gains
-from .cash_flows import cash_flows, internal_rate, payback_years, share_in_use
+from .appraisal import AssetReturns, Returns, flows_of, npv_of
+from .cash_flows import NOISE, payback_years, rate_of_return
+from .loan import LoanFigures
+from .years import share_in_use
 
 
 class AgainstBaseline(TypedDict):
@@ -30,6 +32,7 @@ class FinanceFigures(AgainstBaseline):
     without_investment: Json | None
     project: Returns | None
     assets: dict[str, AssetReturns] | None
+    loan: LoanFigures | None
 
 
 def against_baseline(
@@ -48,8 +51,11 @@ def against_baseline(
         npv, interval = npv_of(gain, margin, finance.discount_rate, horizon)
         if project and not is_level:
             irr, payback = _uneven_return(additions, project, gain, horizon)
-        elif (outlay := additions.outlay(NOW)) > 0 and cash_gain > 0:
-            irr, payback = _level_return(paid, cash_gain, outlay, finance), outlay / cash_gain
+        elif cash_gain > NOISE * (outlay := additions.outlay(NOW)):
+            payback = outlay / cash_gain
+            # Depreciation alone brings some cash, even to a plant that gains nothing.
+            if outlay and gain + additions.mean_annuity().after_tax > NOISE * outlay:
+                irr = _level_return(paid, cash_gain, outlay, finance)
     return {
         "investment": additions.investment(NOW),
         "yearly_gain": gain,
@@ -67,10 +73,11 @@ def _uneven_return(
     additions: Additions, project: Returns, gain: float, horizon: float
 ) -> tuple[float | None, float | None]:
     """Of the project's flows, plus an equal amount each year that makes up the gain."""
-    flows = cash_flows(additions, operating_gains(project))
+    flows = flows_of(additions, project)
     rate, more = additions.stages[NOW].case.finance.discount_rate, gain - project["yearly_gain"]
-    net = flows["net"] + more * share_in_use(len(flows["net"]) - 1, 0, horizon, rate)
-    return internal_rate(net, rate), payback_years(flows | {"net": net})
+    added = more * share_in_use(len(flows["net"]) - 1, 0, horizon, rate)
+    flows |= {name: flows[name] + added for name in ("gain", "net")}
+    return rate_of_return(flows, rate), payback_years(flows)
 
 
 def _level_return(

@@ -17,8 +17,7 @@ from ..model.profit import PROFIT_PARTS, bills_of, profit_of
 from ..model.risk import tail_at
 from ..model.statement import Accounts, over_classes
 from ..scenarios.series import Outline
-from .appraisal import Appraisal, Returns, operating_gains
-from .cash_flows import cash_flows
+from .appraisal import Appraisal, Returns, flows_of
 from .finance import FinanceFigures, against_baseline, levelised_cost
 from .flat_price import FlatPrice
 from .records import STOPPED, Iteration, RankTime, Solution, Study
@@ -48,7 +47,7 @@ class Run(Solution):
     without_investment: ValuedPlan | None = None
     gain_margin: float | None = None  # half the width of the 95% interval of the gain over it
     without_waiting: ValuedPlan | None = None  # with futures, the best plan that builds only now
-    appraisal: Appraisal | None = None  # the keys `project` and `assets` of `finance`
+    appraisal: Appraisal | None = None  # the keys `project`, `assets` and `loan` of `finance`
     flat_price: FlatPrice | None = None
     study: Study | None = None
     path: Path | None = field(default=None)
@@ -134,6 +133,7 @@ class Run(Solution):
             "without_investment": baseline.to_dict() if baseline else None,
             "project": project,
             "assets": self.appraisal["assets"] if self.appraisal else None,
+            "loan": self.appraisal["loan"] if self.appraisal else None,
         }
 
     @property
@@ -143,7 +143,7 @@ class Run(Solution):
     @property
     def cash_flows(self) -> dict[str, Floats]:
         """Of the project. They have no columns where it was not appraised."""
-        return cash_flows(self.additions, operating_gains(self.project)) if self.project else {}
+        return flows_of(self.additions, self.project) if self.project else {}
 
     @cached_property
     def additions(self) -> Additions:

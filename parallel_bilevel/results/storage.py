@@ -93,7 +93,11 @@ def read_result(path: str | os.PathLike[str]) -> Run:
             without_waiting=(at_once := summary["without_waiting"])
             and ValuedPlan.from_dict(at_once),
             gain_margin=finance.get("yearly_gain_margin"),
-            appraisal={"project": finance["project"], "assets": finance["assets"]}
+            appraisal={
+                "project": finance["project"],
+                "assets": finance["assets"],
+                "loan": finance["loan"],
+            }
             if finance.get("project")
             else None,
             flat_price=(flat := summary["flat_price"]) and FlatPrice.from_dict(flat),

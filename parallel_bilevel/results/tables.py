@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from .appraisal import operating_gains
-from .cash_flows import cash_flows
+from .appraisal import flows_of
 from .records import Iteration
 from .run import Run
 
 Table = dict[str, Any]
+BY_PERIOD = ("profiles", "dispatch")  # the tables that can be long
 
 
 def of_rows(rows: Iterable[dict[str, Any]]) -> Table:
@@ -47,7 +47,7 @@ def _cash_flows_by_path(result: Run) -> Table:
         return {}
     parents, paths = {each["after"] for each in result.futures.values()}, []
     for name in (name for name in result.futures if name not in parents):
-        flows = cash_flows(result.additions, operating_gains(result.project), name)
+        flows = flows_of(result.additions, result.project, name)
         lead = {"future": name, "chance": result.futures[name]["chance"]}
         paths.append({key: [value] * len(flows["year"]) for key, value in lead.items()} | flows)
     return {key: np.concatenate([each[key] for each in paths]) for key in paths[0]}

@@ -132,11 +132,11 @@ def test_the_workbooks_npv_and_irr_are_formulas_over_the_flows():
     last = len(flows) + 1
     assert [live[cell].value for cell in ("I1", "I3", "K2", "L2", "L3", "L4")] == [
         "net",
-        "=SUM(B3:H3)",
+        "=SUM($B$3:$H$3)",
         "discount_rate",
-        result.case.finance.discount_rate,
-        f"=I2+NPV(L2,I3:I{last})",
-        f"=IRR(I2:I{last},{project['irr']:.4f})",
+        "=assumptions!$C$2",
+        f"=$I$2+NPV($L$2,$I$3:$I${last})",
+        f'=IFERROR(IRR($I$2:$I${last},{project["irr"]:.4f}),"none")',
     ]
     assert [cell.value for cell in stored["I"][1:]] == pytest.approx(flows.net.tolist())
     assert (stored["L3"].value, stored["L4"].value) == pytest.approx(

@@ -46,7 +46,7 @@ class StudyRun:
         if self.checkpoint and settings.resume:
             if loaded := self.checkpoint.load():
                 done, _, version = loaded
-                self._done = migrations.finished_work(done, version, stated["study"], self.alpha)
+                self._done = migrations.finished_work(done, version, stated["study"], tree.case)
             resuming = f"Resuming from {self.checkpoint.path}."
             observer.note(resuming if loaded else "There is no checkpoint: starting afresh.")
 
