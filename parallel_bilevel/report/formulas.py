@@ -63,6 +63,10 @@ def total(terms: Iterable[Term]) -> Term:
     return sum(others, first)
 
 
+def at_least(amount: Term, floor: float) -> Term:
+    return Term(f"MAX({amount.text},{term(floor).text})", max(amount.value, floor))
+
+
 def worth(rate: Term, years: Value) -> Term:
     """Of one unit at the end of each year."""
     years = term(years)

@@ -10,7 +10,7 @@ from ..results.run import Run
 from ..results.tables import Table
 from ..results.years import last_year
 from .assumptions import assumptions
-from .formulas import PERCENT, RATIO, Sheet, Term, worth
+from .formulas import PERCENT, RATIO, Sheet, Term, at_least, worth
 from .workings import Buying, Rates, operation_sheet, present_value
 
 _LIVE = "Change it, and the cash flows follow. The plan stays as it is."
@@ -123,8 +123,7 @@ def _loan_sheet(
             before = sheet.put("owed", amount)
             sheet.put("equity", net + before)
             continue
-        left = terms.years - year
-        left = Term(f"MAX({left.text},0)", max(left.value, 0))
+        left = at_least(terms.years - year, 0)
         owed = sheet.put("owed", payment * worth(terms.rate, left) if passed < last else 0)
         interest = sheet.put("interest", terms.rate * before)
         paid, before = sheet.put("paid", before + interest - owed), owed

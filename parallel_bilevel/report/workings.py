@@ -8,10 +8,10 @@ import numpy as np
 from ..case.plant import Equipment, Finance
 from ..case.stages import Stage
 from ..model.investment import Additions, Purchase
-from ..results.ageing import Part, parts_of
+from ..results.ageing import LEAST_KEPT, Part, parts_of
 from ..results.appraisal import Returns, operating_gains
 from ..results.years import horizon_of, last_year, purchase_times, spans_of, years_of
-from .formulas import PERCENT, RATIO, Sheet, Term, term, total, worth
+from .formulas import PERCENT, RATIO, Sheet, Term, at_least, term, total, worth
 
 
 class Rates(NamedTuple):
@@ -38,7 +38,8 @@ def operation_sheet(additions: Additions, project: Returns, rates: Rates) -> She
             is_whole, rate = passed <= span.end, rates.discount
             in_use = 1 if is_whole else worth(rate, span.end % 1) * (1 + rate)
             share = chance * sheet.put("share_of_year", in_use, RATIO)
-            sheet.put("weight", share / (1 + rate) ** year, RATIO)
+            kept = at_least(1 - rates.tax[span.name], LEAST_KEPT)
+            sheet.put("weight", share * kept / (1 + rate) ** year, RATIO)
             sheet.put("chance_times_tax_rate", chance * rates.tax[span.name], PERCENT)
             aged = {
                 name: sheet.put(name, _gain_at(rate, part, span))

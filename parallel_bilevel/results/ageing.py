@@ -1,7 +1,8 @@
 """How a plant's gain falls as it ages.
 
 The model runs each asset at its mean capacity, so it finds one gain for all the years of a node.
-Here that gain is spread over the years in proportion to capacity, and keeps its present value.
+Here that gain is spread over the years in proportion to capacity, and keeps its present value
+after tax, which may differ between nodes.
 """
 
 from collections.abc import Iterator, Mapping
@@ -15,6 +16,7 @@ from ..model.investment import Additions
 from .years import last_year, shares_in_use, spans_of
 
 AgeingGains = Mapping[str, Mapping[str, float]]  # by asset, then by node
+LEAST_KEPT = 1e-9  # of a gain, so that a tax of 100% leaves a mean to take
 
 
 class Part(NamedTuple):
@@ -43,7 +45,10 @@ def yearly_gains(
     for part in parts_of(additions, ageing):
         worth = at_capacity = 0.0
         for span in (each for each in spans if each.name in part.gains):
-            discounted = (1 + span.case.finance.discount_rate) ** -years
+            finance = span.case.finance
+            discounted = (
+                max(1 - finance.tax_rate, LEAST_KEPT) / (1 + finance.discount_rate) ** years
+            )
             weights = span.chance * shares_in_use(additions, span) * discounted
             worth += part.gains[span.name] * float(weights.sum())
             at_capacity += part.gains[span.name] * float(weights @ part.capacity[span.name])
