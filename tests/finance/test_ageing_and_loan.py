@@ -11,6 +11,7 @@ from support.cases import tree_of
 from support.one_day import IDEAL, PV, one_day
 from support.processes import command
 from support.series import write
+from support.trees import best_by_enumeration, random_tree
 
 from parallel_bilevel import InputError, Plan, evaluate, load_case, read_result, solve, study
 from parallel_bilevel.case.plant import Equipment, Finance
@@ -154,6 +155,17 @@ def test_the_exported_model_agrees(name):
     highs.run()
     best = solve(case, scenarios=2, finance=False)
     assert highs.getObjectiveValue() == pytest.approx(best.objective)
+
+
+@pytest.mark.parametrize("seed", range(700, 704))
+def test_a_random_tree_agrees_with_enumeration(seed):
+    changes = {"finance.discount_rate": [-0.02, 0.08][seed % 2], "finance.inflation": 0.03}
+    changes |= {"pv.ageing_per_year": 0.02, "battery.ageing_per_year": 0.04}
+    case = load_case(random_tree(seed), LOAN | changes)
+    result = solve(case)
+    assert result.objective == pytest.approx(best_by_enumeration(case))
+    worth = present_value(result.cash_flows, case.finance.discount_rate)
+    assert worth == pytest.approx(result.project["npv"], abs=1e-6)
 
 
 def test_cuts_are_shared_unless_the_rate_moves_the_capacity():

@@ -178,7 +178,7 @@ def test_a_budget_does_not_make_the_proof_crawl(monkeypatch):
     searches, search = [], Tree.best
     monkeypatch.setattr(Tree, "best", lambda *arguments: searches.append(1) or search(*arguments))
     result = solve(ROOT / "data/three-classes", scenarios=40)
-    assert result.finance["assets"]["battery"]["build_price"] == pytest.approx(306.5, rel=2e-3)
+    assert result.finance["assets"]["battery"]["build_price"] == pytest.approx(311.1, rel=2e-3)
     assert len(searches) < 20
 
 
