@@ -95,7 +95,11 @@ def read_result(path: str | os.PathLike[str]) -> Run:
             solar_capture_rate=finance.get("solar_capture_rate"),
             stresses=finance.get("stresses"),
             gain_margin=finance.get("yearly_gain_margin"),
-            appraisal={"project": finance["project"], "assets": finance["assets"]}
+            appraisal={
+                "project": finance["project"],
+                "assets": finance["assets"],
+                "loan": finance["loan"],
+            }
             if finance.get("project")
             else None,
             flat_price=(flat := summary["flat_price"]) and FlatPrice.from_dict(flat),
