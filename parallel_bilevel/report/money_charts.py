@@ -52,7 +52,7 @@ def _tornado(study: Study, measure: str, name: str, what: str, unit: str) -> Cha
             if _side_of(point) == label
         }
         if rows:
-            style = {"color": colour, "hatch": hatch, "ec": "white", "label": label}
+            style: Json = {"color": colour, "hatch": hatch, "ec": "white", "label": label}
             axes.barh(list(rows), list(rows.values()), 0.36, base, **style)
     axes.axvline(base, color="black", lw=1)
     labels = [
