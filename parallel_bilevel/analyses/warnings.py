@@ -22,6 +22,7 @@ from .comparing import Comparisons
 from .exposure import about_baseline, about_cheaper_competitor
 from .position import about_bets, position_of
 from .pricing import about_prices_below_cost
+from .several_rates import about_several_rates
 from .unit_slips import about_units
 
 _MOST_NAMED = 5
@@ -66,6 +67,7 @@ def warnings_of(
         *about_cheaper_competitor(tree.now, plans[NOW], accounts[NOW]),
         *(about_baseline(tree, solution, baseline, accounts) if baseline and builds else ()),
         *about_assets(found.appraisal, tree.case.currency),
+        *about_several_rates(found.appraisal),
         *_by_node(tree, of_plan),
         *found.warnings,
     ]

@@ -23,6 +23,7 @@ HEDGES = {"hedges.base": {"premium": 0.001, "max_kw": 200}, "scenarios.price_lev
 LARGE = {
     "refuted": (ITALY, {"scenarios.count": FEW + 500, "risk.alpha": 0.1, "tariff.step": 0.02}),
     "screened and hedged": (ITALY, {"scenarios.count": FEW + 1, "risk.alpha": 0.9, **HEDGES}),
+    "a moving market": (DATA / "forward-market", {"scenarios.count": 8}),
     "contracts": (DATA / "retailer", {"scenarios.count": 15}),
     "shifting": (DATA / "homes-with-cars", {"scenarios.count": 14}),
 }

@@ -10,7 +10,7 @@ from support import ITALY
 from support.cases import tree_of
 from support.processes import command
 
-from parallel_bilevel import InputError, load_case, read_result, solve, study, write_report
+from parallel_bilevel import UNSET, InputError, load_case, read_result, solve, study, write_report
 from parallel_bilevel.engine.checkpoint import Checkpoint
 from parallel_bilevel.engine.saving import restore_searches
 from parallel_bilevel.engine.settings import Settings
@@ -126,6 +126,14 @@ def test_a_study_resumes_without_solving_its_finished_points_again(name, case, o
     assert next(points) == pytest.approx(next(points))
     with h5py.File(VERSION_2.parent / f"{stored}.h5.checkpoint") as file:
         assert repr(found.study.points[0]["solve_seconds"]).encode() in file["json"][:].tobytes()
+
+
+def test_a_scenario_file_with_a_supply_cost_opens():
+    drawn = {"market.supply_cost": {"spot_factor": 0.1, "fixed": 0.015}, "scenarios.count": 2}
+    stored = {"scenarios": {"file": VERSION_2 / "supply-cost.h5"}}
+    stored |= dict.fromkeys(("market", "competitor", "demand"), UNSET)
+    found, expected = (solve(load_case(ITALY, each)).breakdown for each in (stored, drawn))
+    assert found == pytest.approx(expected) and found["supply_costs"] < 0
 
 
 def test_seeded_draws_stay_the_same():

@@ -30,6 +30,21 @@ RICH = {
 }
 PLAIN = {
     "drawn": (ITALY, RICH),
+    "market": (
+        ITALY,
+        RICH
+        | {
+            "scenarios.price_level": 0.12,
+            "scenarios.solar_capture_rate": 0.8,
+            "competitor": {"fixed": 0.1, "forward_factor": 1.2},
+            "market.supply_cost": {"spot_factor": 0.1},
+            "hedges.ppa": {"shape": "pv", "price": 0.09, "sizes_kw": [30]},
+            "stresses.crash.changes": {"price_level": 0.6, "demand.customers": 900},
+            "pv.ageing_per_year": 0.01,
+            "finance.inflation": 0.02,
+            "finance.loan": {"share": 0.7, "rate": 0.05, "years": 10},
+        },
+    ),
     "ties": (CASES / "ties-stay", {}),
     "contracts": (CASES / "standing-charges", {}),
 }
