@@ -25,7 +25,7 @@ from ..results.appraisal import (
 )
 from ..results.cash_flows import all_rates_of_return, cash_flows, payback_years, rate_of_return
 from ..results.loan import LoanFigures, loan_figures, poor_gains
-from ..results.years import horizon_of
+from ..results.years import horizon_of, spans_of
 from ..scenarios.shocks import NO_SHOCK, Shock
 from .break_even import Lead, break_even_factor, price_level_of
 from .build_price import indifferent_price, proven_price, with_smallest
@@ -118,7 +118,12 @@ class Appraiser:
             battery = Additions(added.stages, self._plans, [BATTERY])
             parts[BATTERY] = self._gains(battery, self._leads([BATTERY]))
             parts[PV] = {name: gain - parts[BATTERY][name] for name, gain in gains.items()}
-        return {asset: each for asset, each in parts.items() if asset in ageing}
+        nodes = [span.name for span in spans_of(added)]  # now alone, where all years are alike
+        return {
+            asset: {name: parts[asset][name] for name in nodes}
+            for asset in parts
+            if asset in ageing
+        }
 
     def _loan(self, project: Returns, built: list[str]) -> LoanFigures | None:
         """It also gives the project its `gains_p90`."""
