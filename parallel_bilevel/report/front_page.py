@@ -65,7 +65,7 @@ def front_page(main: Run, results: Sequence[Run]) -> FrontPage:
         key_figures=_key_figures(main, stresses),
         earnings=what_it_earns(main),
         comparison=_comparison(main),
-        cost_stack=stack if 0 < len(stack.rows) <= _MOST_BLOCKS else None,
+        cost_stack=stack if stack.rows else None,
         trade=list(filter(None, [margins.bills_sentence(main), margins.position_sentence(main)])),
         plant_risks=plant_risks(main, stresses),
         stresses=worst_stresses_grid(stress) if stress else None,
@@ -82,7 +82,9 @@ def _fitted(page: FrontPage, main: Run) -> FrontPage:
     """What gives way is all on later pages too."""
     if page.lines > _LINES:
         page = replace(page, placeholders=_placeholders(main, 0))
-    if replace(page, warnings=page.warnings[:1]).lines > _LINES:
+    # A short cost stack comes before all warnings but the first, and a long one after them all.
+    is_short = len(page.cost_stack.rows if page.cost_stack else []) <= _MOST_BLOCKS
+    if (replace(page, warnings=page.warnings[:1]) if is_short else page).lines > _LINES:
         page = replace(page, cost_stack=None)
     while page.lines > _LINES and len(page.warnings) > 1:
         *kept, last = page.warnings

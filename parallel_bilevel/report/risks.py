@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from ..model.investment import PV
 from ..results.amounts import money
 from ..results.appraisal import ASSET_NAMES, Returns
 from ..results.run import Run
@@ -50,7 +51,7 @@ def _at_worst(result: Run, stresses: Sequence[Run]) -> Iterator[str]:
 def _break_even(project: Returns, result: Run) -> Iterator[str]:
     currency, pays = result.case.currency, project["npv"] >= 0
     even, own = project["break_even"], result.finance and result.finance["solar_capture_rate"]
-    conditions = []
+    built, conditions = investment.built_assets(result), []
     if (factor := even["price_level_factor"]) and (level := even["price_level"]):
         conditions.append(
             f"if market prices stay {words.relative(factor)} the level assumed, at "
@@ -65,14 +66,18 @@ def _break_even(project: Returns, result: Run) -> Iterator[str]:
         prices = " and ".join(
             f"{words.unit_price(price)} {currency}/{investment.PER[name]} for the "
             f"{ASSET_NAMES[name]}"
-            for name in investment.built_assets(result)
+            for name in built
             if (price := investment.break_even_price(project, name))
         )
         cost = f"if the equipment costs {words.relative(factor)} the price assumed"
         conditions.append(f"{cost}, at {prices}" if prices else cost)
     if conditions:
         turn = "The NPV falls to zero" if pays else "The NPV only reaches zero"
-        yield f"{turn} {'; or '.join(conditions)}."
+        said = f"{turn} {'; or '.join(conditions)}."
+        # An older result did not look for that rate.
+        if pays and own and not rate and "solar_capture_rate" in even and PV in built:
+            said += f" A fall in the solar capture rate, now {own:.0%}, would not do so by itself."
+        yield said
     if not even["equipment_factor"] and not pays:
         yield "The plant would lose money even if the equipment were free."
 

@@ -216,8 +216,9 @@ def hedge_rows(result: Run) -> list[tuple[str, str, str]]:
             when += ", following the sun"
         deal += f" at {struck} {result.case.currency}/kWh"
         if hedge.is_long and volume:
-            last = hedge.until_year or result.case.finance.lifetime_years
-            deal += f" until year {last:g}"
+            deal += (
+                f" until year {hedge.until_year}" if hedge.until_year else " for the plant's life"
+            )
         rows.append((name, deal, when))
     return rows
 

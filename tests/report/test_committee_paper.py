@@ -41,7 +41,11 @@ def holds(text, phrase):
 @pytest.mark.parametrize(
     ("case", "changes", "phrases"),
     [
-        (RETAILER, BUILDS_MUCH, ["The lowest NPV", "falls to zero if market", "the battery's is"]),
+        (
+            RETAILER,
+            BUILDS_MUCH,
+            ["The lowest NPV", "falls to zero if market", "capture rate", "the battery's is"],
+        ),
         (RETAILER, BUILDS_NOTHING, ["no PV and no battery", "PV would be built at a price below"]),
         (ROOT / "data/build-or-wait", {}, ["Now build", 'in the future "low-prices"']),
     ],
@@ -53,12 +57,9 @@ def test_the_first_printed_page_holds_the_case(page, case, changes, phrases):
     first, second, *_ = printed(page, [result, model.study("stress", plan=result)], "Letter")
     order = ["What to do", "What it earns", "Margin", "What would make it a mistake"]
     order += ["The stresses that hurt most", "fresh scenarios", "still marked as assumed"]
-    assert [
-        each for each in (*order, *phrases, *result.warnings[:1]) if not holds(first, each)
-    ] == []
+    assert [each for each in (*order, *phrases, *result.warnings) if not holds(first, each)] == []
     assert sorted(order, key=lambda each: first.index(each.replace(" ", ""))) == order
-    assert all(holds(first + second, each) for each in result.warnings)
-    assert second.startswith(("Whattheplantearns", "Ayear'sprofit", "Buildingin", "Morewarnings"))
+    assert second.startswith(("Whattheplantearns", "Ayear'sprofit", "Buildingin"))
 
 
 @pytest.mark.slow

@@ -132,6 +132,19 @@ def test_each_path_has_its_npv_and_the_lowest_leads():
     assert futures_grid(result).rows[1][3] == "F1 0.24, F2 0.25, F3 0.22"
 
 
+def test_a_solve_alone_leads_with_its_worst_stress_and_where_the_npv_is_zero():
+    result = evaluate(italy({"stresses.glut.changes": {"price_level": 0.5, "sun": 0.9}}), PLAN)
+    lowest, zero = front_page(result, [result]).plant_risks
+    assert 'under the stress "glut (market prices -50%, sun -10%)"' in lowest
+    assert f"earns {result.project['break_even']['solar_capture_rate']:.0%} of the mean" in zero
+
+
+def test_a_long_hedge_states_its_term():
+    ppa = {"shape": "pv", "price": 0.01, "sizes_kw": [50], "until_year": 11}
+    result = solve(italy({"hedges.ppa": ppa}, 2), finance=False)
+    assert "buy 50 kW at 0.01 EUR/kWh until year 11" in front_page(result, []).decision[0]
+
+
 def test_stresses_are_ranked_by_the_objective_and_show_the_new_prices():
     model = Model(italy())
     result, stress = model.evaluate(PLAN), model.study("stress", plan=PLAN)
