@@ -103,6 +103,12 @@ def _what_it_returns(result: Run) -> list[str]:
             f"The plan invests {words.whole(figures['investment'])} {currency} now, and "
             f"{money(later)} later on average."
         )
+    loan = result.finance and result.finance["loan"]
+    if loan and loan["amount"] and loan["min_dscr"] is not None:
+        sentences.append(
+            f"A loan pays for {words.whole(loan['amount'])}, and in its worst year the mean gain "
+            f"covers the payment {loan['min_dscr']:.2f} times."
+        )
     if len(assets) > 1:
         pv, battery = map(investment.npv, assets.values())
         sentences.append(f"The PV's own NPV is {pv}, and the battery's is {battery}.")

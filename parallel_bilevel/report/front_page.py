@@ -127,7 +127,11 @@ def _key_figures(result: Run, stresses: Sequence[Run]) -> list[tuple[str, str]]:
     if lowest := lowest_npv(result, stresses):
         worst = "stress or future" if result.futures else "stress"
         shown.append((money(lowest.npv), f"NPV under the worst {worst}"))
-    return [*shown, (words.rate(figures["irr"]), "internal rate of return"), profit]
+    rate, meaning = words.rate(figures["irr"]), "internal rate of return"
+    if result.project and len(result.project["all_irrs"] or []) > 1:
+        rate = "several" if figures["irr"] is None else rate
+        meaning += ", which is not unique"
+    return [*shown, (rate, meaning), profit]
 
 
 def _comparison(result: Run) -> Grid:

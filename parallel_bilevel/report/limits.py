@@ -138,9 +138,9 @@ def _of_the_money(case: Case, builds: bool) -> Iterator[str]:
         yield "There is no tax."
     else:
         yield "A loss saves tax at once, as if there were other income to set it against."
-        if builds and not getattr(finance, "inflation", 0):
+        if builds and not finance.inflation:
             yield "There is no inflation, which would erode the tax relief on depreciation."
-    if builds and getattr(finance, "loan", None):
+    if builds and finance.loan:
         yield "The loan has no fees or covenants, and it changes neither the plan nor its NPV."
     elif builds:
         yield "There is no loan: the plant is paid for from equity."

@@ -28,6 +28,7 @@ FUTURES = {
     "low": {"from_year": 3, "probability": 0.3, "changes": {"scenarios.price_level": 0.01}},
     "high": {"from_year": 3, "probability": 0.7, "changes": {"scenarios.price_level": 0.2}},
 }
+LOAN = {"share": 0.7, "rate": 0.05, "years": 15}
 NEW_KEYS = ("fresh", "pricing", "position")
 
 
@@ -124,7 +125,8 @@ def test_a_position_far_beyond_the_load_is_a_bet(parts, phrase):
 
 
 def test_each_path_has_its_npv_and_the_lowest_leads():
-    result = evaluate(italy({"futures": FUTURES, "scenarios.price_level": 0.12}), PLAN)
+    money = {"pv.ageing_per_year": 0.01, "finance.inflation": 0.02, "finance.tax_rate": 0.2}
+    result = evaluate(italy({"futures": FUTURES, "scenarios.price_level": 0.12} | money), PLAN)
     low, high = path_outcomes(result)
     assert 0.3 * low.npv + 0.7 * high.npv == pytest.approx(result.project["npv"])
     assert lowest_npv(result) == low
@@ -137,6 +139,12 @@ def test_a_solve_alone_leads_with_its_worst_stress_and_where_the_npv_is_zero():
     lowest, zero = front_page(result, [result]).plant_risks
     assert 'under the stress "glut (market prices -50%, sun -10%)"' in lowest
     assert f"earns {result.project['break_even']['solar_capture_rate']:.0%} of the mean" in zero
+
+
+def test_a_loan_is_on_the_first_page():
+    result = evaluate(italy({"finance.loan": LOAN}), PLAN)
+    cover = f"covers the payment {result.finance['loan']['min_dscr']:.2f} times"
+    assert cover in front_page(result, []).earnings[0]
 
 
 def test_a_long_hedge_states_its_term():
@@ -193,6 +201,7 @@ def test_many_prices_still_make_a_headline():
         ({"finance.tax_rate": 0.2}, "There is no tax"),
         ({"pv.ageing_per_year": 0.01}, "The PV does not lose capacity"),
         ({"tariff.choice": "contract"}, "hour by hour"),
+        ({"finance.loan": LOAN}, "There is no loan"),
         (HEDGE, "Nothing can be bought forward"),
         ({"competitor.forward_factor": 1, "scenarios.price_level": 0.1}, "does not follow"),
     ],
