@@ -15,7 +15,7 @@ from .risks import plant_risks, year_risks
 from .stress import is_stress_of, stress_caption, worst_stresses_grid
 
 # What the page holds on A4 and on Letter, beside its headings and key figures.
-_LINES = 55.0
+_LINES = 54.5
 _LETTERS_A_LINE, _LETTERS_A_HEADLINE, _LETTERS_A_LABEL = 125, 95, 90
 _GAP = 0.3  # in lines, after a paragraph or within a table's row
 _MOST_BLOCKS = 6
@@ -44,6 +44,8 @@ class FrontPage:
         headline, *decision = self.decision
         paragraphs = [*decision, *self.earnings, " ".join(self.trade)]
         paragraphs += filter(None, [self.stress_sentence, self.placeholders])
+        if self.later_warnings:
+            paragraphs.append("The link to the next page")
         bullets = [*self.plant_risks, *self.year_risks, *self.warnings]
         grids = filter(None, [self.comparison, self.cost_stack, self.stresses])
         labels = [row[0] for grid in grids for row in (grid.headings, *grid.rows)]
