@@ -3,7 +3,10 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from ..arrays import Floats
+from ..decomposition.worker import Worker
 from ..engine.node import Node
 from ..engine.tree import Tree
 from ..model.plan import Plan
@@ -32,8 +35,7 @@ def _level_in(node: Node) -> float | None:
     """The mean spot price that scenarios are drawn around. For a table, its mean buying price."""
     if rules := node.outline.spot_rules:
         return rules.level if has_price_level(node.outline) else None
-    weight = node.outline.timeline.weight
-    level = float(node.profiles["buy_price_mean"] @ weight / weight.sum())
+    level = float(np.concatenate(node.ask(_mean_buy_prices)) @ node.probability)
     return level if level > 0 else None
 
 
@@ -115,3 +117,10 @@ def root_near_one(function: Callable[[float], float], at_one: float, guess: floa
         if len(ends) == 2 and not min(ends.values()) < point < max(ends.values()):
             point = sum(ends.values()) / 2
     return sum(ends.values()) / 2 if len(ends) == 2 else None
+
+
+def _mean_buy_prices(worker: Worker) -> Floats:
+    """By scenario, so that no sum depends on the ranks."""
+    weight = worker.problem.timeline.weight
+    sums = worker.scenarios.map(lambda _, series: np.einsum("st,t->s", series.buy_price, weight))
+    return np.concatenate([np.empty(0), *sums]) / weight.sum()
