@@ -15,7 +15,7 @@ from .risks import plant_risks, year_risks
 from .stress import is_stress_of, stress_caption, worst_stresses_grid
 
 # What the page holds on A4 and on Letter, beside its headings and key figures.
-_LINES = 54.5
+_LINES = 55.0
 _LETTERS_A_LINE, _LETTERS_A_HEADLINE, _LETTERS_A_LABEL = 125, 95, 90
 _GAP = 0.3  # in lines, after a paragraph or within a table's row
 _MOST_BLOCKS = 6
