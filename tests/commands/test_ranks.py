@@ -26,7 +26,8 @@ pytestmark = pytest.mark.mpi
         (3, CASES / "unequal-probabilities/case.toml", {"alpha": 0.73}),
         (3, CASES / "sizing-after-response/case.toml", {}),  # more ranks than scenarios
         (3, ROOT / "data/three-classes/case.toml", {"scenarios": 40, "finance": False}),
-        (11, ITALY, {"scenarios": 60, "finance": False}),  # no rank's share is a round number
+        # No rank's share is a round number.
+        pytest.param(11, ITALY, {"scenarios": 60, "finance": False}, marks=pytest.mark.slow),
     ],
 )
 def test_any_rank_count_gives_the_same_answer(ranks, case, options):

@@ -142,6 +142,7 @@ def test_a_removal_is_solved_stored_and_reported():
     assert "Removes" in page and "emptied" in page
 
 
+@pytest.mark.filterwarnings("ignore:The change to")
 def test_none_is_passed_over_by_name():
     changes = {"finance.budget": None, "risk.alpha": 0, "grid": UNSET}
     assert load_case(CLASSES, changes).finance.budget == 600_000

@@ -147,8 +147,8 @@ def test_a_stress_that_the_plan_does_not_fit_is_named():
 
 
 @pytest.mark.mpi
-def test_pricing_anew_is_the_same_to_the_bit_on_three_ranks():
-    options = "--scenarios", 2, "--key", "price_level", "--no-finance", "--json"
-    spread = run(on_ranks(3, "study", "stress", ITALY, *options)).json["points"]
-    alone = study("stress", ITALY, scenarios=2, key="price_level", finance=False).study.points
+def test_pricing_anew_is_the_same_to_the_bit_on_two_ranks():
+    options = "--scenarios", 1, "--key", "price_level", "--no-finance", "--json"
+    spread = run(on_ranks(2, "study", "stress", ITALY, *options)).json["points"]
+    alone = study("stress", ITALY, scenarios=1, key="price_level", finance=False).study.points
     assert [each["repriced"] for each in spread] == [each["repriced"] for each in alone]

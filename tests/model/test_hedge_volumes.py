@@ -34,7 +34,7 @@ def test_the_volumes_are_best_and_the_weights_prove_it(seed):
         least = random.choice([-3.0, 0.0, 1.0], hedges)
         limits = least, least + random.choice([0, 2, 50], hedges)
         alpha, weight = random.choice([0, 0.3, 0.5, 0.9, 1]), random.choice([0, 0, 0.4, 1])
-        volumes, weights, earnings = best(profits, probability, payoffs, limits, alpha, weight)
+        volumes, weights, earnings, _ = best(profits, probability, payoffs, limits, alpha, weight)
 
         expected = best_hedged_by_highs(profits, probability, payoffs, limits, alpha, weight)
         hedged = profits + volumes @ payoffs
