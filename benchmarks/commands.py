@@ -19,10 +19,12 @@ def against_checkout(case: Path, earlier: Path | None) -> None:
     for each in checkouts:
         assert (each / "parallel_bilevel").is_dir(), f"{each} holds no parallel_bilevel"
         compileall.compile_dir(each / "parallel_bilevel", quiet=1)
+    # Releases differ in how they average the ageing, and so in the answer.
+    same = case, *("--set", "pv.ageing_per_year=0"), *("--set", "battery.ageing_per_year=0")
     commands = {
         "Italy, 100,000 scenarios, step 0.01": (ITALY, "--scenarios", 100_000, "--step", 0.01),
-        "the retailer, 1,000 scenarios": (case, "--scenarios", 1000),
-        "the retailer as it is": (case,),
+        "the retailer, 1,000 scenarios": (*same, "--scenarios", 1000),
+        "the retailer as it is": same,
         "Italy as it is": (ITALY,),
     }
     heading("whole command", "earlier", "now", "faster by")

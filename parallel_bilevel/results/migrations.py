@@ -40,6 +40,12 @@ def finished_work(done: Json, version: int, study: str, case: Case) -> Json:
     done.pop("flat", None)  # version 1 had a coarser grid for the flat offer
     if flat := done.pop("fine flat", None):
         done["flat"] = flat
+    if study == "stress":  # its points were not priced anew
+        done = {
+            key: each
+            for key, each in done.items()
+            if "npv" not in (each or ()) or key == "as stated"
+        }
     if best := done.pop("best", None):
         done[f"alpha {float(case.risk.alpha)!r}"] = best
     for key in [key for key in done if study == "frontier" and key.startswith("risk.alpha ")]:
