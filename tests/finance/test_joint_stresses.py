@@ -14,6 +14,7 @@ MARKET = {
     "scenarios.solar_capture_rate": 0.9,
     "competitor": {"fixed": 0.1, "forward_factor": 1.25, "variation": 0.05},
     "tariff.step": 0.02,
+    "tariff.blocks.F1.max": 0.2,  # it binds, so a range that stays behind shows
     "hedges.base": {"premium": 0.002, "max_kw": 100},
     "hedges.ppa": {"shape": "pv", "price": 0.09, "sizes_kw": [50]},
     "stresses.crash.changes": CRASH,
