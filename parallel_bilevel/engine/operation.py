@@ -15,7 +15,7 @@ from ..model.problem import Choice
 from . import simulation
 
 Value = TypeVar("Value")
-_SIMULATIONS_KEPT, _MOST_SCENARIOS_KEPT = 16, 10_000
+_SIMULATIONS_KEPT, _MOST_SCENARIOS_KEPT = 64, 10_000  # a solve asks for about thirty
 
 
 @dataclass(eq=False)
