@@ -8,8 +8,6 @@ from ..engine.node import Node
 from ..engine.tree import Tree
 from ..scenarios.capture import capture_rates
 
-_PERIODS_JUDGED, _FEWEST_JUDGED = 2_000_000, 200
-
 
 def capture_rate_of(tree: Tree) -> float | None:
     """The mean of now, if every node has one. A large case is judged on some of its scenarios."""
@@ -18,8 +16,7 @@ def capture_rate_of(tree: Tree) -> float | None:
 
 
 def _mean_rate(node: Node) -> float | None:
-    count = max(_FEWEST_JUDGED, _PERIODS_JUDGED // len(node.outline.timeline))
-    some, probability = node.some_scenarios(count)
+    some, probability = node.judged_scenarios()
     rates = np.concatenate(node.ask(_rates, some))
     if not (known := np.isfinite(rates)).any():
         return None

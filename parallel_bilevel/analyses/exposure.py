@@ -22,14 +22,11 @@ from ..scenarios.shocks import Shock
 UNDERCUT = 0.01
 LARGE_LOSS = 0.10  # of the kWh sold
 MUCH_OF_THE_GAIN = 0.10
-# A warning's amounts need few digits, so a large case is judged on some of its scenarios.
-_PERIODS_JUDGED = 2_000_000
-_FEWEST_JUDGED = 200
 
 
 def about_cheaper_competitor(node: Node, plan: Plan, accounts: Accounts) -> Iterator[str]:
     """On contracts the best price is often just under the one at which a segment leaves."""
-    judged, probability = _judged(node)
+    judged, probability = node.judged_scenarios()
     now, then = (_kwh_won(node, plan, accounts, factor) for factor in (1.0, 1 - UNDERCUT))
     if not now - then > LARGE_LOSS * now:
         return
@@ -62,7 +59,7 @@ def about_baseline(
 
     def lost_by_prices(name: str, node: Node) -> float:
         (judged, probability), keeping = (
-            _judged(node),
+            node.judged_scenarios(),
             replace(bare[name], tariffs=plans[name].tariffs),
         )
         kept, given_up = node.simulate_each([keeping, bare[name]], subset=judged)
@@ -85,17 +82,13 @@ def about_baseline(
         )
 
 
-def _judged(node: Node) -> tuple[Ints, Floats]:
-    return node.some_scenarios(max(_FEWEST_JUDGED, _PERIODS_JUDGED // len(node.outline.timeline)))
-
-
 def _demand(node: Node, accounts: Accounts) -> float:
-    judged, probability = _judged(node)
+    judged, probability = node.judged_scenarios()
     return float(over_classes(accounts["demand_kwh"])[judged] @ probability)
 
 
 def _kwh_won(node: Node, plan: Plan, accounts: Accounts, factor: float) -> float:
-    judged, probability = _judged(node)
+    judged, probability = node.judged_scenarios()
     shares = np.concatenate(node.ask(_retention, plan.prices, judged, factor))
     return float((shares * accounts["demand_kwh"][judged]).sum(axis=1) @ probability)
 

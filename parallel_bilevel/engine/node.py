@@ -31,6 +31,8 @@ from .shocking import operated_under
 Value = TypeVar("Value")
 Arguments = ParamSpec("Arguments")
 NO_ANNUITY = Annuity()
+_PERIODS_JUDGED = 2_000_000
+_FEWEST_JUDGED = 200
 
 
 @dataclass(frozen=True)
@@ -127,15 +129,27 @@ class Node:
         recourse: RecourseMaker | None = None,
     ) -> list[Floats]:
         """The same for several plans, which then share the cost of the shock."""
-        book, subproblems, rate = self.book, self.operation.subproblems, self.case.finance.tax_rate
-        if shock == NO_SHOCK and recourse in (None, subproblems.team.worker.make_recourse):
-            operated = [subproblems.operating_profits(plan, subset) for plan in plans]
-            if subset is not None:
-                book = book.delivering(Deliveries(*(each[:, subset] for each in book.deliveries)))
-        else:
-            parts = self.ask(operated_under, shock, list(map(_unhedged, plans)), subset, recourse)
-            profits, *deliveries = map(np.hstack, zip(*parts, strict=True))
-            operated, book = list(profits), book.delivering(Deliveries(*deliveries))
+        book, subproblems = self.book, self.operation.subproblems
+        if shock != NO_SHOCK or recourse not in (None, subproblems.team.worker.make_recourse):
+            parts = self.ask(operated_under, shock, list(map(unhedged, plans)), subset, recourse)
+            return self.settle_parts(plans, annuity, parts)
+        operated = [subproblems.operating_profits(plan, subset) for plan in plans]
+        if subset is not None:
+            book = book.delivering(Deliveries(*(each[:, subset] for each in book.deliveries)))
+        return self._settle(plans, annuity, operated, book)
+
+    def settle_parts(
+        self, plans: list[Plan], annuity: Annuity, parts: list[list[Floats]]
+    ) -> list[Floats]:
+        """Each plan's profits, from the ranks' parts of `operated_in`."""
+        profits, *deliveries = map(np.hstack, zip(*parts, strict=True))
+        book = self.book.delivering(Deliveries(*deliveries))
+        return self._settle(plans, annuity, list(profits), book)
+
+    def _settle(
+        self, plans: list[Plan], annuity: Annuity, operated: list[Floats], book: HedgeBook
+    ) -> list[Floats]:
+        rate = self.case.finance.tax_rate
         return [
             own + profit_of(settlement(own, plan, book, annuity, rate))
             for plan, own in zip(plans, operated, strict=True)
@@ -144,7 +158,7 @@ class Node:
     def accounts(self, plan: Plan, annuity: Annuity) -> Accounts:
         """From a dispatch of every scenario."""
         accounting = partial(simulation.operating_accounts, self.operation.subproblems, plan)
-        operated = self.operation.simulated(repr(_unhedged(plan)), accounting)
+        operated = self.operation.simulated(repr(unhedged(plan)), accounting)
         rate = self.case.finance.tax_rate
         return operated | settlement(profit_of(operated), plan, self.book, annuity, rate)
 
@@ -163,8 +177,13 @@ class Node:
         chosen = possible[:count] if self.outline.recipe else possible[::every].copy()
         return chosen, self.probability[chosen] / self.probability[chosen].sum()
 
+    def judged_scenarios(self) -> tuple[Ints, Floats]:
+        """For a figure that needs few digits, a large case is judged on some of its scenarios."""
+        count = max(_FEWEST_JUDGED, _PERIODS_JUDGED // len(self.outline.timeline))
+        return self.some_scenarios(count)
 
-def _unhedged(plan: Plan) -> Plan:
+
+def unhedged(plan: Plan) -> Plan:
     """All that a year's operation depends on."""
     return Plan(plan.tariffs, plan.pv_modules, plan.battery_kwh)
 

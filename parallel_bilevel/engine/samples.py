@@ -17,10 +17,8 @@ from ..decomposition.state import Goal, Outcome, State
 from ..decomposition.subproblems import Subproblems
 from ..decomposition.worker import Worker
 from ..errors import InputError, RunError
-from ..model.hedging import Deliveries, deliveries_in
 from ..model.investment import Annuity, Cost, SizeLimits
 from ..model.plan import Plan
-from ..model.profit import profit_of, settlement
 from ..parallel import signals
 from ..parallel.limits import usable_memory
 from ..parallel.ranks import Ranks
@@ -30,8 +28,9 @@ from ..scenarios.loading import open_source
 from ..scenarios.own import OwnScenarios
 from ..scenarios.series import Outline, Series, Source, bytes_per_scenario, concatenated, take
 from ..scenarios.year_draws import SCRAMBLE_SCENARIOS
-from .node import Node
+from .node import Node, unhedged
 from .operation import Operation
+from .shocking import joined, operated_in
 from .store import Store
 from .tree import Tree
 
@@ -136,28 +135,22 @@ def can_draw_more(case: Case, outline: Outline) -> bool:
 
 def simulate_fresh(node: Node, plan: Plan, annuity: Annuity, count: int) -> Floats:
     """The profit in each of `count` new draws. The hedges keep the plan's own prices."""
-    operated = Plan(plan.tariffs, plan.pv_modules, plan.battery_kwh)
-    parts = node.ask(_operated_fresh, operated, count)
-    own, *deliveries = map(np.hstack, zip(*parts, strict=True))
-    book = node.book.delivering(Deliveries(*deliveries))
-    return own + profit_of(settlement(own, plan, book, annuity, node.case.finance.tax_rate))
+    parts = node.ask(_operated_fresh, [unhedged(plan)], count)
+    return node.settle_parts([plan], annuity, parts)[0]
 
 
-def _operated_fresh(worker: Worker, plan: Plan, count: int) -> list[Floats]:
-    """A rank's part of the operating profits, and of the two arrays of `Deliveries`."""
+def _operated_fresh(worker: Worker, plans: list[Plan], count: int) -> list[Floats]:
+    """A rank's part of `operated_in`, on the new draws."""
     problem, ranks, own = worker.problem, worker.ranks, worker.scenarios
     first = _FIRST_FRESH_SCRAMBLE * SCRAMBLE_SCENARIOS
     start, stop = (first + count * rank // ranks.size for rank in (ranks.rank, ranks.rank + 1))
     fresh = replace(own, owned=range(start, stop), held=take(own.held, slice(0)))
 
-    def operated_in(rows: Ints, series: Series) -> list[Floats]:
-        batch, profits = OwnScenarios(own.outline, range(len(rows)), series), np.empty(len(rows))
-        recourse = worker.make_recourse(problem, batch)
-        recourse.evaluate(plan, np.arange(len(rows)), True, profits, values_battery=False)
-        return [profits, *deliveries_in(series, problem.case, problem.timeline)]
+    def on_batch(rows: Ints, series: Series) -> list[Floats]:
+        batch = OwnScenarios(own.outline, range(len(rows)), series)
+        return operated_in(worker.make_recourse, plans, problem, batch)
 
-    none = [np.empty(0), *np.empty((2, len(problem.case.hedges), 0))]
-    return list(map(np.hstack, zip(none, *fresh.map(operated_in), strict=True)))
+    return joined(problem, plans, fresh.map(on_batch))
 
 
 class FreshScenarios:

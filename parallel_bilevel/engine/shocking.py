@@ -1,8 +1,9 @@
 """Plans simulated in a changed world. The ranks change a batch of their scenarios at a time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -68,17 +69,25 @@ def operated_under(
     subset: Ints | None,
     make_recourse: RecourseMaker | None,
 ) -> list[Floats]:
+    """A rank's part of `operated_in`, under the shock."""
+    work = partial(operated_in, make_recourse or worker.make_recourse, plans)
+    return joined(worker.problem, plans, map_shocked(worker, work, shock, subset))
+
+
+def operated_in(
+    make_recourse: RecourseMaker, plans: list[Plan], problem: Problem, batch: OwnScenarios
+) -> list[Floats]:
     """The operating profits by [plan, scenario], and then the two arrays of `Deliveries`."""
+    recourse = make_recourse(problem, batch)
+    by_plan = np.empty((len(plans), len(batch.owned)))
+    for plan, profits in zip(plans, by_plan, strict=True):
+        recourse.evaluate(plan, np.arange(len(profits)), True, profits, values_battery=False)
+    return [by_plan, *deliveries_in(batch.held, problem.case, problem.timeline)]
 
-    def operated_in(problem: Problem, batch: OwnScenarios) -> list[Floats]:
-        recourse = (make_recourse or worker.make_recourse)(problem, batch)
-        by_plan = np.empty((len(plans), len(batch.owned)))
-        for plan, profits in zip(plans, by_plan, strict=True):
-            recourse.evaluate(plan, np.arange(len(profits)), True, profits, values_battery=False)
-        return [by_plan, *deliveries_in(batch.held, problem.case, problem.timeline)]
 
-    none = [np.empty((len(plans), 0)), *np.empty((2, len(worker.problem.case.hedges), 0))]
-    parts = map_shocked(worker, operated_in, shock, subset)
+def joined(problem: Problem, plans: list[Plan], parts: Iterable[list[Floats]]) -> list[Floats]:
+    """The batches of `operated_in` as one. A rank may have none."""
+    none = [np.empty((len(plans), 0)), *np.empty((2, len(problem.case.hedges), 0))]
     return list(map(np.hstack, zip(none, *parts, strict=True)))
 
 
